@@ -1,0 +1,76 @@
+# make            build ./mdriver
+# make run        compare the built-in allocators on the shipped traces
+# make test       the test suite; ONLY=word picks the files whose names hold the word
+# make install    into PREFIX, under DESTDIR; make uninstall takes it out again
+# The targets for developers are in tools/develop.mk.
+
+PREFIX ?= /usr/local
+CFLAGS ?= -O2 -g
+BUILD ?= build
+PROGRAM ?= mdriver
+
+LANGUAGE = -std=c11 -D_GNU_SOURCE -I.
+COMPILE = $(CC) $(LANGUAGE) -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) $(CFLAGS) $(LDFLAGS)
+LIBS = $(LDLIBS) -lm
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c))
+# Allocators register themselves, so objects are linked directly: an archive would drop them.
+OBJECTS := $(call objects,$(SOURCES))
+UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
+BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
+TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)
+
+.PHONY: all run test install uninstall clean FORCE
+.DELETE_ON_ERROR:
+
+all: $(PROGRAM)
+
+run: $(PROGRAM)
+	./$(PROGRAM) -m all -l
+
+test: $(PROGRAM) $(TEST_PROGRAMS)
+	@CC='$(CC)' MAKE='$(MAKE)' sh tests/run.sh $(PROGRAM) $(BUILD) $(ONLY)
+
+$(PROGRAM): $(BUILD)/mdriver.o $(OBJECTS)
+$(BUILD)/tests/unit-tests: $(UNIT_OBJECTS) $(OBJECTS)
+$(BUILD)/tests/mdriver-broken: $(BUILD)/mdriver.o $(OBJECTS) $(BROKEN_OBJECTS)
+$(BUILD)/tests/json-get: $(BUILD)/tests/json_get.o
+$(PROGRAM) $(TEST_PROGRAMS): $(BUILD)/sources
+	@echo 'link    $@'
+	@$(LINK) -o $@ $(filter %.o,$^) $(LIBS)
+
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@echo 'compile $<'
+	@$(COMPILE) -MMD -MP -c -o $@ $<
+
+# These two files change only when their text does: other flags, or a source file less.
+quoted = '$(subst ','\'',$(1))'
+remember = mkdir -p $(@D); echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
+$(BUILD)/flags: FORCE
+	@$(call remember,$(COMPILE) $(LINK) $(LIBS))
+$(BUILD)/sources: FORCE
+	@$(call remember,$(SOURCES))
+
+BIN = $(DESTDIR)$(PREFIX)/bin
+DATA = $(DESTDIR)$(PREFIX)/share/mdriver
+
+install: $(PROGRAM)
+	rm -rf "$(DATA)/traces"
+	mkdir -p "$(BIN)" "$(DATA)"
+	cp -R traces "$(DATA)"
+	chmod -R u=rwX,go=rX "$(DATA)"
+	rm -f "$(BIN)/mdriver"
+	cp $(PROGRAM) "$(BIN)/mdriver"
+	chmod 755 "$(BIN)/mdriver"
+
+uninstall:
+	rm -rf "$(BIN)/mdriver" "$(DATA)"
+
+clean:
+	rm -rf $(BUILD) $(PROGRAM)
+
+-include tools/develop.mk
+-include $(wildcard $(addprefix $(BUILD)/,*.d */*.d */*/*.d))

@@ -1,0 +1,32 @@
+/* Reads a text file line by line, however it was saved: LF, CRLF or CR; UTF-8, a one-byte code
+ * page, UTF-16 or UTF-32, with or without a byte-order mark; with or without a final newline.
+ * Memory is constant, and the file may be a pipe. */
+#ifndef MDRIVER_LINES_H
+#define MDRIVER_LINES_H
+
+#include "harness/base/text.h"
+
+#include <stdio.h>
+
+#define LINES_MAX_LENGTH ((size_t)65536) /* bytes, as UTF-8 and without the line ending */
+#define LINES_MAX_COUNT ((uint64_t)4000000000)
+
+typedef struct lines lines_t;
+
+/* `name` is for messages. Both must outlive the reader, which does not close the file. */
+lines_t *lines_open(FILE *file, const char *name);
+void lines_close(lines_t *lines);
+
+typedef enum { LINES_LINE, LINES_END, LINES_ERROR } lines_status_t;
+
+/* Gives the next line, which is terminated, has no line ending, and lasts until the next call.
+ * A read error, binary data or a passed limit is LINES_ERROR, described as "name:line: cause". */
+lines_status_t lines_next(lines_t *lines, char **line, text_t *error);
+
+/* The number of the line last given, counting from 1. */
+uint64_t lines_number(const lines_t *lines);
+
+/* Steps over white space, which includes no-break and zero-width spaces. */
+const char *lines_skip_space(const char *cursor);
+
+#endif

@@ -1,0 +1,49 @@
+#include "harness/base/memory.h"
+
+#include "harness/base/base.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void *or_exit(void *memory, size_t count, size_t item_size)
+{
+    if (memory)
+        return memory;
+    fprintf(stderr, "mdriver: out of memory: the system refused room for %zu items of %zu bytes\n",
+            count, item_size);
+    exit(EXIT_BAD_INPUT);
+}
+
+void *memory_new(size_t count, size_t item_size)
+{
+    return or_exit(calloc(count ? count : 1, item_size), count, item_size);
+}
+
+void *memory_reserve(void *items, size_t *capacity, size_t count, size_t item_size)
+{
+    if (items && count <= *capacity)
+        return items;
+    *capacity = max_u64(max_u64(count, 8), *capacity + *capacity / 2);
+    bool possible = *capacity <= PTRDIFF_MAX / item_size;
+    return or_exit(possible ? realloc(items, *capacity * item_size) : NULL, *capacity, item_size);
+}
+
+char *memory_copy_string(const char *text)
+{
+    size_t size = strlen(text) + 1;
+    return memcpy(memory_new(size, 1), text, size);
+}
+
+void strings_add(strings_t *strings, const char *text)
+{
+    LIST_PUSH(*strings, memory_copy_string(text));
+}
+
+void strings_free(strings_t *strings)
+{
+    for (size_t i = 0; i < strings->count; i++)
+        free(strings->items[i]);
+    free(strings->items);
+    *strings = (strings_t){0};
+}

@@ -1,0 +1,29 @@
+/* Where results go. A regular file is replaced whole or not at all. */
+#ifndef MDRIVER_OUTFILE_H
+#define MDRIVER_OUTFILE_H
+
+#include "harness/base/text.h"
+
+#include <stdio.h>
+
+typedef struct {
+    FILE *stream;
+    const char *name;
+    char *target, *temporary; /* NULL when the stream is written in place */
+} outfile_t;
+
+/* In each of these a path of NULL or "-" is standard output. */
+bool outfile_is_stdout(const char *path);
+
+/* Whether the path can be written, so that a long run need not end in finding that it cannot. */
+bool outfile_check(const char *path, text_t *error);
+
+bool outfile_open(outfile_t *out, const char *path, text_t *error);
+
+/* Puts the file in place. If any write failed it reports that, and the old file stays. */
+bool outfile_commit(outfile_t *out, text_t *error);
+
+/* Open, write and commit. */
+bool outfile_write(const char *path, const text_t *content, text_t *error);
+
+#endif

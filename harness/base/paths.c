@@ -1,0 +1,96 @@
+#include "harness/base/paths.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Tells our data from a course's traces/ folder beside a copy of the program. */
+#define DATA_MARKER "traces/recipes.txt"
+
+char *paths_join(const char *folder, const char *name)
+{
+    return text_format("%s%s%s", folder, text_ends_with(folder, "/") ? "" : "/", name);
+}
+
+const char *paths_base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+bool paths_is_folder(const char *path)
+{
+    struct stat info;
+    return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
+}
+
+bool paths_are_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+bool paths_list(const char *folder, strings_t *names, text_t *error)
+{
+    DIR *entries = opendir(folder);
+    if (!entries)
+        return FAIL(error, "%s: cannot open the folder: %s", folder, strerror(errno));
+    for (const struct dirent *entry; (entry = readdir(entries));)
+        if (entry->d_name[0] != '.' && !text_ends_with(entry->d_name, "~"))
+            strings_add(names, entry->d_name);
+    closedir(entries);
+    if (names->count > 0)
+        qsort(names->items, names->count, sizeof *names->items, compare_names);
+    return true;
+}
+
+static void add_data_folders(strings_t *folders)
+{
+    const char *chosen = getenv("MDRIVER_DATA");
+    if (chosen && *chosen) {
+        strings_add(folders, chosen);
+        return;
+    }
+    char *program = realpath("/proc/self/exe", NULL);
+    if (program) {
+        int length = (int)(paths_base_name(program) - program);
+        LIST_PUSH(*folders, text_format("%.*s", length, program));
+        LIST_PUSH(*folders, text_format("%.*s../share/mdriver", length, program));
+        free(program);
+    }
+    strings_add(folders, "/usr/local/share/mdriver");
+    strings_add(folders, "/usr/share/mdriver");
+}
+
+char *paths_shipped(const char *name, text_t *error)
+{
+    strings_t folders = {0};
+    add_data_folders(&folders);
+    char *path = NULL;
+    for (size_t i = 0; i < folders.count && !path; i++) {
+        char *marker = paths_join(folders.items[i], DATA_MARKER);
+        char *folder = access(marker, R_OK) == 0 ? realpath(folders.items[i], NULL) : NULL;
+        if (folder)
+            path = paths_are_same_file(folder, ".") ? memory_copy_string(name)
+                                                    : paths_join(folder, name);
+        free(folder);
+        free(marker);
+    }
+    if (!path) {
+        text_printf(error, "cannot find the shipped %s; set MDRIVER_DATA to mdriver's checkout or "
+                           "its share/mdriver folder. Looked in:", name);
+        for (size_t i = 0; i < folders.count; i++)
+            text_printf(error, "\n  %s", folders.items[i]);
+    }
+    strings_free(&folders);
+    return path;
+}

@@ -1,0 +1,24 @@
+/* File names, folders, and where mdriver's own data is. Strings returned are the caller's. */
+#ifndef MDRIVER_PATHS_H
+#define MDRIVER_PATHS_H
+
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+
+char *paths_join(const char *folder, const char *name);
+
+/* What follows the last slash. This one points into `path`. */
+const char *paths_base_name(const char *path);
+
+bool paths_is_folder(const char *path);
+bool paths_are_same_file(const char *a, const char *b);
+
+/* Adds the names in a folder, in byte order, without hidden files and editors' backups. */
+bool paths_list(const char *folder, strings_t *names, text_t *error);
+
+/* The path of shipped data such as "traces", relative if it is in the working directory. It is
+ * looked for in $MDRIVER_DATA if that is set, else beside the program (a checkout), in
+ * ../share/mdriver from the program (an installation), and in the usual prefixes. */
+char *paths_shipped(const char *name, text_t *error);
+
+#endif

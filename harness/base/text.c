@@ -1,0 +1,79 @@
+#include "harness/base/text.h"
+
+#include "harness/base/memory.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Lengthens the text by `length` bytes, and returns where they go. */
+static char *extend(text_t *text, size_t length)
+{
+    text->bytes = memory_reserve(text->bytes, &text->capacity, text->length + length + 1, 1);
+    text->length += length;
+    text->bytes[text->length] = '\0';
+    return text->bytes + text->length - length;
+}
+
+void text_append(text_t *text, const char *bytes, size_t length)
+{
+    memcpy(extend(text, length), bytes, length);
+}
+
+void text_add(text_t *text, const char *string)
+{
+    text_append(text, string, strlen(string));
+}
+
+void text_vprintf(text_t *text, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    int length = vsnprintf(NULL, 0, format, arguments);
+    if (length >= 0)
+        vsnprintf(extend(text, (size_t)length), (size_t)length + 1, format, again);
+    va_end(again);
+}
+
+void text_printf(text_t *text, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprintf(text, format, arguments);
+    va_end(arguments);
+}
+
+const char *text_string(const text_t *text)
+{
+    return text->bytes ? text->bytes : "";
+}
+
+char *text_take(text_t *text)
+{
+    extend(text, 0);
+    char *string = text->bytes;
+    *text = (text_t){0};
+    return string;
+}
+
+void text_free(text_t *text)
+{
+    free(text->bytes);
+    *text = (text_t){0};
+}
+
+char *text_format(const char *format, ...)
+{
+    text_t text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprintf(&text, format, arguments);
+    va_end(arguments);
+    return text_take(&text);
+}
+
+bool text_ends_with(const char *string, const char *ending)
+{
+    size_t length = strlen(string), ending_length = strlen(ending);
+    return length >= ending_length && strcmp(string + length - ending_length, ending) == 0;
+}

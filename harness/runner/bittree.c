@@ -1,0 +1,26 @@
+#include "harness/runner/bittree.h"
+
+#include "harness/runner/pages.h"
+
+bool bittree_open(bittree_t *tree, uint64_t bound)
+{
+    *tree = (bittree_t){0};
+    size_t starts[COUNT_OF(tree->levels)], words = 0;
+    /* Each level has a spare bit, since a search climbs to the bit after the word it leaves. */
+    do {
+        bound = bound / 64 + 1;
+        starts[tree->height++] = words;
+        words += bound;
+    } while (bound > 1);
+
+    tree->bytes = words * sizeof(uint64_t);
+    uint64_t *all = pages_new(tree->bytes);
+    for (unsigned level = 0; all && level < tree->height; level++)
+        tree->levels[level] = all + starts[level];
+    return all != NULL;
+}
+
+void bittree_close(bittree_t *tree)
+{
+    pages_free(tree->levels[0], tree->bytes);
+}

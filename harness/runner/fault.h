@@ -1,0 +1,62 @@
+/* Why a replay stopped, as numbers. harness/replay/explain.c puts it into words. */
+#ifndef MDRIVER_FAULT_H
+#define MDRIVER_FAULT_H
+
+#include <stdint.h>
+
+typedef enum {
+    FAULT_NONE,
+    FAULT_SETUP, /* the system refused the harness something: no verdict on the allocator */
+    FAULT_INIT,
+    FAULT_NULL,
+    FAULT_MISALIGNED,
+    FAULT_OUTSIDE_HEAP,
+    FAULT_OVERLAP,
+    FAULT_PAYLOAD,
+    FAULT_REALLOC_DATA,
+    FAULT_CALLOC_DATA,
+    FAULT_PAST_BREAK,
+    FAULT_CHECKER,
+    FAULT_SIGNAL,
+    FAULT_EXIT,
+    FAULT_TIMEOUT,
+    FAULT_CHANNEL, /* what the child reported is impossible */
+    FAULT_KINDS
+} fault_kind_t;
+
+typedef enum {
+    STAGE_SETUP,
+    STAGE_INIT,
+    STAGE_CALL,    /* before or inside the request's call to the allocator */
+    STAGE_RETURN,  /* after it: the request's placement is in the log */
+    STAGE_CHECKER, /* inside the allocator's heap checker, after the request */
+    STAGE_END,     /* after the last request */
+    STAGE_KINDS
+} stage_t;
+
+/* A payload. All zero is no block. */
+typedef struct {
+    uint64_t address, size;
+    uint64_t request; /* the one that placed it */
+} span_t;
+
+typedef struct {
+    uint32_t kind;
+    uint32_t stage;
+    uint64_t pass, request;
+    uint64_t heap_size;
+    int64_t refusal; /* an increment that mem_sbrk refused during the request, or 0 */
+
+    span_t block; /* the one at fault */
+    span_t other; /* FAULT_OVERLAP: the live one */
+
+    uint64_t address; /* the first wrong byte, or the address that a signal is about */
+    uint64_t count;   /* how many bytes are wrong, from that one to the last */
+    uint8_t expected[8], found[8];
+
+    int32_t number; /* a signal, an exit status, or errno */
+    int32_t code;   /* a signal's si_code */
+    char note[240]; /* the heap checker's words, or what could not be set up */
+} fault_t;
+
+#endif

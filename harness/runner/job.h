@@ -1,0 +1,93 @@
+/* What passes between mdriver and the child process that runs an allocator: a job going in, and a
+ * channel of shared memory coming out. Both are plain data.
+ *
+ * The allocator can write to the channel, so mdriver takes nothing in it on trust.
+ */
+#ifndef MDRIVER_JOB_H
+#define MDRIVER_JOB_H
+
+#include "harness/base/base.h"
+#include "harness/runner/fault.h"
+#include "harness/trace/request.h"
+
+typedef enum { JOB_CHECK, JOB_TIME } job_mode_t;
+
+/* What the checked pass found, and how long the timed passes may go on. */
+typedef struct {
+    uint64_t heap_size;
+    uint64_t digest;     /* of the placements, which are known to be valid */
+    uint64_t min_passes; /* made whatever the budget */
+    double target;       /* seconds of passes that are enough */
+    double budget;       /* seconds after which no pass is begun */
+    bool slow;           /* the first pass is too dear to spend on warming up */
+    bool scrub;          /* zero the heap before each pass, which rules out batches */
+} timing_plan_t;
+
+typedef struct {
+    job_mode_t mode;
+    const request_t *requests;
+    uint64_t request_count, placement_count, slot_count;
+    uint64_t alignment, heap_base, heap_limit;
+    bool foreign_heap;
+    bool native_memalign;
+    bool call_checker; /* after each request */
+    bool verify_all;   /* every live block, after each request */
+    timing_plan_t timing;
+} job_t;
+
+/* The bytes that the allocator is asked for. One without memalign is asked for enough to hold an
+ * aligned block, wherever that starts. */
+static inline uint64_t job_extent(const job_t *job, const request_t *request)
+{
+    if (request->kind != REQUEST_MEMALIGN || job->native_memalign)
+        return request->size;
+    return request->size + max_u64(request_alignment(request), job->alignment) - job->alignment;
+}
+
+/* The boundary that the allocator's answer must lie on. */
+static inline uint64_t job_alignment(const job_t *job, const request_t *request)
+{
+    uint64_t alignment = job->alignment;
+    if (job->foreign_heap) /* C promises no more than an object of that size could need */
+        alignment = min_u64(min_u64(alignment, 16), (uint64_t)1 << floor_log2(request->size | 1));
+    if (request->kind == REQUEST_MEMALIGN && job->native_memalign)
+        alignment = max_u64(alignment, request_alignment(request));
+    return alignment;
+}
+
+#define CHANNEL_MAX_SAMPLES 256
+/* Room beyond one pass's placements, so that a batch of short passes can be logged. */
+#define CHANNEL_BATCH_ROOM ((uint64_t)1 << 16)
+
+typedef struct {
+    /* Where the child is. */
+    volatile uint64_t pass; /* counting from 1 */
+    volatile uint64_t request;
+    volatile uint64_t log_start; /* this pass's first entry among the addresses */
+    volatile uint32_t stage;
+
+    /* How it ended. */
+    uint32_t finished;
+    fault_t fault;
+    uint64_t heap_base;
+    uint64_t heap_size; /* the largest */
+    uint64_t sample_count;
+    double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
+
+    /* The placements: for each request that places a block, its address; then, from a checked
+     * pass, the size of the heap after each. */
+    uint64_t log[];
+} channel_t;
+
+static inline size_t channel_size(const job_t *job)
+{
+    uint64_t rest = job->mode == JOB_CHECK ? job->placement_count : CHANNEL_BATCH_ROOM;
+    return sizeof(channel_t) + (job->placement_count + rest) * sizeof(uint64_t);
+}
+
+static inline uint64_t *channel_heap_sizes(channel_t *channel, const job_t *job)
+{
+    return channel->log + job->placement_count;
+}
+
+#endif

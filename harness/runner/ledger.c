@@ -1,0 +1,135 @@
+#include "harness/runner/ledger.h"
+
+#include "harness/runner/pages.h"
+
+bool ledger_open(ledger_t *ledger, const job_t *job, uint64_t heap_base, uint64_t max_heap_size)
+{
+    *ledger = (ledger_t){.job = job, .heap_base = heap_base};
+    ledger->granule_log2 = floor_log2(job->alignment);
+    ledger->blocks = pages_new(job->slot_count * sizeof(span_t));
+    return ledger->blocks &&
+           bittree_open(&ledger->edges, 2 * ((max_heap_size >> ledger->granule_log2) + 1));
+}
+
+void ledger_close(ledger_t *ledger)
+{
+    if (ledger->job)
+        pages_free(ledger->blocks, ledger->job->slot_count * sizeof(span_t));
+    bittree_close(&ledger->edges);
+    *ledger = (ledger_t){0};
+}
+
+static uint64_t first_edge(const ledger_t *ledger, const span_t *block)
+{
+    return 2 * ((block->address - ledger->heap_base) >> ledger->granule_log2);
+}
+
+static uint64_t last_edge(const ledger_t *ledger, const span_t *block)
+{
+    return 2 * ((block->address - ledger->heap_base + block->size - 1) >> ledger->granule_log2) + 1;
+}
+
+/* A foreign heap has no bounds to map. There, an overlap shows as a damaged payload. */
+static bool has_edges(const ledger_t *ledger, const span_t *block)
+{
+    return block->size > 0 && !ledger->job->foreign_heap;
+}
+
+static fault_kind_t judge(const ledger_t *ledger, const span_t *block, uint64_t heap_size)
+{
+    const job_t *job = ledger->job;
+    if (block->address == 0)
+        return block->size == 0 ? FAULT_NONE : FAULT_NULL;
+    uint64_t offset = block->address - ledger->heap_base;
+    if (!job->foreign_heap && (offset > heap_size || block->size > heap_size - offset))
+        return FAULT_OUTSIDE_HEAP;
+    if (block->address & (job_alignment(job, &job->requests[block->request]) - 1))
+        return FAULT_MISALIGNED;
+    if (!has_edges(ledger, block))
+        return FAULT_NONE;
+    /* The next edge must be the start of a block, and lie beyond this one. */
+    uint64_t edge = bittree_next(&ledger->edges, first_edge(ledger, block));
+    bool clear = edge == BITTREE_NONE || (edge % 2 == 0 && edge > last_edge(ledger, block));
+    return clear ? FAULT_NONE : FAULT_OVERLAP;
+}
+
+bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t heap_size,
+                  fault_t *fault)
+{
+    const request_t *asked = &ledger->job->requests[request];
+    span_t block = {address, address || asked->size ? job_extent(ledger->job, asked) : 0, request};
+    fault_kind_t kind = judge(ledger, &block, heap_size);
+    if (kind != FAULT_NONE) {
+        fault->kind = kind;
+        fault->block = block;
+        if (kind == FAULT_OVERLAP)
+            fault->other = *ledger_find(ledger, address, block.size);
+        return false;
+    }
+    if (has_edges(ledger, &block)) {
+        bittree_add(&ledger->edges, first_edge(ledger, &block));
+        bittree_add(&ledger->edges, last_edge(ledger, &block));
+    }
+    ledger->blocks[asked->slot] = block;
+    return true;
+}
+
+void ledger_release(ledger_t *ledger, uint32_t slot)
+{
+    span_t *block = &ledger->blocks[slot];
+    if (has_edges(ledger, block)) {
+        bittree_remove(&ledger->edges, first_edge(ledger, block));
+        bittree_remove(&ledger->edges, last_edge(ledger, block));
+    }
+    *block = (span_t){0};
+}
+
+const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size)
+{
+    const span_t *lowest = NULL;
+    for (uint64_t slot = 0; slot < ledger->job->slot_count; slot++) {
+        const span_t *block = &ledger->blocks[slot];
+        bool meets = block->address > address ? block->address - address < size
+                                              : address - block->address < block->size;
+        if (block->size > 0 && meets && (!lowest || block->address < lowest->address))
+            lowest = block;
+    }
+    return lowest;
+}
+
+bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t requests,
+                  fault_t *fault)
+{
+    const job_t *job = ledger->job;
+    for (uint32_t slot = 0; slot < job->slot_count; slot++)
+        ledger_release(ledger, slot);
+
+    for (uint64_t i = 0, placed = 0; i < requests; i++) {
+        const request_t *request = &job->requests[i];
+        span_t old = ledger->blocks[request->slot];
+        if (request_releases(request))
+            ledger_release(ledger, request->slot);
+        if (!request_places(request))
+            continue;
+        uint64_t heap_size = placements->heap_size;
+        if (placements->heap_sizes)
+            heap_size = min_u64(heap_size, placements->heap_sizes[placed]);
+        if (!ledger_place(ledger, i, placements->addresses[placed++], heap_size, fault)) {
+            if (request_releases(request))
+                ledger_place(ledger, old.request, old.address, placements->heap_size, fault);
+            fault->request = i;
+            fault->stage = STAGE_RETURN;
+            fault->heap_size = heap_size;
+            return false;
+        }
+    }
+    return true;
+}
+
+uint64_t ledger_digest(const uint64_t *addresses, uint64_t count)
+{
+    uint64_t digest = 0;
+    for (uint64_t i = 0; i < count; i++)
+        digest += mix64(addresses[i] + i * 0x9e3779b97f4a7c15);
+    return digest;
+}

@@ -1,0 +1,47 @@
+/* The live blocks of a replay, and the rules of placement: not NULL, aligned, inside the heap and
+ * overlapping nothing. The child keeps a ledger as it goes, and mdriver keeps another to audit
+ * what the child reports. The time for a request does not depend on how many blocks are live. */
+#ifndef MDRIVER_LEDGER_H
+#define MDRIVER_LEDGER_H
+
+#include "harness/runner/bittree.h"
+#include "harness/runner/job.h"
+
+typedef struct {
+    const job_t *job;
+    uint64_t heap_base;
+    span_t *blocks; /* by slot */
+    /* Blocks start on the alignment, so two that share a granule of that size overlap. A block
+     * from granule f to granule l is the members 2f and 2l + 1. */
+    bittree_t edges;
+    unsigned granule_log2;
+} ledger_t;
+
+/* No heap size given later may pass `max_heap_size`. False, with errno, if memory is short. */
+bool ledger_open(ledger_t *ledger, const job_t *job, uint64_t heap_base, uint64_t max_heap_size);
+void ledger_close(ledger_t *ledger);
+
+/* Enters the block that a request was given, in a slot that is empty. If that breaks a rule,
+ * fills in the fault's kind and blocks, and is false. */
+bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t heap_size,
+                  fault_t *fault);
+void ledger_release(ledger_t *ledger, uint32_t slot);
+
+/* The lowest live block with a byte in the range, or NULL. Linear: meant for messages. */
+const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size);
+
+typedef struct {
+    const uint64_t *addresses;
+    const uint64_t *heap_sizes; /* NULL if only the final size is known */
+    uint64_t heap_size;
+} placements_t;
+
+/* Empties the ledger, then enters the first `requests` requests. On a fault it also fills in the
+ * request, the stage and the heap's size, and leaves the ledger as the request found it. */
+bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t requests,
+                  fault_t *fault);
+
+/* Tells one pass's addresses from another's. */
+uint64_t ledger_digest(const uint64_t *addresses, uint64_t count);
+
+#endif

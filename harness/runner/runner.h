@@ -1,0 +1,66 @@
+/* The child's side of a replay. This folder and memlib.c are all the code that runs beside the
+ * allocator; they use nothing else of mdriver, and never libc's malloc. */
+#ifndef MDRIVER_RUNNER_H
+#define MDRIVER_RUNNER_H
+
+#include "allocators/allocator.h"
+#include "harness/runner/ledger.h"
+
+#include <string.h>
+
+/* Does the job, reports through the channel, and ends the process. */
+_Noreturn void runner_main(const allocator_t *allocator, const job_t *job, channel_t *channel);
+
+/* The rest is for the files of this folder. */
+
+typedef struct {
+    const allocator_t *allocator;
+    const job_t *job;
+    channel_t *channel;
+    ledger_t ledger;
+    fault_t fault; /* the details of the fault about to be reported */
+} runner_t;
+
+void checked_pass(runner_t *runner);
+void timed_passes(runner_t *runner);
+
+/* Turns a fatal signal into a fault. */
+void trap_install(runner_t *runner);
+
+/* Empties the heap and calls the allocator's init. */
+void runner_begin_pass(runner_t *runner);
+
+/* Zeroed memory that lasts as long as the process. */
+void *runner_table(runner_t *runner, uint64_t count, size_t item_size);
+
+/* Reports a fault of this kind at the request in hand, and ends the process. */
+_Noreturn void runner_fail(runner_t *runner, fault_kind_t kind);
+/* The same for a fault that is filled in already. */
+_Noreturn void runner_report(runner_t *runner);
+/* The same when the system refuses the harness `what`, with errno. */
+_Noreturn void runner_give_up(runner_t *runner, const char *what);
+
+/* Makes the call for a request that places or releases a block. `old` is its slot's block. */
+static inline void *runner_call(const runner_t *runner, const request_t *request, void *old)
+{
+    const allocator_t *allocator = runner->allocator;
+    switch (request->kind) {
+    case REQUEST_MALLOC:
+        return allocator->malloc(request->size);
+    case REQUEST_FREE:
+        allocator->free(old);
+        return NULL;
+    case REQUEST_CALLOC:
+        return allocator->calloc ? allocator->calloc(1, request->size)
+                                 : allocator->malloc(request->size);
+    case REQUEST_MEMALIGN:
+        return allocator->memalign ? allocator->memalign(request_alignment(request), request->size)
+                                   : allocator->malloc(job_extent(runner->job, request));
+    case REQUEST_REALLOC_NULL:
+        return allocator->realloc(NULL, request->size);
+    default:
+        return allocator->realloc(old, request->size);
+    }
+}
+
+#endif

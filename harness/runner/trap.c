@@ -1,0 +1,34 @@
+/* Catches the signals that would kill the child, so that the fault can be described. */
+#include "harness/runner/runner.h"
+
+#include "memlib_control.h"
+
+#include <signal.h>
+
+#define TRAP_STACK_SIZE ((size_t)1 << 18)
+
+static runner_t *trapped;
+
+static void on_signal(int number, siginfo_t *info, void *context)
+{
+    (void)context;
+    fault_t *fault = &trapped->fault;
+    *fault = (fault_t){.number = number, .code = info->si_code};
+    if (info->si_code > 0) /* else a process sent it, and there is no address */
+        fault->address = (uintptr_t)info->si_addr;
+    bool past_break = number == SIGSEGV && info->si_code == SEGV_ACCERR &&
+                      memlib_is_past_break(fault->address);
+    runner_fail(trapped, past_break ? FAULT_PAST_BREAK : FAULT_SIGNAL);
+}
+
+void trap_install(runner_t *runner)
+{
+    static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP, SIGSYS};
+    trapped = runner;
+    /* A stack of its own, since the allocator may have used up the other. */
+    stack_t stack = {.ss_sp = runner_table(runner, TRAP_STACK_SIZE, 1), .ss_size = TRAP_STACK_SIZE};
+    sigaltstack(&stack, NULL);
+    struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    for (size_t i = 0; i < COUNT_OF(fatal); i++)
+        sigaction(fatal[i], &action, NULL);
+}

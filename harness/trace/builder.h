@@ -1,0 +1,54 @@
+/* Builds a trace one request at a time. What a request means, and whether it is legal, is decided
+ * here alone, for files and generators alike. */
+#ifndef MDRIVER_BUILDER_H
+#define MDRIVER_BUILDER_H
+
+#include "harness/trace/idmap.h"
+#include "harness/trace/trace.h"
+
+/* A request as it is written. */
+typedef struct {
+    char letter; /* a, c, m, r, f, w or p */
+    uint64_t id; /* for f, this may be TRACE_NO_ID */
+    uint64_t size;
+    uint64_t alignment; /* m */
+    uint64_t offset;    /* p */
+    uint64_t target;    /* p: an id, or TRACE_NO_ID */
+} statement_t;
+
+typedef enum {
+    WARNING_FREE_OF_DEAD_ID,
+    WARNING_LIVE_ID_REUSED,
+    WARNING_SIZE_MISSING,
+    WARNING_HEADER_IDS,
+    WARNING_HEADER_REQUESTS,
+    WARNING_HEADER_PEAK,
+} warning_t;
+
+typedef struct {
+    trace_t trace;
+    uint64_t line; /* of the statement at hand; the caller keeps this up */
+    uint64_t live_payload;
+    unsigned warned; /* a bit for each warning_t */
+    idmap_t slots;
+    LIST_OF(uint64_t) sizes; /* by slot */
+    LIST_OF(uint32_t) spare_slots;
+} builder_t;
+
+void builder_start(builder_t *builder, const char *name);
+
+/* False if the statement is illegal, with the cause after "name:line: ". */
+bool builder_add(builder_t *builder, const statement_t *statement, text_t *error);
+
+/* Releases the builder, and hands over its trace. */
+trace_t builder_finish(builder_t *builder);
+
+/* Records a warning about `line`, unless there is one of this kind already. */
+void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char *format, ...)
+    PRINTF_LIKE(4);
+
+/* Like FAIL, with "name:line: " first. */
+#define BUILDER_FAIL(builder, error, ...) (builder_locate(builder, error), FAIL(error, __VA_ARGS__))
+void builder_locate(const builder_t *builder, text_t *error);
+
+#endif

@@ -1,0 +1,47 @@
+#include "harness/trace/trace.h"
+
+#include <stdlib.h>
+
+void trace_free(trace_t *trace)
+{
+    free(trace->name);
+    free(trace->requests.items);
+    free(trace->ids.items);
+    free(trace->line_runs.items);
+    strings_free(&trace->warnings);
+    *trace = (trace_t){0};
+}
+
+uint64_t trace_line(const trace_t *trace, uint64_t request)
+{
+    const line_run_t *runs = trace->line_runs.items;
+    size_t low = 0, high = trace->line_runs.count;
+    while (high - low > 1) {
+        size_t middle = low + (high - low) / 2;
+        if (runs[middle].request <= request)
+            low = middle;
+        else
+            high = middle;
+    }
+    return runs[low].line + (request - runs[low].request);
+}
+
+uint64_t trace_id(const trace_t *trace, uint64_t request)
+{
+    const request_t *requests = trace->requests.items;
+    uint64_t id = TRACE_NO_ID;
+    for (size_t i = 0, placed = 0; i <= request; i++) {
+        if (!request_places(&requests[i]))
+            continue;
+        if (requests[i].slot == requests[request].slot)
+            id = trace->ids.items[placed];
+        placed++;
+    }
+    return id;
+}
+
+const char *trace_dialect_name(dialect_t dialect)
+{
+    static const char *const names[] = {"headerless", "csapp", "cmu14", "cmu"};
+    return names[dialect];
+}

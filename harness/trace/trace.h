@@ -1,0 +1,67 @@
+/* A trace in memory. docs/traces.md describes the file format. */
+#ifndef MDRIVER_TRACE_H
+#define MDRIVER_TRACE_H
+
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+#include "harness/trace/request.h"
+
+#include <stdio.h>
+
+#define TRACE_MAX_REQUESTS ((uint64_t)1000000000)
+#define TRACE_MAX_BYTES ((uint64_t)1 << 62) /* of one request, and of the live payload */
+#define TRACE_MAX_ID ((uint64_t)INT64_MAX)
+#define TRACE_MAX_ALIGNMENT GIB
+#define TRACE_NO_ID UINT64_MAX /* written -1 */
+
+typedef enum { DIALECT_HEADERLESS, DIALECT_CSAPP, DIALECT_CMU14, DIALECT_CMU } dialect_t;
+
+typedef enum {
+    WEIGHT_NONE = 0,
+    WEIGHT_BOTH = 1,
+    WEIGHT_UTILIZATION = 2,
+    WEIGHT_THROUGHPUT = 3
+} weight_t;
+
+/* From `request` on, requests stand on consecutive lines. Most files need one of these. */
+typedef struct {
+    uint32_t request;
+    uint32_t line;
+} line_run_t;
+
+typedef struct {
+    char *name;
+    dialect_t dialect;
+    weight_t weight;
+    LIST_OF(request_t) requests;
+    LIST_OF(uint64_t) ids; /* the file's id for each request that places a block, in order */
+    LIST_OF(line_run_t) line_runs;
+    uint64_t slot_count; /* SLOT_NULL included */
+    uint64_t id_count;   /* the highest id plus one */
+    uint64_t peak_payload;
+    uint64_t peak_request; /* the first request that reaches the peak */
+    strings_t warnings;    /* each "name:line: warning: ..." */
+} trace_t;
+
+/* Reads a file, or standard input for "-". Linear time. After an error, which is described as
+ * "name:line: cause", there is nothing to free. */
+bool trace_load(trace_t *trace, const char *path, text_t *error);
+bool trace_read(trace_t *trace, FILE *file, const char *name, text_t *error);
+
+/* Whether the start of the file is mostly trace lines. It may still hold mistakes. */
+bool trace_resembles(FILE *file);
+
+/* Writes the trace under the 2016 CMU header, with no comments: course drivers can read it. */
+void trace_write(const trace_t *trace, FILE *file);
+
+void trace_free(trace_t *trace);
+
+/* The line of the file that holds a request. Logarithmic. */
+uint64_t trace_line(const trace_t *trace, uint64_t request);
+
+/* The id of the block that a request is about, or TRACE_NO_ID. Linear: meant for messages. */
+uint64_t trace_id(const trace_t *trace, uint64_t request);
+
+const char *trace_dialect_name(dialect_t dialect);
+
+#endif

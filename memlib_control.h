@@ -1,0 +1,52 @@
+/* The harness's side of the simulated heap. Allocators include memlib.h only. */
+#ifndef MDRIVER_MEMLIB_CONTROL_H
+#define MDRIVER_MEMLIB_CONTROL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Where the heap starts. Some submissions have this address written into them. */
+#define MEMLIB_DEFAULT_BASE ((uintptr_t)0x800000000)
+#define MEMLIB_MAX_LIMIT ((uint64_t)1 << 44)
+/* The heap starts at a multiple of this, so aligned requests land alike in every run. */
+#define MEMLIB_BASE_ALIGNMENT ((uint64_t)1 << 30)
+
+/* Reserves address space for an empty heap of at most `limit` bytes, and commits none of it.
+ * If `base` is taken (sanitizers take the default) the heap goes elsewhere. False, with errno,
+ * when the system refuses.
+ *
+ * The heap starts out guarded: a write to a page past the break faults, and a write past the
+ * break within its last page is found by memlib_stray_write. */
+bool memlib_open(uintptr_t base, size_t limit);
+void memlib_close(void);
+
+/* Drops the guard for timing: until the heap outgrows `size`, mem_sbrk makes no system call. */
+bool memlib_unguard(size_t size);
+
+/* Empties the heap and forgets its largest size. An unguarded heap keeps its contents. */
+void memlib_restart(void);
+
+/* Zeroes every page that has been writable, and faults in the first `resident` bytes. */
+void memlib_scrub(size_t resident);
+
+/* The largest size since memlib_open or memlib_restart. */
+size_t memlib_peak(void);
+
+/* The increment of the last mem_sbrk that failed since the previous call, or 0. */
+intptr_t memlib_take_refusal(void);
+
+typedef struct {
+    uintptr_t address; /* 0: there was none */
+    size_t heap_size;  /* where the break was */
+} memlib_stray_t;
+
+/* The first byte known to have been written past the break: one that mem_sbrk came across, or
+ * one of the next `reach` bytes. Such bytes are told by not being zero. */
+memlib_stray_t memlib_stray_write(size_t reach);
+
+/* Whether `address` is in the read-only space past the break, where a fault means a write.
+ * Safe in a signal handler. */
+bool memlib_is_past_break(uintptr_t address);
+
+#endif
