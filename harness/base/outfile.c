@@ -30,8 +30,8 @@ static void discard(outfile_t *out)
 static bool is_written_in_place(const char *path)
 {
     struct stat info;
-    return stat(path, &info) == 0 &&
-           (!S_ISREG(info.st_mode) || strncmp(path, "/dev/std", 8) == 0 || strncmp(path, "/dev/fd/", 8) == 0);
+    return stat(path, &info) == 0 && (!S_ISREG(info.st_mode) || strncmp(path, "/dev/std", 8) == 0 ||
+                                      strncmp(path, "/dev/fd/", 8) == 0);
 }
 
 static mode_t mode_for(const char *path)

@@ -86,8 +86,10 @@ char *paths_shipped(const char *name, text_t *error)
         free(marker);
     }
     if (!path) {
-        text_printf(error, "cannot find the shipped %s; set MDRIVER_DATA to mdriver's checkout or "
-                           "its share/mdriver folder. Looked in:", name);
+        text_printf(error,
+                    "cannot find the shipped %s; set MDRIVER_DATA to mdriver's checkout or "
+                    "its share/mdriver folder. Looked in:",
+                    name);
         for (size_t i = 0; i < folders.count; i++)
             text_printf(error, "\n  %s", folders.items[i]);
     }

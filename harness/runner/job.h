@@ -10,6 +10,11 @@
 #include "harness/runner/fault.h"
 #include "harness/trace/request.h"
 
+#include <signal.h>
+
+/* Asks a child that is out of time to say where it is, just before it is killed. */
+#define SIGNAL_TIME_IS_UP SIGXCPU
+
 typedef enum { JOB_CHECK, JOB_TIME } job_mode_t;
 
 /* What the checked pass found, and how long the timed passes may go on. */
@@ -17,6 +22,7 @@ typedef struct {
     uint64_t heap_size;
     uint64_t digest;     /* of the placements, which are known to be valid */
     uint64_t min_passes; /* made whatever the budget */
+    uint64_t passes;     /* made if the budget allows, even with samples enough */
     double target;       /* seconds of passes that are enough */
     double budget;       /* seconds after which no pass is begun */
     bool slow;           /* the first pass is too dear to spend on warming up */

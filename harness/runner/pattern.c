@@ -117,7 +117,8 @@ static uint64_t next_run(uint64_t size, uint64_t *from)
     if (*from < SAMPLED_HEAD)
         return SAMPLED_HEAD;
     uint64_t stride = align_up(size / WINDOWS, WINDOW);
-    uint64_t start = *from % stride < WINDOW ? *from - *from % stride : (*from / stride + 1) * stride;
+    uint64_t start =
+        *from % stride < WINDOW ? *from - *from % stride : (*from / stride + 1) * stride;
     start = min_u64(start, size - WINDOW);
     *from = max_u64(*from, start);
     return start + WINDOW;

@@ -188,9 +188,10 @@ static bool wants_sample(const runner_t *runner, double elapsed, double last)
     uint64_t samples = runner->channel->sample_count;
     if (samples == 0 || runner->channel->pass < plan->min_passes)
         return true;
-    if (samples == CHANNEL_MAX_SAMPLES || elapsed + last > plan->budget)
+    if (elapsed + last > plan->budget)
         return false;
-    return samples < MIN_SAMPLES || elapsed < plan->target;
+    return runner->channel->pass < plan->passes || samples < MIN_SAMPLES ||
+           (samples < CHANNEL_MAX_SAMPLES && elapsed < plan->target);
 }
 
 void timed_passes(runner_t *runner)

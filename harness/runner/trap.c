@@ -16,14 +16,17 @@ static void on_signal(int number, siginfo_t *info, void *context)
     *fault = (fault_t){.number = number, .code = info->si_code};
     if (info->si_code > 0) /* else a process sent it, and there is no address */
         fault->address = (uintptr_t)info->si_addr;
-    bool past_break = number == SIGSEGV && info->si_code == SEGV_ACCERR &&
-                      memlib_is_past_break(fault->address);
+    if (number == SIGNAL_TIME_IS_UP)
+        runner_fail(trapped, FAULT_TIMEOUT);
+    bool past_break =
+        number == SIGSEGV && info->si_code == SEGV_ACCERR && memlib_is_past_break(fault->address);
     runner_fail(trapped, past_break ? FAULT_PAST_BREAK : FAULT_SIGNAL);
 }
 
 void trap_install(runner_t *runner)
 {
-    static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP, SIGSYS};
+    static const int fatal[] = {SIGSEGV, SIGBUS,  SIGILL, SIGFPE,
+                                SIGABRT, SIGTRAP, SIGSYS, SIGNAL_TIME_IS_UP};
     trapped = runner;
     /* A stack of its own, since the allocator may have used up the other. */
     stack_t stack = {.ss_sp = runner_table(runner, TRAP_STACK_SIZE, 1), .ss_size = TRAP_STACK_SIZE};

@@ -53,6 +53,8 @@ bool trace_resembles(FILE *file);
 
 /* Writes the trace under the 2016 CMU header, with no comments: course drivers can read it. */
 void trace_write(const trace_t *trace, FILE *file);
+/* The same to a path, as outfile.h takes them. */
+bool trace_save(const trace_t *trace, const char *path, text_t *error);
 
 void trace_free(trace_t *trace);
 

@@ -1,5 +1,7 @@
 #include "harness/trace/trace.h"
 
+#include "harness/base/outfile.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -54,4 +56,13 @@ void trace_write(const trace_t *trace, FILE *file)
         fputc('\n', file);
     }
     free(id_in);
+}
+
+bool trace_save(const trace_t *trace, const char *path, text_t *error)
+{
+    outfile_t out;
+    if (!outfile_open(&out, path, error))
+        return false;
+    trace_write(trace, out.stream);
+    return outfile_commit(&out, error);
 }

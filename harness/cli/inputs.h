@@ -1,0 +1,20 @@
+/* The traces and allocators that the command line names. Warnings go to standard error. */
+#ifndef MDRIVER_INPUTS_H
+#define MDRIVER_INPUTS_H
+
+#include "harness/cli/options.h"
+
+typedef struct {
+    subjects_t subjects;
+    traces_t traces;
+} inputs_t;
+
+/* The traces of -f, -t and the arguments, or else the shipped suite. */
+bool inputs_load_traces(inputs_t *inputs, const strings_t *arguments, text_t *error);
+
+/* The allocators too. Every trace must fit in every allocator's heap. */
+bool inputs_load(inputs_t *inputs, const strings_t *arguments, text_t *error);
+
+void inputs_free(inputs_t *inputs);
+
+#endif

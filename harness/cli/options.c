@@ -1,0 +1,204 @@
+#include "harness/cli/options.h"
+
+#include "harness/base/units.h"
+#include "memlib_control.h"
+
+#include <sched.h>
+#include <string.h>
+#include <strings.h>
+
+#define MAX_ALIGNMENT 4096
+
+options_t options = {.check_level = 1, .seed = 1};
+
+static bool add_source(const option_t *option, const char *value, text_t *expected)
+{
+    LIST_PUSH(options.trace_sources,
+              (trace_source_t){memory_copy_string(value), option == &option_folder});
+    options.check_only = options.check_only || option == &option_check_file;
+    return *value || FAIL(expected, "a path");
+}
+
+static bool set_alignment(const option_t *option, const char *value, text_t *expected)
+{
+    uint64_t *alignment = option->target;
+    return (units_parse_size(value, alignment) && is_power_of_two(*alignment) &&
+            *alignment <= MAX_ALIGNMENT) ||
+           FAIL(expected, "a power of two from 1 to %d", MAX_ALIGNMENT);
+}
+
+static bool set_seconds(const option_t *option, const char *value, text_t *expected)
+{
+    return units_parse_decimal(value, option->target) ||
+           FAIL(expected, "a number of seconds, such as 10 or 0.5");
+}
+
+/* A level that may be given, and is otherwise the option's `min`. */
+static bool set_level(const option_t *option, const char *value, text_t *expected)
+{
+    uint64_t *level = option->target;
+    if (value)
+        return units_parse_count(value, level) || FAIL(expected, "a whole number");
+    *level = max_u64(*level, option->min);
+    return true;
+}
+
+static bool set_format(const option_t *option, const char *value, text_t *expected)
+{
+    static const char *const names[] = {[FORMAT_TABLE] = "table",
+                                        [FORMAT_CSV] = "csv",
+                                        [FORMAT_JSON] = "json",
+                                        [FORMAT_MARKDOWN] = "markdown"};
+    (void)option;
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (strcasecmp(value, names[i]) == 0) {
+            options.format = (format_t)i;
+            options.has_format = true;
+            return true;
+        }
+    }
+    return FAIL(expected, "table, csv, json or markdown");
+}
+
+const option_t option_file = {
+    .letter = 'f',
+    .value = "FILE",
+    .set = add_source,
+    .help = "a trace, or - for standard input; repeatable",
+};
+const option_t option_folder = {
+    .letter = 't',
+    .value = "DIR",
+    .set = add_source,
+    .help = "a folder of traces; by default, the shipped suite",
+};
+const option_t option_allocator = {
+    .letter = 'm',
+    .name = "allocator",
+    .value = "LIST",
+    .set = option_add_string,
+    .target = &options.allocator_lists,
+    .help = "names from `mdriver list`, or all; comma-separated,\nrepeatable; by default, all",
+};
+const option_t option_libc = {
+    .letter = 'l',
+    .set = option_set_flag,
+    .target = &options.with_libc,
+    .help = "also run the system's malloc",
+};
+const option_t option_align = {
+    .name = "align",
+    .value = "N",
+    .set = set_alignment,
+    .target = &options.load.alignment,
+    .help = "the alignment of every payload; by default 16",
+};
+const option_t option_heap_limit = {
+    .name = "heap-limit",
+    .value = "SIZE",
+    .set = option_set_size,
+    .target = &options.load.heap_limit,
+    .min = 1,
+    .max = MEMLIB_MAX_LIMIT,
+    .help = "the most that the heap may grow to; by default 4G",
+};
+const option_t option_timeout = {
+    .letter = 's',
+    .name = "timeout",
+    .value = "SECONDS",
+    .set = set_seconds,
+    .target = &options.timeout,
+    .help = "for each allocator on each trace; by default 60, and\n3 for any one request",
+};
+const option_t option_jobs = {
+    .letter = 'j',
+    .name = "jobs",
+    .value = "N",
+    .set = option_set_count,
+    .target = &options.jobs,
+    .min = 1,
+    .max = 256,
+    .help = "checks to run at once; by default, one for each core",
+};
+const option_t option_check_only = {
+    .name = "check-only",
+    .set = option_set_flag,
+    .target = &options.check_only,
+    .help = "correctness and utilization, without timing",
+};
+const option_t option_check_file = {
+    .letter = 'c',
+    .value = "FILE",
+    .set = add_source,
+    .help = "the same as --check-only -f FILE",
+};
+const option_t option_check_level = {
+    .letter = 'd',
+    .value = "N",
+    .set = option_set_count,
+    .target = &options.check_level,
+    .max = 2,
+    .help = "checking level: 2 is -D; 0 and 1 are the usual checks",
+};
+const option_t option_thorough = {
+    .letter = 'D',
+    .set = set_level,
+    .target = &options.check_level,
+    .min = 2,
+    .help = "at each request, call the allocator's heap checker\nand verify every live block",
+};
+const option_t option_verbose = {
+    .letter = 'v',
+    .value = "[N]",
+    .set = set_level,
+    .target = &options.verbosity,
+    .min = 1,
+    .help = "more detail; -v 2 is -V",
+};
+const option_t option_very_verbose = {
+    .letter = 'V',
+    .set = set_level,
+    .target = &options.verbosity,
+    .min = 2,
+    .help = "every figure, and every failure in full",
+};
+const option_t option_seed = {
+    .name = "seed",
+    .value = "N",
+    .set = option_set_count,
+    .target = &options.seed,
+    .max = UINT64_MAX,
+    .help = "the same seed gives the same traces; by default 1",
+};
+const option_t option_output = {
+    .letter = 'o',
+    .name = "output",
+    .value = "FILE",
+    .set = option_set_string,
+    .target = &options.output,
+    .help = "write to this file, and not to standard output",
+};
+const option_t option_format = {
+    .name = "format",
+    .value = "NAME",
+    .set = set_format,
+    .help =
+        "table, csv, json or markdown; by default, as the\nname given to -o ends, or else table",
+};
+
+static unsigned usable_cores(void)
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (unsigned)CPU_COUNT(&cores) : 1;
+}
+
+replay_settings_t options_replay_settings(void)
+{
+    enum { DEFAULT_MAX_JOBS = 16 }; /* each has a heap of its own */
+    return (replay_settings_t){
+        .timeout = options.timeout,
+        .jobs = (unsigned)(options.jobs ? options.jobs : min_u64(usable_cores(), DEFAULT_MAX_JOBS)),
+        .check_only = options.check_only,
+        .thorough = options.check_level >= 2,
+    };
+}

@@ -1,0 +1,39 @@
+/* The options that mean the same in every subcommand that takes them. */
+#ifndef MDRIVER_OPTIONS_H
+#define MDRIVER_OPTIONS_H
+
+#include "harness/cli/command.h"
+#include "harness/load/load.h"
+#include "harness/report/report.h"
+
+typedef struct {
+    char *path;
+    bool is_folder;
+} trace_source_t;
+
+typedef struct {
+    LIST_OF(trace_source_t) trace_sources; /* in the order given */
+    strings_t allocator_lists;
+    bool with_libc;
+    load_settings_t load;
+    double timeout;
+    uint64_t jobs;
+    bool check_only;
+    uint64_t check_level;
+    uint64_t verbosity;
+    uint64_t seed;
+    const char *output;
+    bool has_format;
+    format_t format;
+} options_t;
+
+extern options_t options;
+
+extern const option_t option_file, option_folder, option_allocator, option_libc, option_align,
+    option_heap_limit, option_timeout, option_jobs, option_check_only, option_check_file,
+    option_check_level, option_thorough, option_verbose, option_very_verbose, option_seed,
+    option_output, option_format;
+
+replay_settings_t options_replay_settings(void);
+
+#endif

@@ -1,0 +1,90 @@
+#include "harness/cli/output.h"
+
+#include "harness/base/escape.h"
+#include "harness/base/outfile.h"
+#include "harness/base/paths.h"
+#include "harness/base/utf8.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+format_t output_format(void)
+{
+    static const struct {
+        const char *ending;
+        format_t format;
+    } endings[] = {{".csv", FORMAT_CSV}, {".json", FORMAT_JSON}, {".md", FORMAT_MARKDOWN}};
+    const char *dot = options.output ? strrchr(options.output, '.') : NULL;
+    for (size_t i = 0; !options.has_format && dot && i < COUNT_OF(endings); i++)
+        if (strcasecmp(dot, endings[i].ending) == 0)
+            return endings[i].format;
+    return options.format;
+}
+
+bool output_is_data(void)
+{
+    return output_format() == FORMAT_JSON || output_format() == FORMAT_CSV;
+}
+
+void output_data(value_t *document, const value_t *rows, text_t *out)
+{
+    if (output_format() == FORMAT_JSON)
+        value_write_json(document, out);
+    else
+        value_write_csv(rows, out);
+    value_free(document);
+}
+
+static bool is_capable_terminal(int fd)
+{
+    const char *kind = getenv("TERM");
+    return isatty(fd) && !(kind && strcmp(kind, "dumb") == 0);
+}
+
+page_t output_page(text_t *out)
+{
+    const char *no_colour = getenv("NO_COLOR");
+    page_t page = {.out = out, .markdown = output_format() == FORMAT_MARKDOWN};
+    page.colour = !page.markdown && outfile_is_stdout(options.output) &&
+                  is_capable_terminal(STDOUT_FILENO) && !(no_colour && *no_colour);
+    return page;
+}
+
+int output_deliver(text_t *out, int status, text_t *error)
+{
+    bool written = outfile_write(options.output, out, error);
+    text_free(out);
+    return written ? status : EXIT_BAD_INPUT;
+}
+
+void output_progress(const char *activity, const result_t *result, size_t done, size_t total)
+{
+    if (!is_capable_terminal(STDERR_FILENO))
+        return;
+    text_t line = {0};
+    text_printf(&line, "[%zu/%zu] %s ", done + 1, total, activity);
+    escape_line(&line, result->subject->name);
+    text_add(&line, " on ");
+    escape_line(&line, paths_base_name(result->trace->name));
+
+    /* A line that wraps could not be redrawn. */
+    struct winsize window = {0};
+    ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
+    size_t width = window.ws_col ? window.ws_col : PAGE_WIDTH;
+    while (utf8_width(line.bytes) >= width) {
+        while ((line.bytes[--line.length] & 0xc0) == 0x80)
+            ;
+        line.bytes[line.length] = '\0';
+    }
+    fprintf(stderr, "\r%s\033[K", line.bytes);
+    text_free(&line);
+}
+
+void output_end_progress(void)
+{
+    if (is_capable_terminal(STDERR_FILENO))
+        fputs("\r\033[K", stderr);
+}

@@ -1,0 +1,25 @@
+/* Where a command's results go, and in what form: -o, --format, colour and the progress line. */
+#ifndef MDRIVER_OUTPUT_H
+#define MDRIVER_OUTPUT_H
+
+#include "harness/cli/options.h"
+#include "harness/replay/evaluate.h"
+
+format_t output_format(void);
+
+/* Whether the format is JSON or CSV. If so, output_data writes the whole document, or just the
+ * array of rows inside it, and frees the document. */
+bool output_is_data(void);
+void output_data(value_t *document, const value_t *rows, text_t *out);
+
+/* A page that writes to `out`, in colour if it is bound for a terminal. */
+page_t output_page(text_t *out);
+
+/* Writes `out` where -o says, frees it, and returns `status`, or EXIT_BAD_INPUT if it cannot. */
+int output_deliver(text_t *out, int status, text_t *error);
+
+/* A line on standard error that each call redraws, if that is a terminal. */
+progress_t output_progress;
+void output_end_progress(void);
+
+#endif

@@ -1,0 +1,44 @@
+#include "harness/load/builtin.h"
+
+#include "harness/base/memory.h"
+
+#include <limits.h>
+#include <string.h>
+
+static LIST_OF(const allocator_t *) builtins;
+
+static bool comes_before(const allocator_t *a, const allocator_t *b)
+{
+    /* Those with no memlib heap are peers, not designs. */
+    if (a->foreign_heap != b->foreign_heap)
+        return b->foreign_heap;
+    int a_rank = a->rank ? a->rank : INT_MAX, b_rank = b->rank ? b->rank : INT_MAX;
+    return a_rank != b_rank ? a_rank < b_rank : strcmp(a->name, b->name) < 0;
+}
+
+void allocator_register(const allocator_t *allocator)
+{
+    LIST_PUSH(builtins, allocator);
+    size_t at = builtins.count - 1;
+    for (; at > 0 && comes_before(allocator, builtins.items[at - 1]); at--)
+        builtins.items[at] = builtins.items[at - 1];
+    builtins.items[at] = allocator;
+}
+
+size_t builtin_count(void)
+{
+    return builtins.count;
+}
+
+const allocator_t *builtin_at(size_t index)
+{
+    return builtins.items[index];
+}
+
+const allocator_t *builtin_find(const char *name)
+{
+    for (size_t i = 0; i < builtins.count; i++)
+        if (strcmp(builtins.items[i]->name, name) == 0)
+            return builtins.items[i];
+    return NULL;
+}

@@ -1,0 +1,26 @@
+/* What a child process prints: the start and the end are kept, and the rest is only counted. */
+#ifndef MDRIVER_CAPTURE_H
+#define MDRIVER_CAPTURE_H
+
+#include "harness/base/text.h"
+
+#define CAPTURE_KEEP ((size_t)1024)
+
+/* All zero is empty, and keeps CAPTURE_KEEP bytes at each end. */
+typedef struct {
+    size_t head_limit; /* to keep more of the start */
+    text_t head;
+    char tail[CAPTURE_KEEP];
+    size_t tail_length;
+    uint64_t total;
+} capture_t;
+
+void capture_add(capture_t *capture, const char *bytes, size_t length);
+
+/* What was kept, with a line in place of what was not, for the caller to free. It is not escaped,
+ * except that a zero byte is written \0. */
+char *capture_text(const capture_t *capture);
+
+void capture_free(capture_t *capture);
+
+#endif

@@ -1,0 +1,130 @@
+#include "harness/replay/describe.h"
+
+#include <inttypes.h>
+
+#define NEAR MIB
+#define NULL_PAGE ((uint64_t)65536)
+
+static bool is_near_heap(const replay_t *replay, uint64_t address)
+{
+    return !replay->job.foreign_heap && replay->heap_base != 0 &&
+           address - replay->heap_base + NEAR < replay->job.heap_limit + 2 * NEAR;
+}
+
+label_t describe_address(const replay_t *replay, uint64_t address)
+{
+    if (address == 0)
+        return units_label("NULL");
+    if (!is_near_heap(replay, address))
+        return units_label("0x%" PRIx64, address);
+    if (address < replay->heap_base)
+        return units_label("heap-0x%" PRIx64, replay->heap_base - address);
+    return units_label("heap+0x%" PRIx64, address - replay->heap_base);
+}
+
+label_t describe_id(const replay_t *replay, uint64_t request)
+{
+    return units_label("id %" PRIu64, trace_id(replay->trace, request));
+}
+
+const span_t *describe_operand(const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    const request_t *request = &replay->job.requests[fault->request];
+    bool has_one = fault_has_request(fault) && fault->stage != STAGE_END &&
+                   request_releases(request) && request->slot != SLOT_NULL;
+    return has_one ? &replay->ledger.blocks[request->slot] : NULL;
+}
+
+static void describe_call(text_t *out, const replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    const request_t *request = &job->requests[replay->fault.request];
+    label_t old = describe_address(replay, replay->ledger.blocks[request->slot].address);
+    if (request->kind == REQUEST_CALLOC && replay->subject->allocator->calloc)
+        text_printf(out, "calloc(1, %" PRIu64 ")", request->size);
+    else if (request->kind == REQUEST_MEMALIGN && job->native_memalign)
+        text_printf(out, "memalign(%" PRIu64 ", %" PRIu64 ")", request_alignment(request),
+                    request->size);
+    else if (request->kind <= REQUEST_MEMALIGN)
+        text_printf(out, "malloc(%" PRIu64 ")", job_extent(job, request));
+    else if (request->kind == REQUEST_FREE)
+        text_printf(out, "free(%s)", old.text);
+    else if (request->kind <= REQUEST_REALLOC_ZERO)
+        text_printf(out, "realloc(%s, %" PRIu64 ")", old.text, request->size);
+    else
+        text_printf(out, "the program's write to %s", old.text);
+}
+
+void describe_activity(text_t *out, const replay_t *replay)
+{
+    switch (replay->fault.stage) {
+    case STAGE_SETUP:
+        text_add(out, "the allocator's start-up");
+        break;
+    case STAGE_INIT:
+        text_add(out, "init");
+        break;
+    case STAGE_END:
+        text_add(out, "the end of the trace");
+        break;
+    case STAGE_CHECKER:
+        text_add(out, "the heap checker, after ");
+        describe_call(out, replay);
+        text_add(out, ",");
+        break;
+    default:
+        describe_call(out, replay);
+    }
+}
+
+static void describe_heap_byte(text_t *out, const replay_t *replay, uint64_t address)
+{
+    const span_t *block = ledger_find(&replay->ledger, address, 1);
+    if (block)
+        text_printf(out, "inside %s, at byte %s of %s", describe_id(replay, block->request).text,
+                    units_count(address - block->address).text, units_count(block->size).text);
+    else
+        text_add(out, "in the heap, outside every live payload");
+}
+
+void describe_place(text_t *out, const replay_t *replay, uint64_t address)
+{
+    uint64_t base = replay->heap_base, end = base + replay->fault.heap_size;
+    uint64_t restored = (base & ~(uint64_t)UINT32_MAX) | (address & UINT32_MAX);
+    bool has_32_bits = address >> 32 == 0 || address >> 31 == UINT64_MAX >> 31;
+    if (address == 0)
+        text_add(out, "a NULL pointer");
+    else if (address >= base && address < end)
+        describe_heap_byte(out, replay, address);
+    else if (is_near_heap(replay, address) && address == end)
+        text_add(out, "the first byte past the break");
+    else if (is_near_heap(replay, address) && address > end)
+        text_printf(out, "%s past the break", units_bytes(address - end).text);
+    else if (is_near_heap(replay, address))
+        text_printf(out, "%s before the start of the heap", units_bytes(base - address).text);
+    else if (address < NULL_PAGE || -address < NULL_PAGE)
+        text_printf(out, "%s %s NULL", units_bytes(min_u64(address, -address)).text,
+                    address < NULL_PAGE ? "past" : "before");
+    else
+        text_add(out, "far from the heap");
+    /* Small offsets from NULL are much more often just that. */
+    if (has_32_bits && base >> 32 != 0 && restored >= base + 8 && restored < end)
+        text_printf(out, "%s like a truncated pointer: %s cut to 32 bits",
+                    address < NULL_PAGE ? ", or perhaps something" : "; it looks",
+                    describe_address(replay, restored).text);
+}
+
+void describe_block(text_t *out, const replay_t *replay, const char *role, const span_t *block)
+{
+    uint64_t end = block->address + block->size;
+    bool relative = is_near_heap(replay, block->address) && end >= replay->heap_base;
+    text_printf(out, "\n  %-5s %s  %s..0x%" PRIx64 "  %s", role,
+                describe_id(replay, block->request).text,
+                describe_address(replay, block->address).text,
+                relative ? end - replay->heap_base : end, units_bytes(block->size).text);
+    if (block->request != replay->fault.request || replay->fault.stage == STAGE_END)
+        text_printf(out, "  %sallocated at line %" PRIu64,
+                    replay->job.requests[block->request].kind == REQUEST_REALLOC ? "re" : "",
+                    trace_line(replay->trace, block->request));
+}

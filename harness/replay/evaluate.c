@@ -1,0 +1,128 @@
+#include "harness/replay/evaluate.h"
+
+#include "harness/replay/explain.h"
+#include "harness/replay/timing.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    result_t *results;
+    checked_t *checked; /* by result */
+    size_t count;
+    const replay_settings_t *settings;
+    progress_t *progress;
+    text_t *error;
+} run_t;
+
+static void announce(const run_t *run, const char *activity, size_t index)
+{
+    if (run->progress)
+        run->progress(activity, &run->results[index], index, run->count);
+}
+
+static void record(result_t *result, const replay_t *replay)
+{
+    bool failed = replay->fault.kind != FAULT_NONE;
+    if (replay->child.output.total > 0 && (failed || !result->output)) {
+        free(result->output);
+        result->output = capture_text(&replay->child.output);
+    }
+    if (failed) {
+        explain(replay, result);
+    } else if (!replay->job.foreign_heap) {
+        result->heap_size = fmax(result->heap_size, (double)replay->heap_size);
+        if (result->heap_size > 0)
+            result->utilization = (double)result->trace->peak_payload / result->heap_size;
+    }
+}
+
+typedef struct {
+    replay_t replay;
+    size_t index; /* of its result */
+} check_t;
+
+static bool start_check(const run_t *run, check_t *check, size_t index)
+{
+    const result_t *result = &run->results[index];
+    announce(run, "checking", index);
+    check->index = index;
+    replay_prepare(&check->replay, result->subject, result->trace, run->settings);
+    return replay_start(&check->replay, run->error);
+}
+
+static bool finish_check(const run_t *run, check_t *check)
+{
+    if (!replay_finish(&check->replay, run->error))
+        return false;
+    record(&run->results[check->index], &check->replay);
+    if (check->replay.fault.kind == FAULT_NONE)
+        run->checked[check->index] = timing_baseline(&check->replay);
+    replay_free(&check->replay);
+    return true;
+}
+
+static bool check_all(const run_t *run)
+{
+    size_t width = min_u64(max_u64(run->settings->jobs, 1), run->count), running = 0, next = 0;
+    check_t *checks = memory_new(width, sizeof *checks);
+    check_t **order = memory_new(width, sizeof(check_t *)); /* the running ones come first */
+    child_t **children = memory_new(width, sizeof(child_t *));
+    for (size_t i = 0; i < width; i++)
+        order[i] = &checks[i];
+
+    bool going = true;
+    while (going && (next < run->count || running > 0)) {
+        if (next < run->count && running < width) {
+            children[running] = &order[running]->replay.child;
+            going = start_check(run, order[running++], next++);
+            continue;
+        }
+        size_t ended = child_wait_any(children, running--);
+        check_t *check = order[ended];
+        order[ended] = order[running];
+        children[ended] = children[running];
+        order[running] = check;
+        going = finish_check(run, check);
+    }
+    for (size_t i = 0; i < width; i++)
+        replay_free(&checks[i].replay);
+    free(children);
+    free(order);
+    free(checks);
+    return going;
+}
+
+static bool time_all(const run_t *run)
+{
+    bool going = true;
+    for (size_t i = 0; going && i < run->count; i++) {
+        result_t *result = &run->results[i];
+        if (result->status != STATUS_OK)
+            continue;
+        announce(run, "timing", i);
+        timing_t timing;
+        replay_t *replay =
+            timing_measure(&timing, result, &run->checked[i], run->settings, run->error);
+        going = replay != NULL;
+        if (going)
+            record(result, replay);
+        timing_free(&timing);
+    }
+    return going;
+}
+
+bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings, progress_t *progress,
+              text_t *error)
+{
+    size_t count = evaluation->subject_count * evaluation->trace_count;
+    run_t run = {evaluation->results,
+                 memory_new(count, sizeof(checked_t)),
+                 count,
+                 settings,
+                 progress,
+                 error};
+    bool done = check_all(&run) && (settings->check_only || time_all(&run));
+    free(run.checked);
+    evaluation_summarize(evaluation);
+    return done;
+}

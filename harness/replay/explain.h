@@ -1,0 +1,11 @@
+/* Turns a fault into a verdict and a message: what happened, where, and with the sums done. */
+#ifndef MDRIVER_EXPLAIN_H
+#define MDRIVER_EXPLAIN_H
+
+#include "harness/replay/replay.h"
+#include "harness/replay/result.h"
+
+/* Fails the result with the fault of a finished replay. */
+void explain(const replay_t *replay, result_t *result);
+
+#endif

@@ -1,0 +1,47 @@
+/* One allocator on one trace in a child process, and an audit of what the child reports.
+ *
+ *   replay_prepare, [adjust the job and limits], replay_run, [read the outcome], replay_free
+ */
+#ifndef MDRIVER_REPLAY_H
+#define MDRIVER_REPLAY_H
+
+#include "harness/replay/child.h"
+#include "harness/replay/subject.h"
+#include "harness/runner/ledger.h"
+#include "harness/trace/trace.h"
+
+typedef struct {
+    double timeout;  /* seconds for each allocator on each trace; 0 for the default */
+    unsigned jobs;   /* checked passes at once */
+    bool check_only; /* no timing */
+    bool thorough;   /* call the heap checker, and verify every live block, at each request */
+} replay_settings_t;
+
+typedef struct {
+    const subject_t *subject;
+    const trace_t *trace;
+    const replay_settings_t *settings;
+    job_t job;
+    child_t child;
+
+    /* The outcome. */
+    fault_t fault; /* FAULT_NONE if all went well */
+    uint64_t heap_base, heap_size;
+    placements_t placements; /* of the pass that failed, or the last; valid up to the fault */
+    ledger_t ledger;         /* the live blocks as the failing request found them */
+    channel_t *channel;
+} replay_t;
+
+/* Sets up a checked pass. The replay must not move afterwards. */
+void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace,
+                    const replay_settings_t *settings);
+
+/* These are false only when the system gets in the way, which is no verdict on the allocator. To
+ * run several at once, start them, and finish each as child_wait_any gives its child. */
+bool replay_start(replay_t *replay, text_t *error);
+bool replay_finish(replay_t *replay, text_t *error);
+bool replay_run(replay_t *replay, text_t *error);
+
+void replay_free(replay_t *replay);
+
+#endif

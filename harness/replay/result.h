@@ -1,0 +1,84 @@
+/* What an evaluation found: plain data, which every output format reads. */
+#ifndef MDRIVER_RESULT_H
+#define MDRIVER_RESULT_H
+
+#include "harness/replay/subject.h"
+#include "harness/trace/trace.h"
+
+#include <math.h>
+
+/* The value of a figure that was not measured. Test for it with isnan. */
+#define UNMEASURED ((double)NAN)
+
+typedef enum {
+    STATUS_OK,
+    STATUS_INVALID,
+    STATUS_CRASH,
+    STATUS_TIMEOUT,
+    STATUS_OUT_OF_MEMORY,
+    STATUS_FORBIDDEN,
+    STATUS_BUILD_ERROR,
+} status_t;
+
+typedef struct {
+    const subject_t *subject;
+    const trace_t *trace;
+    status_t status;
+
+    double heap_size; /* the largest, in bytes */
+    double utilization;
+    double seconds; /* for one pass: the median of the samples */
+    double ops_per_sec;
+    double spread; /* half the samples' interquartile range, over their median */
+    uint64_t samples;
+
+    struct {
+        const char *kind; /* NULL if the status is ok */
+        uint64_t line;    /* of the trace file; 0 if no request is to blame */
+        char *message;    /* a sentence, then indented lines of detail; not escaped */
+    } error;
+
+    char *output; /* what the allocator printed, capped, or NULL */
+} result_t;
+
+/* One allocator over all the traces. After any failure it has no figures. */
+typedef struct {
+    const subject_t *subject;
+    size_t passed; /* traces */
+    bool valid;
+    double utilization;
+    double ops_per_sec;
+} summary_t;
+
+typedef LIST_OF(trace_t) traces_t;
+
+typedef struct {
+    const subject_t *subjects;
+    const trace_t *traces;
+    size_t subject_count, trace_count;
+    result_t *results;    /* all of the first subject's, then the second's */
+    summary_t *summaries; /* by subject */
+} evaluation_t;
+
+static inline result_t *evaluation_result(const evaluation_t *evaluation, size_t subject,
+                                          size_t trace)
+{
+    return &evaluation->results[subject * evaluation->trace_count + trace];
+}
+
+/* Each result starts out ok, with nothing measured. */
+evaluation_t evaluation_new(const subjects_t *subjects, const traces_t *traces);
+void evaluation_summarize(evaluation_t *evaluation);
+bool evaluation_all_ok(const evaluation_t *evaluation);
+void evaluation_free(evaluation_t *evaluation);
+
+/* Whether a trace counts in the summary of a measure: WEIGHT_UTILIZATION or WEIGHT_THROUGHPUT.
+ * If no trace carries weight for it, they all count. */
+bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t measure);
+
+/* Marks the result as failed, takes the message, and drops every figure. */
+void result_fail(result_t *result, status_t status, const char *kind, uint64_t line, char *message);
+
+const char *status_name(status_t status);
+
+#endif

@@ -1,0 +1,67 @@
+/* The fields of the JSON and CSV. Scripts depend on them: add, and never rename or reorder. */
+#include "harness/report/report.h"
+
+#define SCHEMA 1
+
+static void add_result(value_t *rows, const result_t *result)
+{
+    value_t *row = value_object(rows, NULL);
+    value_string(row, "allocator", result->subject->name);
+    value_string(row, "trace", result->trace->name);
+    value_string(row, "status", status_name(result->status));
+    value_count(row, "ops", result->trace->requests.count);
+    value_count(row, "peak_payload", result->trace->peak_payload);
+    value_number(row, "heap_size", result->heap_size);
+    value_number(row, "utilization", result->utilization);
+    value_number(row, "ops_per_sec", result->ops_per_sec);
+    value_number(row, "spread", result->spread);
+
+    value_t *error = value_object(row, "error");
+    error->absent = result->status == STATUS_OK;
+    value_string(error, "message", result->error.message);
+    value_string(error, "kind", result->error.kind);
+    value_number(error, "line", result->error.line ? (double)result->error.line : UNMEASURED);
+
+    value_count(row, "weight", result->trace->weight);
+    value_number(row, "seconds", result->seconds);
+    value_number(row, "samples", result->samples ? (double)result->samples : UNMEASURED);
+}
+
+static void add_summary(value_t *summaries, const summary_t *summary)
+{
+    value_t *row = value_object(summaries, NULL);
+    value_string(row, "allocator", summary->subject->name);
+    value_bool(row, "valid", summary->valid);
+    value_number(row, "utilization", summary->utilization);
+    value_number(row, "ops_per_sec", summary->ops_per_sec);
+    value_count(row, "passed", summary->passed);
+}
+
+static void add_settings(value_t *object, const report_t *report)
+{
+    const subject_t *first = &report->evaluation->subjects[0];
+    const replay_settings_t *settings = report->settings;
+    value_count(object, "align", first->alignment);
+    value_count(object, "heap_limit", first->heap_limit);
+    value_number(object, "timeout", settings->timeout > 0 ? settings->timeout : UNMEASURED);
+    value_bool(object, "check_only", settings->check_only);
+    value_count(object, "check_level", settings->thorough ? 2 : 1);
+    value_count(object, "jobs", settings->jobs);
+}
+
+value_t *report_document(const report_t *report, value_t **rows)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    value_t *root = value_object(NULL, NULL);
+    value_count(root, "schema", SCHEMA);
+    value_string(root, "version", MDRIVER_VERSION);
+    report_machine(value_object(root, "machine"));
+    add_settings(value_object(root, "settings"), report);
+    *rows = value_array(root, "results");
+    for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++)
+        add_result(*rows, &evaluation->results[i]);
+    value_t *summaries = value_array(root, "summary");
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        add_summary(summaries, &evaluation->summaries[s]);
+    return root;
+}

@@ -1,0 +1,50 @@
+/* Output for people to read: headings, sentences and tables, as aligned text or as Markdown.
+ * Whatever goes in is escaped for the one chosen. */
+#ifndef MDRIVER_PAGE_H
+#define MDRIVER_PAGE_H
+
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+
+#define PAGE_WIDTH 80
+
+typedef enum { TONE_PLAIN, TONE_GOOD, TONE_BAD, TONE_STRONG, TONE_FAINT } tone_t;
+
+typedef struct {
+    text_t *out;
+    bool markdown;
+    bool colour;
+} page_t;
+
+/* Each of these is a paragraph, with an empty line between it and the one before. */
+void page_heading(page_t *page, const char *format, ...) PRINTF_LIKE(2);
+void page_sentence(page_t *page, tone_t tone, const char *format, ...) PRINTF_LIKE(3);
+/* Lines that keep their layout. The first takes the tone. */
+void page_verbatim(page_t *page, tone_t tone, const char *lines);
+
+typedef struct {
+    char *text;
+    tone_t tone;
+} cell_t;
+
+typedef struct {
+    char *title;
+    bool numeric; /* aligned to the right */
+} column_t;
+
+/* All zero is empty. Add the columns, then the cells row by row. */
+typedef struct {
+    LIST_OF(column_t) columns;
+    LIST_OF(cell_t) cells;
+    /* For a table with any number of columns. In text its titles take two lines, and it is cut
+     * into parts that fit the page, each with the first column. */
+    bool folding;
+} table_t;
+
+void table_column(table_t *table, const char *title, bool numeric);
+void table_cell(table_t *table, tone_t tone, const char *format, ...) PRINTF_LIKE(3);
+
+/* Writes the table as a paragraph, and frees it. */
+void page_table(page_t *page, table_t *table);
+
+#endif

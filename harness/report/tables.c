@@ -1,0 +1,215 @@
+/* The comparison as tables. Its shape follows the question: one trace has a row for each
+ * allocator, one allocator has a row for each trace, and many of both lead with a summary. */
+#include "harness/report/report.h"
+
+#include "harness/base/paths.h"
+#include "harness/base/units.h"
+#include "harness/base/utf8.h"
+
+#include <string.h>
+
+#define SUMMARY_NAME_WIDTH 40
+
+static label_t percent(double fraction)
+{
+    return isnan(fraction) ? units_label("-") : units_label("%.1f%%", 100 * fraction);
+}
+
+static label_t kops(double ops_per_sec)
+{
+    if (isnan(ops_per_sec))
+        return units_label("-");
+    if (ops_per_sec < 1e5)
+        return units_label("%.*f", ops_per_sec < 1e3 ? 3 : 1, ops_per_sec / 1e3);
+    return units_count((uint64_t)llround(ops_per_sec / 1e3));
+}
+
+/* File names alone, if they tell the traces apart. */
+static const char *trace_label(const evaluation_t *evaluation, size_t trace)
+{
+    const char *name = evaluation->traces[trace].name, *base = paths_base_name(name);
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        const char *other = evaluation->traces[t].name;
+        if (strcmp(other, name) != 0 && strcmp(paths_base_name(other), base) == 0)
+            return name;
+    }
+    return base;
+}
+
+static bool counts_in_full(const evaluation_t *evaluation, size_t trace)
+{
+    return evaluation_counts(evaluation, trace, WEIGHT_UTILIZATION) &&
+           evaluation_counts(evaluation, trace, WEIGHT_THROUGHPUT);
+}
+
+/* A figure that the summary leaves out is in parentheses. */
+static void add_figure(table_t *table, const evaluation_t *evaluation, const result_t *result,
+                       weight_t measure)
+{
+    double value = measure == WEIGHT_UTILIZATION ? result->utilization : result->ops_per_sec;
+    label_t label = measure == WEIGHT_UTILIZATION ? percent(value) : kops(value);
+    size_t trace = (size_t)(result->trace - evaluation->traces);
+    if (isnan(value) || evaluation_counts(evaluation, trace, measure))
+        table_cell(table, TONE_PLAIN, "%s", label.text);
+    else
+        table_cell(table, TONE_FAINT, "(%s)", label.text);
+}
+
+static table_t result_columns(const report_t *report, const char *first)
+{
+    table_t table = {0};
+    table_column(&table, first, false);
+    table_column(&table, "valid", false);
+    table_column(&table, "utilization", true);
+    if (!report->settings->check_only) {
+        table_column(&table, "Kops/s", true);
+        table_column(&table, "spread", true);
+    }
+    table_column(&table, "heap", true);
+    if (report->verbosity >= 2) {
+        table_column(&table, "peak payload", true);
+        table_column(&table, "requests", true);
+    }
+    return table;
+}
+
+static void add_result(table_t *table, const report_t *report, const char *label,
+                       const result_t *result)
+{
+    bool ok = result->status == STATUS_OK, exact = report->verbosity >= 2;
+    table_cell(table, TONE_PLAIN, "%s", label);
+    table_cell(table, ok ? TONE_GOOD : TONE_BAD, "%s", ok ? "yes" : status_name(result->status));
+    add_figure(table, report->evaluation, result, WEIGHT_UTILIZATION);
+    if (!report->settings->check_only) {
+        add_figure(table, report->evaluation, result, WEIGHT_THROUGHPUT);
+        table_cell(table, TONE_FAINT, "%s", percent(result->spread).text);
+    }
+    if (isnan(result->heap_size))
+        table_cell(table, TONE_PLAIN, "-");
+    else
+        table_cell(table, TONE_PLAIN, "%s",
+                   (exact ? units_count : units_size)((uint64_t)result->heap_size).text);
+    if (exact) {
+        table_cell(table, TONE_PLAIN, "%s", units_count(result->trace->peak_payload).text);
+        table_cell(table, TONE_PLAIN, "%s", units_count(result->trace->requests.count).text);
+    }
+}
+
+static void add_summary(table_t *table, const report_t *report, const summary_t *summary,
+                        tone_t tone)
+{
+    table_cell(table, summary->valid ? TONE_GOOD : TONE_BAD, "%zu/%zu", summary->passed,
+               report->evaluation->trace_count);
+    table_cell(table, tone, "%s", percent(summary->utilization).text);
+    if (!report->settings->check_only)
+        table_cell(table, tone, "%s", kops(summary->ops_per_sec).text);
+}
+
+static void write_one_trace(const report_t *report, page_t *page)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    table_t table = result_columns(report, "allocator");
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        add_result(&table, report, evaluation->subjects[s].name, &evaluation->results[s]);
+    page_table(page, &table);
+}
+
+static void write_one_subject(const report_t *report, page_t *page, size_t subject)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    page_heading(page, "%s", evaluation->subjects[subject].name);
+    table_t table = result_columns(report, "trace");
+    for (size_t t = 0; t < evaluation->trace_count; t++)
+        add_result(&table, report, trace_label(evaluation, t),
+                   evaluation_result(evaluation, subject, t));
+    table_cell(&table, TONE_STRONG, "summary");
+    add_summary(&table, report, &evaluation->summaries[subject], TONE_STRONG);
+    while (table.cells.count % table.columns.count != 0)
+        table_cell(&table, TONE_PLAIN, "%s", "");
+    page_table(page, &table);
+}
+
+static void write_summary(const report_t *report, page_t *page)
+{
+    table_t table = {0};
+    table_column(&table, "allocator", false);
+    table_column(&table, "valid", false);
+    table_column(&table, "utilization", true);
+    if (!report->settings->check_only)
+        table_column(&table, "Kops/s", true);
+    for (size_t s = 0; s < report->evaluation->subject_count; s++) {
+        const char *name = report->evaluation->subjects[s].name, *end = name;
+        while (!page->markdown && utf8_width(end) > SUMMARY_NAME_WIDTH)
+            utf8_next(&end);
+        table_cell(&table, TONE_PLAIN, "%s%s", end == name ? "" : "...", end);
+        add_summary(&table, report, &report->evaluation->summaries[s], TONE_PLAIN);
+    }
+    page_table(page, &table);
+}
+
+static void write_matrix(const evaluation_t *evaluation, page_t *page, weight_t measure)
+{
+    bool is_space = measure == WEIGHT_UTILIZATION;
+    page_heading(page, is_space ? "Peak utilization" : "Throughput, in Kops/s");
+    table_t table = {.folding = true};
+    table_column(&table, "trace", false);
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        table_column(&table, evaluation->subjects[s].name, true);
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        table_cell(&table, TONE_PLAIN, "%s", trace_label(evaluation, t));
+        for (size_t s = 0; s < evaluation->subject_count; s++) {
+            const result_t *result = evaluation_result(evaluation, s, t);
+            if (result->status == STATUS_OK)
+                add_figure(&table, evaluation, result, measure);
+            else
+                table_cell(&table, TONE_BAD, "%s", status_name(result->status));
+        }
+    }
+    page_table(page, &table);
+}
+
+static void write_conditions(const evaluation_t *evaluation, page_t *page)
+{
+    uint64_t requests = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++)
+        requests += evaluation->traces[t].requests.count;
+    text_t line = {0};
+    if (evaluation->trace_count == 1)
+        text_printf(&line, "%s: ", evaluation->traces[0].name);
+    else
+        text_printf(&line, "%zu traces: ", evaluation->trace_count);
+    text_printf(&line, "%s request%s", units_count(requests).text, plural(requests));
+    if (evaluation->trace_count == 1)
+        text_printf(&line, ", peak payload %s",
+                    units_bytes(evaluation->traces[0].peak_payload).text);
+    page_sentence(page, TONE_PLAIN, "%s; alignment %s", text_string(&line),
+                  units_count(evaluation->subjects[0].alignment).text);
+    text_free(&line);
+}
+
+void report_tables(const report_t *report, page_t *page)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    write_conditions(evaluation, page);
+    if (evaluation->trace_count == 1) {
+        write_one_trace(report, page);
+        return;
+    }
+    if (evaluation->subject_count > 1)
+        write_summary(report, page);
+    if (evaluation->subject_count == 1 || report->verbosity >= 1) {
+        for (size_t s = 0; s < evaluation->subject_count; s++)
+            write_one_subject(report, page, s);
+    } else {
+        write_matrix(evaluation, page, WEIGHT_UTILIZATION);
+        if (!report->settings->check_only)
+            write_matrix(evaluation, page, WEIGHT_THROUGHPUT);
+    }
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        if (!counts_in_full(evaluation, t)) {
+            page_sentence(page, TONE_FAINT,
+                          "A trace's weight keeps the figures in parentheses out of the summary.");
+            break;
+        }
+    }
+}

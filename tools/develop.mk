@@ -1,0 +1,60 @@
+# Targets for developers. They need tools that users do not; .ci/run installs those.
+#
+# make lint       formatting, clang-tidy, shellcheck, and strict warnings from gcc and clang
+# make format     reformat the C
+# make sanitize   the tests, under AddressSanitizer and UndefinedBehaviorSanitizer
+# make fuzz       the trace reader under libFuzzer, for FUZZ_SECONDS
+# make bench      the speed and memory targets
+# make traces     make the shipped traces again
+
+CLANG ?= clang
+FUZZ_SECONDS ?= 120
+
+ALL_C := $(sort $(wildcard *.[ch] $(foreach folder,allocators harness tests tools, \
+                                    $(folder)/*.[ch] $(folder)/*/*.[ch])))
+# What is in tests/broken is wrong on purpose.
+SOUND_C := $(filter-out tests/broken/%,$(filter %.c,$(ALL_C)))
+SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh)
+STRICT = -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
+         -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual
+
+.PHONY: lint lint-format lint-scripts format sanitize fuzz bench traces
+
+lint: lint-format lint-scripts $(patsubst %.c,$(BUILD)/lint/%.ok,$(SOUND_C))
+
+lint-format:
+	@clang-format --dry-run --Werror $(ALL_C)
+
+lint-scripts:
+	@shellcheck -x $(SCRIPTS)
+
+$(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
+	@mkdir -p $(@D)
+	@echo 'lint    $<'
+	@gcc $(LANGUAGE) $(STRICT) -O2 -MMD -MP -MT $@ -MF $(@:.ok=.d) -S -o /dev/null $<
+	@$(CLANG) $(LANGUAGE) $(STRICT) -fsyntax-only $<
+	@clang-tidy --quiet $< -- $(LANGUAGE) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+-include $(wildcard $(BUILD)/lint/*/*/*.d)
+
+format:
+	clang-format -i $(ALL_C)
+
+SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+sanitize:
+	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize PROGRAM=$(BUILD)/sanitize/mdriver \
+	    CFLAGS='$(SANITIZE)' test
+
+fuzz:
+	mkdir -p $(BUILD)/fuzz/corpus
+	$(CLANG) $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer -o $(BUILD)/fuzz/fuzz-trace \
+	    tests/fuzz/fuzz_trace.c $(wildcard harness/base/*.c harness/trace/*.c) -lm
+	$(BUILD)/fuzz/fuzz-trace -max_total_time=$(FUZZ_SECONDS) -max_len=2048 \
+	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus traces/learn
+
+bench: $(PROGRAM)
+	@sh tools/bench-scaling.sh ./$(PROGRAM)
+
+traces: $(PROGRAM)
+	cd traces && PATH="$(CURDIR):$$PATH" sh -e recipes.txt
