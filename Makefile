@@ -2,12 +2,12 @@
 # make run        compare the built-in allocators on the shipped traces
 # make test       the test suite; ONLY=word picks the files whose names hold the word
 # make install    into PREFIX, under DESTDIR; make uninstall takes it out again
-# The targets for developers are in tools/develop.mk.
+# Other targets, such as those for developers, are in the .mk files under tools/.
 
 PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
-BUILD ?= build
-PROGRAM ?= mdriver
+BUILD = build
+PROGRAM = mdriver
 
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I.
 COMPILE = $(CC) $(LANGUAGE) -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
@@ -17,7 +17,8 @@ LIBS = $(LDLIBS) -lm
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c))
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
-OBJECTS := $(call objects,$(SOURCES))
+OBJECTS := $(call objects,$(SOURCES)) $(BUILD)/embedded.o
+EMBEDDED := $(sort $(wildcard courses/*/* harness/*/assets/*))
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
 BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
 TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)
@@ -46,13 +47,17 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 	@echo 'compile $<'
 	@$(COMPILE) -MMD -MP -c -o $@ $<
 
+$(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
+	@sh tools/embed.sh $(BUILD) $(EMBEDDED) >$(@:.o=.c)
+	@$(COMPILE) -c -o $@ $(@:.o=.c)
+
 # These two files change only when their text does: other flags, or a source file less.
 quoted = '$(subst ','\'',$(1))'
 remember = mkdir -p $(@D); echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
 $(BUILD)/flags: FORCE
 	@$(call remember,$(COMPILE) $(LINK) $(LIBS))
 $(BUILD)/sources: FORCE
-	@$(call remember,$(SOURCES))
+	@$(call remember,$(SOURCES) $(EMBEDDED))
 
 BIN = $(DESTDIR)$(PREFIX)/bin
 DATA = $(DESTDIR)$(PREFIX)/share/mdriver
@@ -72,5 +77,5 @@ uninstall:
 clean:
 	rm -rf $(BUILD) $(PROGRAM)
 
--include tools/develop.mk
+-include $(sort $(wildcard tools/*.mk tools/*/*.mk))
 -include $(wildcard $(addprefix $(BUILD)/,*.d */*.d */*/*.d))

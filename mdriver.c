@@ -2,10 +2,7 @@
 #include "harness/cli/command.h"
 
 #include <fcntl.h>
-#include <string.h>
 #include <unistd.h>
-
-static const command_t *const commands[] = {&command_list, &command_stats, &command_gen, NULL};
 
 int main(int count, char **words)
 {
@@ -14,8 +11,7 @@ int main(int count, char **words)
         if (fcntl(fd, F_GETFD) < 0)
             open("/dev/null", O_RDONLY);
 
-    for (const command_t *const *command = commands; count > 1 && *command; command++)
-        if (strcmp(words[1], (*command)->name) == 0)
-            return command_main(*command, commands, count - 2, words + 2);
-    return command_main(&command_evaluate, commands, count - 1, words + 1);
+    const command_t *command = count > 1 ? command_find(words[1]) : NULL;
+    int skipped = command ? 2 : 1;
+    return command_main(command ? command : &command_evaluate, count - skipped, words + skipped);
 }

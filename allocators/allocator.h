@@ -7,9 +7,31 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#define ALLOCATOR_MAX_KEYS 8
+
+/* A policy that can be chosen as name:key=value. */
+typedef struct {
+    const char *name;
+    const char *help;           /* one line, for `mdriver list` */
+    const char *const *choices; /* ends with NULL; the first is the default. NULL for a size */
+    size_t fallback;            /* the default of a size */
+} allocator_key_t;
+
 typedef struct {
     size_t alignment; /* of every payload: a power of two, at least 8 */
+    /* By position in allocator_t.keys: the index of the choice, or the size. */
+    size_t values[ALLOCATOR_MAX_KEYS];
+    /* For a collector: the program's variables, each NULL or a payload. They change between
+     * calls. During realloc the old payload is still among them. */
+    void *const *roots;
+    size_t root_count;
 } allocator_config_t;
+
+/* What a collector has done since init. */
+typedef struct {
+    size_t collections;
+    size_t bytes_reclaimed;
+} allocator_collected_t;
 
 /* One block as a walker reports it. */
 typedef struct {
@@ -18,6 +40,8 @@ typedef struct {
     const void *payload;
     size_t capacity; /* the bytes from `payload` that a caller could use */
     bool allocated;
+    bool undivided;        /* it holds any number of payloads, with nothing to mark their ends */
+    const void *next_free; /* the start of the block after it on a free list, or NULL */
 } allocator_block_t;
 
 typedef void allocator_visit_t(const allocator_block_t *block, void *context);
@@ -46,6 +70,18 @@ typedef struct {
 
     /* Optional. Visits every block in address order. */
     void (*walk)(allocator_visit_t *visit, void *context);
+
+    /* Optional, and needs no init. The smallest block, tags included, that holds `size` bytes. */
+    size_t (*least_block)(const allocator_config_t *config, size_t size);
+
+    /* Optional. The keys end with a NULL name. `refuse` needs no init, and gives NULL, or why
+     * these values cannot go together and what can. */
+    const allocator_key_t *keys;
+    const char *(*refuse)(const allocator_config_t *config);
+
+    /* Makes it a collector. The harness then never calls free, but drops the block's root, and
+     * requires every block that can be reached from the roots to stay intact. */
+    allocator_collected_t (*collected)(void);
 
     /* Takes its memory from the system and not from memlib, so it has no utilization. */
     bool foreign_heap;

@@ -82,7 +82,12 @@ static const char *bump_check(void)
 /* Nothing marks where one block ends and the next begins, so the heap is reported as one. */
 static void bump_walk(allocator_visit_t *visit, void *context)
 {
-    allocator_block_t whole = {mem_heap_lo(), mem_heapsize(), mem_heap_lo(), mem_heapsize(), true};
+    allocator_block_t whole = {.start = mem_heap_lo(),
+                               .size = mem_heapsize(),
+                               .payload = mem_heap_lo(),
+                               .capacity = mem_heapsize(),
+                               .allocated = true,
+                               .undivided = true};
     if (whole.size > 0)
         visit(&whole, context);
 }

@@ -38,7 +38,7 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
 -include $(wildcard $(BUILD)/lint/*/*/*.d)
 
 format:
-	clang-format -i $(ALL_C)
+	@clang-format -i $(ALL_C)
 
 SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 

@@ -241,8 +241,11 @@ static inline const char *heap_check(void)
 static inline void heap_walk(allocator_visit_t *visit, void *context)
 {
     for (block_t *block = heap.first; block != heap.end; block = block_right(block)) {
-        allocator_block_t seen = {block, block_size(block), block_payload(block),
-                                  block_size(block) - BLOCK_OVERHEAD, !block_is_free(block)};
+        allocator_block_t seen = {.start = block,
+                                  .size = block_size(block),
+                                  .payload = block_payload(block),
+                                  .capacity = block_size(block) - BLOCK_OVERHEAD,
+                                  .allocated = !block_is_free(block)};
         visit(&seen, context);
     }
 }

@@ -22,7 +22,7 @@ __attribute__((returns_nonnull)) char *memory_copy_string(const char *text);
 
 /* The value must not mention the list. */
 #define LIST_PUSH(list, ...)                                                                       \
-    ((list).items = (list).count < (list).capacity                                                 \
+    ((list).items = (list).items && (list).count < (list).capacity                                 \
                         ? (list).items                                                             \
                         : memory_reserve((list).items, &(list).capacity, (list).count + 1,         \
                                          sizeof(*(list).items)),                                   \

@@ -43,6 +43,27 @@ bool option_set_size(const option_t *option, const char *value, text_t *expected
                 units_option(option->min).text, units_option(option->max).text);
 }
 
+static LIST_OF(const command_t *) commands; /* in order of name */
+
+static int compare_commands(const void *a, const void *b)
+{
+    return strcmp((*(const command_t *const *)a)->name, (*(const command_t *const *)b)->name);
+}
+
+void command_register(const command_t *command)
+{
+    LIST_PUSH(commands, command);
+    qsort(commands.items, commands.count, sizeof *commands.items, compare_commands);
+}
+
+const command_t *command_find(const char *name)
+{
+    for (size_t i = 0; i < commands.count; i++)
+        if (strcmp(commands.items[i]->name, name) == 0)
+            return commands.items[i];
+    return NULL;
+}
+
 static bool wants_help, wants_version;
 static const option_t standard_options[] = {
     {'h', "help", NULL, "print this help", option_set_flag, &wants_help, 0, 0},
@@ -162,7 +183,7 @@ static label_t full_name(const command_t *command)
     return command->name ? units_label("mdriver %s", command->name) : units_label("mdriver");
 }
 
-static void add_help(text_t *out, const command_t *command, const command_t *const *all)
+static void add_help(text_t *out, const command_t *command)
 {
     text_printf(out, "usage: %s %s\n\n%c%s.\n\nOptions:\n", full_name(command).text, command->usage,
                 command->summary[0] - 'a' + 'A', command->summary + 1);
@@ -172,8 +193,8 @@ static void add_help(text_t *out, const command_t *command, const command_t *con
             add_option_help(out, option);
     if (!command->name) {
         text_add(out, "\nOther commands, each with its own --help:\n");
-        for (; *all; all++)
-            text_printf(out, "  %-9s%s\n", (*all)->name, (*all)->summary);
+        for (size_t i = 0; i < commands.count; i++)
+            text_printf(out, "  %-9s%s\n", commands.items[i]->name, commands.items[i]->summary);
     }
     if (command->more_help) {
         text_add(out, "\n");
@@ -194,7 +215,7 @@ void command_note(const char *format, ...)
     text_free(&text);
 }
 
-int command_main(const command_t *command, const command_t *const *all, int count, char **words)
+int command_main(const command_t *command, int count, char **words)
 {
     text_t error = {0}, out = {0};
     strings_t arguments = {0};
@@ -204,7 +225,7 @@ int command_main(const command_t *command, const command_t *const *all, int coun
         text_printf(&error, "\nSee %s --help.", full_name(command).text);
     } else if (wants_help || wants_version) {
         if (wants_help)
-            add_help(&out, command, all);
+            add_help(&out, command);
         else
             text_add(&out, "mdriver " MDRIVER_VERSION "\n");
         status = outfile_write(NULL, &out, &error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;

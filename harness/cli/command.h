@@ -40,13 +40,24 @@ typedef struct {
     int (*run)(const strings_t *arguments, text_t *error);
 } command_t;
 
-/* Parses the words after the command's name, runs it, and returns the exit status. `all` lists
- * the subcommands for the help, and ends with NULL. */
-int command_main(const command_t *command, const command_t *const *all, int count, char **words);
+void command_register(const command_t *command);
+
+/* Makes the `const command_t` called `variable` a subcommand, with no list to edit. */
+#define COMMAND_REGISTER(variable)                                                                 \
+    __attribute__((constructor)) static void register_##variable(void)                             \
+    {                                                                                              \
+        command_register(&(variable));                                                             \
+    }
+
+/* The subcommand of this name, or NULL. */
+const command_t *command_find(const char *name);
+
+/* Parses the words after the command's name, runs it, and returns the exit status. */
+int command_main(const command_t *command, int count, char **words);
 
 /* Prints a line on standard error, escaped. */
 void command_note(const char *format, ...) PRINTF_LIKE(1);
 
-extern const command_t command_evaluate, command_list, command_stats, command_gen;
+extern const command_t command_evaluate;
 
 #endif

@@ -17,8 +17,10 @@ static void write_report(const report_t *report, text_t *out)
 static int evaluate_and_report(const inputs_t *inputs, text_t *error)
 {
     replay_settings_t settings = options_replay_settings();
+    settings.breakdown = output_is_data() || options.verbosity >= 2;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
-    bool evaluated = evaluate(&evaluation, &settings, output_progress, error);
+    bool evaluated =
+        evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error);
     output_end_progress();
     int status = EXIT_BAD_INPUT;
     if (evaluated) {

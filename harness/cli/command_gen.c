@@ -51,7 +51,7 @@ static int run(const strings_t *arguments, text_t *error)
     return saved ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 
-const command_t command_gen = {
+static const command_t command_gen = {
     .name = "gen",
     .summary = "make a synthetic trace, the same for the same seed",
     .usage = "PATTERN [options]",
@@ -61,3 +61,4 @@ const command_t command_gen = {
     .more_help = list_patterns,
     .run = run,
 };
+COMMAND_REGISTER(command_gen)

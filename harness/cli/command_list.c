@@ -37,10 +37,11 @@ static int run(const strings_t *arguments, text_t *error)
     return output_deliver(&out, EXIT_ALL_OK, error);
 }
 
-const command_t command_list = {
+static const command_t command_list = {
     .name = "list",
     .summary = "describe the built-in allocators",
     .usage = "[options]",
     .options = (const option_t *const[]){&option_format, &option_output, NULL},
     .run = run,
 };
+COMMAND_REGISTER(command_list)

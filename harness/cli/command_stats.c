@@ -41,7 +41,7 @@ static int run(const strings_t *arguments, text_t *error)
     return status;
 }
 
-const command_t command_stats = {
+static const command_t command_stats = {
     .name = "stats",
     .summary = "describe traces: their peak, sizes, lifetimes and best utilization",
     .usage = "[options] [TRACE...]",
@@ -50,3 +50,4 @@ const command_t command_stats = {
     .takes_arguments = true,
     .run = run,
 };
+COMMAND_REGISTER(command_stats)

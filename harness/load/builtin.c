@@ -37,8 +37,9 @@ const allocator_t *builtin_at(size_t index)
 
 const allocator_t *builtin_find(const char *name)
 {
+    size_t length = strcspn(name, ":");
     for (size_t i = 0; i < builtins.count; i++)
-        if (strcmp(builtins.items[i]->name, name) == 0)
+        if (strncmp(builtins.items[i]->name, name, length) == 0 && !builtins.items[i]->name[length])
             return builtins.items[i];
     return NULL;
 }

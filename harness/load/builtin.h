@@ -8,7 +8,7 @@
 size_t builtin_count(void);
 const allocator_t *builtin_at(size_t index);
 
-/* NULL if there is none of that name. */
+/* NULL if there is none of that name. Keys after a colon are ignored. */
 const allocator_t *builtin_find(const char *name);
 
 #endif

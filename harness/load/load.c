@@ -1,14 +1,14 @@
 #include "harness/load/load.h"
 
 #include "harness/load/builtin.h"
+#include "harness/load/keys.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static void add_builtin(subjects_t *subjects, const allocator_t *allocator)
+static void add_builtin(subjects_t *subjects, const allocator_t *allocator, const char *name)
 {
-    LIST_PUSH(*subjects,
-              (subject_t){.name = memory_copy_string(allocator->name), .allocator = allocator});
+    LIST_PUSH(*subjects, (subject_t){.name = memory_copy_string(name), .allocator = allocator});
 }
 
 static bool add_named(subjects_t *subjects, const char *name, text_t *error)
@@ -16,12 +16,12 @@ static bool add_named(subjects_t *subjects, const char *name, text_t *error)
     if (strcmp(name, "all") == 0) {
         for (size_t i = 0; i < builtin_count(); i++)
             if (!builtin_at(i)->foreign_heap)
-                add_builtin(subjects, builtin_at(i));
+                add_builtin(subjects, builtin_at(i), builtin_at(i)->name);
         return true;
     }
     const allocator_t *allocator = builtin_find(name);
     if (allocator) {
-        add_builtin(subjects, allocator);
+        add_builtin(subjects, allocator, name);
         return true;
     }
     text_printf(error, "there is no allocator \"%s\"; choose from all", name);
@@ -53,6 +53,9 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_sett
         subject_t *subject = &subjects->items[i];
         subject->alignment = settings->alignment ? settings->alignment : DEFAULT_ALIGNMENT;
         subject->heap_limit = settings->heap_limit ? settings->heap_limit : DEFAULT_HEAP_LIMIT;
+        if (!keys_configure(subject->allocator, subject->name, subject->alignment, &subject->config,
+                            error))
+            return false;
     }
     return true;
 }

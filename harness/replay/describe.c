@@ -69,7 +69,9 @@ void describe_activity(text_t *out, const replay_t *replay)
         text_add(out, "the end of the trace");
         break;
     case STAGE_CHECKER:
-        text_add(out, "the heap checker, after ");
+    case STAGE_WALKER:
+        text_printf(out, "the heap %s, after ",
+                    replay->fault.stage == STAGE_WALKER ? "walker" : "checker");
         describe_call(out, replay);
         text_add(out, ",");
         break;

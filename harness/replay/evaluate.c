@@ -1,5 +1,6 @@
 #include "harness/replay/evaluate.h"
 
+#include "harness/replay/breakdown.h"
 #include "harness/replay/explain.h"
 #include "harness/replay/timing.h"
 
@@ -10,14 +11,14 @@ typedef struct {
     checked_t *checked; /* by result */
     size_t count;
     const replay_settings_t *settings;
-    progress_t *progress;
+    const observer_t *observer;
     text_t *error;
 } run_t;
 
 static void announce(const run_t *run, const char *activity, size_t index)
 {
-    if (run->progress)
-        run->progress(activity, &run->results[index], index, run->count);
+    if (run->observer->progress)
+        run->observer->progress(activity, &run->results[index], index, run->count);
 }
 
 static void record(result_t *result, const replay_t *replay)
@@ -30,6 +31,8 @@ static void record(result_t *result, const replay_t *replay)
     if (failed) {
         explain(replay, result);
     } else if (!replay->job.foreign_heap) {
+        if (result->has_breakdown && (double)replay->heap_size > result->heap_size)
+            breakdown_grow(&result->breakdown, (double)replay->heap_size - result->heap_size);
         result->heap_size = fmax(result->heap_size, (double)replay->heap_size);
         if (result->heap_size > 0)
             result->utilization = (double)result->trace->peak_payload / result->heap_size;
@@ -47,6 +50,8 @@ static bool start_check(const run_t *run, check_t *check, size_t index)
     announce(run, "checking", index);
     check->index = index;
     replay_prepare(&check->replay, result->subject, result->trace, run->settings);
+    if (run->settings->breakdown && result->subject->allocator)
+        check->replay.job.walk_after = result->trace->peak_request + 1;
     return replay_start(&check->replay, run->error);
 }
 
@@ -54,9 +59,16 @@ static bool finish_check(const run_t *run, check_t *check)
 {
     if (!replay_finish(&check->replay, run->error))
         return false;
-    record(&run->results[check->index], &check->replay);
-    if (check->replay.fault.kind == FAULT_NONE)
+    result_t *result = &run->results[check->index];
+    record(result, &check->replay);
+    if (result->status == STATUS_OK)
         run->checked[check->index] = timing_baseline(&check->replay);
+    if (run->settings->breakdown && result->heap_size > 0) {
+        result->breakdown = breakdown_at_peak(&check->replay);
+        result->has_breakdown = true;
+    }
+    if (run->observer->checked)
+        run->observer->checked(result, &check->replay, run->observer->context);
     replay_free(&check->replay);
     return true;
 }
@@ -111,15 +123,15 @@ static bool time_all(const run_t *run)
     return going;
 }
 
-bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings, progress_t *progress,
-              text_t *error)
+bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings,
+              const observer_t *observer, text_t *error)
 {
     size_t count = evaluation->subject_count * evaluation->trace_count;
     run_t run = {evaluation->results,
                  memory_new(count, sizeof(checked_t)),
                  count,
                  settings,
-                 progress,
+                 observer,
                  error};
     bool done = check_all(&run) && (settings->check_only || time_all(&run));
     free(run.checked);

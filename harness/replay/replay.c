@@ -50,6 +50,7 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .heap_limit = subject->heap_limit,
         .foreign_heap = subject->allocator->foreign_heap,
         .native_memalign = subject->allocator->memalign != NULL,
+        .config = subject->config,
         .call_checker = settings->thorough,
         .verify_all = settings->thorough,
     };
@@ -62,7 +63,8 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
 bool replay_start(replay_t *replay, text_t *error)
 {
     size_t size = channel_size(&replay->job);
-    void *shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    void *shared =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (shared == MAP_FAILED)
         return FAIL(error, "cannot allocate memory for the placements: %s", strerror(errno));
     replay->channel = shared;
@@ -150,6 +152,12 @@ bool replay_finish(replay_t *replay, text_t *error)
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
         return FAIL(error, "cannot allocate memory for a map of the heap: %s", strerror(errno));
     audit(replay);
+    bool unfinished = replay->fault.kind != FAULT_NONE && replay->fault.stage != STAGE_END;
+    replay->requests_done = unfinished ? replay->fault.request : job->request_count;
+    if (channel->block_count > 0 && channel->block_count <= channel_block_room(job)) {
+        replay->blocks = channel_blocks(channel, job);
+        replay->block_count = channel->block_count;
+    }
     return true;
 }
 

@@ -15,6 +15,7 @@ typedef struct {
     unsigned jobs;   /* checked passes at once */
     bool check_only; /* no timing */
     bool thorough;   /* call the heap checker, and verify every live block, at each request */
+    bool breakdown;  /* find where the memory went at the peak */
 } replay_settings_t;
 
 typedef struct {
@@ -29,6 +30,9 @@ typedef struct {
     uint64_t heap_base, heap_size;
     placements_t placements; /* of the pass that failed, or the last; valid up to the fault */
     ledger_t ledger;         /* the live blocks as the failing request found them */
+    uint64_t requests_done;  /* how many requests have valid placements */
+    const allocator_block_t *blocks; /* from the walk that the job asked for, or NULL */
+    size_t block_count;
     channel_t *channel;
 } replay_t;
 

@@ -7,6 +7,7 @@ static void drop_figures(result_t *result)
     result->heap_size = result->utilization = UNMEASURED;
     result->seconds = result->ops_per_sec = result->spread = UNMEASURED;
     result->samples = 0;
+    result->has_breakdown = false;
 }
 
 void result_fail(result_t *result, status_t status, const char *kind, uint64_t line, char *message)

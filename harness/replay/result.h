@@ -20,6 +20,19 @@ typedef enum {
     STATUS_BUILD_ERROR,
 } status_t;
 
+/* Where the heap's bytes were when the live payload peaked. The first five sum to the result's
+ * heap size. An allocator with no walker has only payload and unknown; the rest is UNMEASURED. */
+typedef struct {
+    double payload;
+    double tags;    /* headers, footers and all other metadata */
+    double padding; /* inside allocated blocks */
+    double free;    /* outside them, and what the heap grew by later */
+    double unknown;
+    double later_growth;
+    double largest_free;
+    double perfect_fit; /* the peak of the live blocks' least sizes: a heap with no holes */
+} breakdown_t;
+
 typedef struct {
     const subject_t *subject;
     const trace_t *trace;
@@ -31,6 +44,8 @@ typedef struct {
     double ops_per_sec;
     double spread; /* half the samples' interquartile range, over their median */
     uint64_t samples;
+    bool has_breakdown;
+    breakdown_t breakdown;
 
     struct {
         const char *kind; /* NULL if the status is ok */
@@ -78,6 +93,13 @@ bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t me
 
 /* Marks the result as failed, takes the message, and drops every figure. */
 void result_fail(result_t *result, status_t status, const char *kind, uint64_t line, char *message);
+
+/* By how much `bytes` exceeds the peak payload, as a fraction of it. */
+static inline double result_overhead(const result_t *result, double bytes)
+{
+    uint64_t peak = result->trace->peak_payload;
+    return peak > 0 ? bytes / (double)peak - 1 : UNMEASURED;
+}
 
 const char *status_name(status_t status);
 

@@ -8,8 +8,9 @@
 #include <stdint.h>
 
 typedef struct {
-    char *name; /* as -m takes it */
-    const allocator_t *allocator;
+    char *name;                   /* as -m takes it */
+    const allocator_t *allocator; /* NULL for one that is not linked in, such as a submission */
+    allocator_config_t config;
     uint64_t alignment;
     uint64_t heap_limit;
 } subject_t;

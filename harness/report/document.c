@@ -3,6 +3,20 @@
 
 #define SCHEMA 1
 
+static void add_breakdown(value_t *object, const result_t *result)
+{
+    const breakdown_t *parts = &result->breakdown;
+    object->absent = !result->has_breakdown;
+    value_number(object, "payload", parts->payload);
+    value_number(object, "tags", parts->tags);
+    value_number(object, "padding", parts->padding);
+    value_number(object, "free", parts->free);
+    value_number(object, "unknown", parts->unknown);
+    value_number(object, "later_growth", parts->later_growth);
+    value_number(object, "largest_free", parts->largest_free);
+    value_number(object, "perfect_fit", parts->perfect_fit);
+}
+
 static void add_result(value_t *rows, const result_t *result)
 {
     value_t *row = value_object(rows, NULL);
@@ -25,6 +39,8 @@ static void add_result(value_t *rows, const result_t *result)
     value_count(row, "weight", result->trace->weight);
     value_number(row, "seconds", result->seconds);
     value_number(row, "samples", result->samples ? (double)result->samples : UNMEASURED);
+    value_number(row, "overhead", result_overhead(result, result->heap_size));
+    add_breakdown(value_object(row, "breakdown"), result);
 }
 
 static void add_summary(value_t *summaries, const summary_t *summary)

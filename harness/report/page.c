@@ -131,10 +131,10 @@ static grid_t lay_out(const page_t *page, const table_t *table)
                   (cell_t){escaped(page, table->cells.items[i].text), table->cells.items[i].tone});
 
     grid.widths = memory_new(grid.column_count, sizeof *grid.widths);
-    for (size_t i = 0; i < grid.cells.count; i++) {
-        size_t *width = &grid.widths[i % grid.column_count];
-        *width =
-            max_u64(max_u64(*width, page->markdown ? 3 : 0), utf8_width(grid.cells.items[i].text));
+    for (size_t c = 0; c < grid.column_count; c++) {
+        grid.widths[c] = page->markdown ? 3 : 0;
+        for (size_t i = c; i < grid.cells.count; i += grid.column_count)
+            grid.widths[c] = max_u64(grid.widths[c], utf8_width(grid.cells.items[i].text));
     }
     return grid;
 }
@@ -155,7 +155,7 @@ static void write_part(page_t *page, const grid_t *grid, size_t first, size_t en
 {
     text_t *out = page->out;
     start_paragraph(page);
-    for (size_t row = 0; row < grid->cells.count / grid->column_count; row++) {
+    for (size_t row = 0; row * grid->column_count < grid->cells.count; row++) {
         size_t row_start = out->length;
         for (size_t c = 0; c < end; c = c ? c + 1 : first) {
             const cell_t *cell = &grid->cells.items[row * grid->column_count + c];

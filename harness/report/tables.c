@@ -168,6 +168,48 @@ static void write_matrix(const evaluation_t *evaluation, page_t *page, weight_t 
     page_table(page, &table);
 }
 
+static void add_share(table_t *table, const result_t *result, double bytes)
+{
+    table_cell(table, TONE_PLAIN, "%s", percent(bytes / result->heap_size).text);
+}
+
+/* The results from `first`, each with its allocator's name or else its trace's. */
+static void write_breakdowns(const evaluation_t *evaluation, page_t *page, size_t first,
+                             size_t count)
+{
+    static const char *const titles[] = {"payload",      "tags",     "padding", "free",
+                                         "largest free", "overhead", "perfect"};
+    bool by_subject = evaluation->trace_count == 1;
+    table_t table = {0};
+    for (size_t i = 0; i < count; i++) {
+        const result_t *result = &evaluation->results[first + i];
+        const breakdown_t *parts = &result->breakdown;
+        if (!result->has_breakdown)
+            continue;
+        table_cell(&table, TONE_PLAIN, "%s",
+                   by_subject ? result->subject->name : trace_label(evaluation, i));
+        add_share(&table, result, parts->payload);
+        add_share(&table, result, parts->tags);
+        add_share(&table, result, parts->padding);
+        add_share(&table, result, parts->free);
+        table_cell(&table, TONE_PLAIN, "%s",
+                   isnan(parts->largest_free) ? "-"
+                                              : units_size((uint64_t)parts->largest_free).text);
+        table_cell(&table, TONE_PLAIN, "%s",
+                   percent(result_overhead(result, result->heap_size)).text);
+        table_cell(&table, TONE_PLAIN, "%s",
+                   percent(result_overhead(result, parts->perfect_fit)).text);
+    }
+    if (table.cells.count == 0)
+        return;
+    table_column(&table, by_subject ? "allocator" : "trace", false);
+    for (size_t i = 0; i < COUNT_OF(titles); i++)
+        table_column(&table, titles[i], true);
+    page_sentence(page, TONE_PLAIN,
+                  "The heap at the peak; the overhead, and what it would be with no holes:");
+    page_table(page, &table);
+}
+
 static void write_conditions(const evaluation_t *evaluation, page_t *page)
 {
     uint64_t requests = 0;
@@ -193,13 +235,17 @@ void report_tables(const report_t *report, page_t *page)
     write_conditions(evaluation, page);
     if (evaluation->trace_count == 1) {
         write_one_trace(report, page);
+        write_breakdowns(evaluation, page, 0, evaluation->subject_count);
         return;
     }
     if (evaluation->subject_count > 1)
         write_summary(report, page);
     if (evaluation->subject_count == 1 || report->verbosity >= 1) {
-        for (size_t s = 0; s < evaluation->subject_count; s++)
+        for (size_t s = 0; s < evaluation->subject_count; s++) {
             write_one_subject(report, page, s);
+            write_breakdowns(evaluation, page, s * evaluation->trace_count,
+                             evaluation->trace_count);
+        }
     } else {
         write_matrix(evaluation, page, WEIGHT_UTILIZATION);
         if (!report->settings->check_only)

@@ -78,6 +78,20 @@ static void call_checker(runner_t *runner)
     }
 }
 
+static void log_block(const allocator_block_t *block, void *context)
+{
+    const runner_t *runner = context;
+    uint64_t index = runner->channel->block_count++;
+    if (index < channel_block_room(runner->job))
+        channel_blocks(runner->channel, runner->job)[index] = *block;
+}
+
+static void call_walker(runner_t *runner)
+{
+    runner->channel->stage = STAGE_WALKER;
+    runner->allocator->walk(log_block, runner);
+}
+
 /* Checks what a new block holds, and gives it its pattern. `old` is what realloc replaced. */
 static void adopt(pass_t *pass, const request_t *request, const span_t *old)
 {
@@ -150,6 +164,8 @@ void checked_pass(runner_t *runner)
             verify_all(&pass);
         if (job->call_checker && runner->allocator->check)
             call_checker(runner);
+        if (i + 1 == job->walk_after && runner->allocator->walk)
+            call_walker(runner);
     }
 
     channel->stage = STAGE_END;

@@ -30,6 +30,7 @@ typedef enum {
     STAGE_CALL,    /* before or inside the request's call to the allocator */
     STAGE_RETURN,  /* after it: the request's placement is in the log */
     STAGE_CHECKER, /* inside the allocator's heap checker, after the request */
+    STAGE_WALKER,  /* inside its walker, after the request */
     STAGE_END,     /* after the last request */
     STAGE_KINDS
 } stage_t;

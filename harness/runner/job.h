@@ -6,6 +6,7 @@
 #ifndef MDRIVER_JOB_H
 #define MDRIVER_JOB_H
 
+#include "allocators/allocator.h"
 #include "harness/base/base.h"
 #include "harness/runner/fault.h"
 #include "harness/trace/request.h"
@@ -38,6 +39,8 @@ typedef struct {
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */
+    allocator_config_t config;
+    uint64_t walk_after; /* log the allocator's blocks after this many requests; 0: never */
     timing_plan_t timing;
 } job_t;
 
@@ -76,19 +79,31 @@ typedef struct {
     uint32_t finished;
     fault_t fault;
     uint64_t heap_base;
-    uint64_t heap_size; /* the largest */
+    uint64_t heap_size;   /* the largest */
+    uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t sample_count;
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 
     /* The placements: for each request that places a block, its address; then, from a checked
-     * pass, the size of the heap after each. */
+     * pass, the size of the heap after each, and the blocks of a walk. */
     uint64_t log[];
 } channel_t;
+
+static inline uint64_t channel_block_room(const job_t *job)
+{
+    return job->walk_after ? 4 * job->walk_after + CHANNEL_BATCH_ROOM : 0;
+}
 
 static inline size_t channel_size(const job_t *job)
 {
     uint64_t rest = job->mode == JOB_CHECK ? job->placement_count : CHANNEL_BATCH_ROOM;
-    return sizeof(channel_t) + (job->placement_count + rest) * sizeof(uint64_t);
+    return sizeof(channel_t) + (job->placement_count + rest) * sizeof(uint64_t) +
+           channel_block_room(job) * sizeof(allocator_block_t);
+}
+
+static inline allocator_block_t *channel_blocks(channel_t *channel, const job_t *job)
+{
+    return (allocator_block_t *)(channel->log + 2 * job->placement_count);
 }
 
 static inline uint64_t *channel_heap_sizes(channel_t *channel, const job_t *job)

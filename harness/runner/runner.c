@@ -60,8 +60,7 @@ void runner_begin_pass(runner_t *runner)
     channel->request = 0;
     channel->stage = STAGE_INIT;
     memlib_restart();
-    allocator_config_t config = {.alignment = max_u64(runner->job->alignment, 8)};
-    if (!runner->allocator->init(&config))
+    if (!runner->allocator->init(&runner->job->config))
         runner_fail(runner, FAULT_INIT);
 }
 

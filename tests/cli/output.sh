@@ -110,3 +110,21 @@ if script -qec true /dev/null >/dev/null 2>&1; then
 else
     skip 'no script command'
 fi
+
+begin 'the parts of the heap at the peak are right, and sum to its size'
+run "$MDRIVER" -m implicit-first,bump -c t.rep --format json
+parts() { for part in payload tags padding free unknown; do json "results.$1.breakdown.$part"; done; }
+equal "$(parts 0 | tr '\n' ' ')" '300 40 20 3744 0 '
+equal "$(parts 1 | tr '\n' ' ')" '300 0 20 0 0 '
+json_is results.0.breakdown.largest_free 3744
+json_is results.0.overhead 12.68
+run "$MDRIVER" -c "$ROOT/traces/mixed.rep" --format json
+index=0
+while [ $index -lt "$(json results)" ]; do
+    parts $index >sizes
+    holds 'no part to be negative' fails grep -q -e - sizes
+    equal "$(($(tr '\n' + <sizes)0))" "$(json results.$index.heap_size)"
+    index=$((index + 1))
+done
+run "$MDRIVER" -m implicit-first -c t.rep -V
+out_matches '^implicit-first +7.3% +1.0% +0.5% +91.2% +3.66 KiB +1268.0%'

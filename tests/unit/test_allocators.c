@@ -34,7 +34,7 @@ static void start(model_t *model, const allocator_t *allocator, size_t alignment
 static void check_contents(const model_block_t *block, size_t size)
 {
     for (size_t i = 0; i < size; i++)
-        CHECK(block->payload[i] == block->fill);
+        CHECK(block->payload && block->payload[i] == block->fill);
 }
 
 static void enter(model_t *model, model_block_t *block, uint8_t *payload, size_t size)
