@@ -118,13 +118,15 @@ static grid_t lay_out(const page_t *page, const table_t *table)
     for (size_t c = 0; table->folding && !page->markdown && c < grid.column_count; c++)
         if (fold_point(grid.columns[c].title) > 0)
             grid.title_rows = 2;
-    for (size_t i = 0; i < grid.title_rows * grid.column_count; i++) {
-        const char *title = grid.columns[i % grid.column_count].title;
-        int fold = grid.title_rows == 2 ? (int)fold_point(title) : 0;
-        bool is_upper = grid.title_rows == 2 && i < grid.column_count;
-        char *part = is_upper ? text_format("%.*s", fold, title) : memory_copy_string(title + fold);
-        LIST_PUSH(grid.cells, (cell_t){escaped(page, part), TONE_STRONG});
-        free(part);
+    for (size_t row = 0; row < grid.title_rows; row++) {
+        for (size_t c = 0; c < grid.column_count; c++) {
+            const char *title = grid.columns[c].title;
+            int fold = grid.title_rows == 2 ? (int)fold_point(title) : 0;
+            char *part = row + 1 < grid.title_rows ? text_format("%.*s", fold, title)
+                                                   : memory_copy_string(title + fold);
+            LIST_PUSH(grid.cells, (cell_t){escaped(page, part), TONE_STRONG});
+            free(part);
+        }
     }
     for (size_t i = 0; i < table->cells.count; i++)
         LIST_PUSH(grid.cells,
