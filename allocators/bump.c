@@ -92,6 +92,11 @@ static void bump_walk(allocator_visit_t *visit, void *context)
         visit(&whole, context);
 }
 
+static size_t bump_least_block(const allocator_config_t *config, size_t size)
+{
+    return (size + config->alignment - 1) & ~(config->alignment - 1);
+}
+
 static const allocator_t bump = {
     .name = "bump",
     .summary = "takes the next address; no header, and free does nothing",
@@ -103,5 +108,6 @@ static const allocator_t bump = {
     .memalign = bump_memalign,
     .check = bump_check,
     .walk = bump_walk,
+    .least_block = bump_least_block,
 };
 ALLOCATOR_REGISTER(bump)

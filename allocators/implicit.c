@@ -9,9 +9,11 @@
  *   next fit   does the same, but starts where the last search ended
  *   best fit   takes the smallest, and stops early only for an exact fit
  *
- * Splitting and coalescing are in shared/tagged_heap.h.
+ * Splitting and coalescing are in shared/tagged_heap.h, and the keys in shared/keyed_heap.h.
  */
-#include "allocators/shared/tagged_heap.h"
+#include "allocators/shared/keyed_heap.h"
+
+static const allocator_key_t keys[] = {HEAP_KEYS, {0}};
 
 static enum fit { FIT_FIRST, FIT_NEXT, FIT_BEST } fit;
 static block_t *rover; /* where next fit resumes: a block, or the end of the heap */
@@ -52,7 +54,7 @@ static block_t *best_fit(size_t size)
     return best;
 }
 
-static block_t *index_find(size_t size)
+static inline block_t *index_find(size_t size)
 {
     if (fit == FIT_FIRST)
         return first_fit(heap.first, heap.end, size);
@@ -60,23 +62,34 @@ static block_t *index_find(size_t size)
 }
 
 /* The flag in a block's header is all the index there is. */
-static void index_insert(block_t *block)
+static inline void index_insert(block_t *block)
 {
     (void)block;
 }
 
-static void index_remove(block_t *block)
+static inline void index_remove(block_t *block)
 {
     (void)block;
 }
 
-static void index_merged(block_t *block)
+static inline void index_put_back(block_t *rest)
+{
+    (void)rest;
+}
+
+static inline block_t *index_next(block_t *block)
+{
+    (void)block;
+    return NULL;
+}
+
+static inline void index_merged(block_t *block)
 {
     if (rover > block && rover < block_right(block))
         rover = block;
 }
 
-static const char *index_check(size_t free_blocks)
+static inline const char *index_check(size_t free_blocks)
 {
     (void)free_blocks;
     block_t *block = heap.first;
@@ -85,10 +98,15 @@ static const char *index_check(size_t free_blocks)
     return block == rover ? NULL : "the rover does not point to a block";
 }
 
-static bool implicit_init(const allocator_config_t *config, enum fit chosen)
+static size_t implicit_least_block(const allocator_config_t *config, size_t size)
 {
-    fit = chosen;
-    if (!heap_init(config, 0))
+    return least_block(keyed_policy(config), config->alignment, 0, size);
+}
+
+static bool implicit_init(const allocator_config_t *config, enum fit rule)
+{
+    fit = rule;
+    if (!keyed_init(config, 0))
         return false;
     rover = heap.first;
     return true;
@@ -114,7 +132,9 @@ static const allocator_t implicit_first = {
     .summary = "walks every block and takes the first that fits",
     .rank = 20,
     .init = first_init,
-    HEAP_ENTRY_POINTS,
+    .least_block = implicit_least_block,
+    .keys = keys,
+    KEYED_ENTRY_POINTS,
 };
 ALLOCATOR_REGISTER(implicit_first)
 
@@ -123,7 +143,9 @@ static const allocator_t implicit_next = {
     .summary = "walks on from where the last search ended",
     .rank = 21,
     .init = next_init,
-    HEAP_ENTRY_POINTS,
+    .least_block = implicit_least_block,
+    .keys = keys,
+    KEYED_ENTRY_POINTS,
 };
 ALLOCATOR_REGISTER(implicit_next)
 
@@ -132,6 +154,8 @@ static const allocator_t implicit_best = {
     .summary = "walks every block and takes the smallest that fits",
     .rank = 22,
     .init = best_init,
-    HEAP_ENTRY_POINTS,
+    .least_block = implicit_least_block,
+    .keys = keys,
+    KEYED_ENTRY_POINTS,
 };
 ALLOCATOR_REGISTER(implicit_best)

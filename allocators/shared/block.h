@@ -1,10 +1,10 @@
-/* A block with boundary tags: the same word before and after the payload.
+/* A block: a header word, and then the payload.
  *
- *   | size,a | payload ... | size,a |        a is 1 if the block is allocated
- *   ^ block  ^ aligned
+ *   | size,f,a | payload ... |        a is 1 if the block is allocated
+ *   ^ block    ^ aligned              f is 1 if its left neighbour is free, where that is kept
  *
- * The size counts both tags. It is a multiple of 8, which leaves its low bit for the flag.
- * The header leads to the right neighbour, and the left neighbour's footer leads to that one.
+ * The size counts the whole block, so the header leads to the right neighbour. It is a multiple
+ * of 8, which leaves its low bits for the flags.
  */
 #ifndef MDRIVER_BLOCK_H
 #define MDRIVER_BLOCK_H
@@ -16,15 +16,44 @@
 typedef uint64_t tag_t;
 
 #define TAG_ALLOCATED ((tag_t)1)
-#define BLOCK_OVERHEAD (2 * sizeof(tag_t))
+#define TAG_LEFT_FREE ((tag_t)2)
+
+/* No heap is this large, and sums of a few such sizes cannot overflow. */
+#define BLOCK_MAX_REQUEST ((size_t)1 << 44)
 
 typedef struct {
     tag_t header;
 } block_t;
 
+static inline size_t size_max(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline size_t size_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t size_align(size_t size, size_t power_of_two)
+{
+    return (size + power_of_two - 1) & ~(power_of_two - 1);
+}
+
+/* These two need a bit to be set. */
+static inline unsigned highest_bit(uint64_t bits)
+{
+    return 63 - (unsigned)__builtin_clzll(bits);
+}
+
+static inline unsigned lowest_bit(uint64_t bits)
+{
+    return (unsigned)__builtin_ctzll(bits);
+}
+
 static inline size_t tag_size(tag_t tag)
 {
-    return tag & ~TAG_ALLOCATED;
+    return tag & ~(tag_t)7;
 }
 
 static inline size_t block_size(const block_t *block)
@@ -49,7 +78,7 @@ static inline block_t *block_of(void *payload)
 
 static inline block_t *block_at(block_t *block, size_t offset)
 {
-    return (block_t *)((tag_t *)block + offset / sizeof(tag_t));
+    return (void *)((char *)block + offset);
 }
 
 static inline block_t *block_right(block_t *block)
@@ -57,26 +86,9 @@ static inline block_t *block_right(block_t *block)
     return block_at(block, block_size(block));
 }
 
-static inline tag_t *block_footer(block_t *block)
+static inline size_t block_distance(const block_t *from, const block_t *to)
 {
-    return (tag_t *)block_right(block) - 1;
-}
-
-/* The footer just before `block`, which must not be the first in the heap. */
-static inline tag_t block_left_tag(const block_t *block)
-{
-    return ((const tag_t *)block)[-1];
-}
-
-static inline block_t *block_left(block_t *block)
-{
-    return (block_t *)((tag_t *)block - tag_size(block_left_tag(block)) / sizeof(tag_t));
-}
-
-static inline void block_write(block_t *block, size_t size, bool allocated)
-{
-    block->header = size | (allocated ? TAG_ALLOCATED : 0);
-    *block_footer(block) = block->header;
+    return (uintptr_t)to - (uintptr_t)from;
 }
 
 #endif

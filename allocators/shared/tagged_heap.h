@@ -1,258 +1,286 @@
-/* A heap of boundary-tagged blocks: growing, splitting, coalescing and resizing.
- *
- *   | padding | block | block | ... | block |      the padding aligns the first payload
- *             ^ heap.first                  ^ heap.end, the break
+/* A heap of tagged blocks at work: growing, splitting, coalescing and resizing. tags.h draws it.
  *
  * Designs differ in their index: how they find a free block. A design includes this file and
- * defines the five index functions below. Everything here is static, so that each design has a
- * heap of its own and pays no indirect call.
+ * defines the index functions below, so it pays no indirect call.
  *
- * Invariants: the blocks tile the heap; no two free blocks are neighbours; between calls, the
- * index holds exactly the free blocks.
+ * Invariants: the blocks tile the heap; between calls, the index holds exactly the free blocks;
+ * under coalesce=both, no two free blocks are neighbours.
  */
 #ifndef MDRIVER_TAGGED_HEAP_H
 #define MDRIVER_TAGGED_HEAP_H
 
 #include "allocators/allocator.h"
-#include "allocators/shared/block.h"
-#include "memlib.h"
+#include "allocators/shared/tags.h"
 
 #include <string.h>
 
 /* A free block of at least `size` bytes, left in the index, or NULL. */
-static block_t *index_find(size_t size);
-static void index_insert(block_t *block);
-static void index_remove(block_t *block);
+static inline block_t *index_find(size_t size);
+static inline void index_insert(block_t *block);
+static inline void index_remove(block_t *block);
+/* Inserts what is left of the block that was removed last, which may take that one's place. */
+static inline void index_put_back(block_t *rest);
 /* `block` has swallowed a neighbour: a pointer to its inside no longer points to a block. */
-static void index_merged(block_t *block);
-/* Like allocator_t.check, given that the blocks are sound and `free_blocks` of them are free. */
-static const char *index_check(size_t free_blocks);
+static inline void index_merged(block_t *block);
+/* For the walker: the block that follows on a free list, or NULL. */
+static inline block_t *index_next(block_t *block);
+/* Like allocator_t.check, given that the tags are sound and it should hold `free_blocks`. */
+static inline const char *index_check(size_t free_blocks);
 
-#define HEAP_LEAST_GROWTH ((size_t)4096)
-/* No heap is this large, and sums of a few such sizes cannot overflow. */
-#define HEAP_MAX_REQUEST (SIZE_MAX / 8)
-
-static struct {
-    block_t *first;
-    block_t *end;
-    size_t alignment;
-    size_t min_block;
-} heap;
-
-static inline size_t heap_align(size_t size)
+/* The index keeps `link_bytes` in each free block, and a table of `table_bytes`, zeroed here, at
+ * the start of the heap. */
+static inline bool heap_init(policy_t policy, size_t alignment, size_t link_bytes,
+                             size_t table_bytes, size_t min_growth)
 {
-    return (size + heap.alignment - 1) & ~(heap.alignment - 1);
-}
-
-/* The size of the block that holds `payload_size` bytes. */
-static inline size_t heap_block_size(size_t payload_size)
-{
-    size_t size = heap_align(payload_size + BLOCK_OVERHEAD);
-    return size < heap.min_block ? heap.min_block : size;
-}
-
-/* `index_bytes` is what the index keeps in the payload of a free block. */
-static inline bool heap_init(const allocator_config_t *config, size_t index_bytes)
-{
-    heap.alignment = config->alignment;
-    heap.min_block = heap_align(BLOCK_OVERHEAD + (index_bytes ? index_bytes : 1));
-    if (mem_sbrk((intptr_t)(heap.alignment - sizeof(tag_t))) == MEM_SBRK_FAILED)
+    size_t first_payload = size_align(table_bytes + policy.tag, alignment);
+    char *start = mem_sbrk((intptr_t)(first_payload - policy.tag));
+    if (start == MEM_SBRK_FAILED)
         return false;
-    heap.first = heap.end = mem_sbrk(0);
+    memset(start, 0, table_bytes);
+    memset(&heap, 0, sizeof heap);
+    heap.first = heap.end = block_of(start + first_payload);
+    heap.alignment = alignment;
+    heap.min_block = heap.min_rest = least_block(policy, alignment, link_bytes, 1);
+    heap.min_growth = size_align(min_growth, alignment);
     return true;
 }
 
-static inline block_t *heap_free_left(block_t *block)
-{
-    bool is_free = block != heap.first && !(block_left_tag(block) & TAG_ALLOCATED);
-    return is_free ? block_left(block) : NULL;
-}
-
-static inline block_t *heap_free_right(block_t *block)
-{
-    block_t *right = block_right(block);
-    return right != heap.end && block_is_free(right) ? right : NULL;
-}
-
-/* Frees `block`, which is not in the index, and merges it with its free neighbours. */
-static inline block_t *heap_release(block_t *block)
+/* Takes a free block out of the index, and returns its size. */
+SPECIALIZED size_t heap_withdraw(policy_t policy, block_t *block)
 {
     size_t size = block_size(block);
-    block_t *left = heap_free_left(block);
-    block_t *right = heap_free_right(block);
-    if (right) {
-        index_remove(right);
-        size += block_size(right);
-    }
-    if (left) {
-        index_remove(left);
-        size += block_size(left);
-        block = left;
-    }
-    block_write(block, size, false);
+    if (is_indexed(policy, size))
+        index_remove(block);
+    return size;
+}
+
+/* Makes one free block of `size` bytes, none of which are in the index. */
+SPECIALIZED block_t *heap_deposit(policy_t policy, block_t *block, size_t size)
+{
+    block_write(policy, block, size, false);
     index_merged(block);
-    index_insert(block);
+    if (is_indexed(policy, size))
+        index_insert(block);
     return block;
 }
 
-/* Allocates the first `size` bytes of `block`, which is not in the index, and frees the rest if
- * that is enough for a block. */
-static inline void *heap_carve(block_t *block, size_t size)
+/* Frees `block`, which is not in the index, and merges it as the policy says. */
+SPECIALIZED block_t *heap_release(policy_t policy, block_t *block)
 {
-    size_t rest = block_size(block) - size;
-    if (rest < heap.min_block) {
-        block_write(block, size + rest, true);
-    } else {
-        block_write(block, size, true);
-        block_right(block)->header = rest;
-        heap_release(block_right(block));
+    size_t size = block_size(block);
+    block_t *left = policy.coalesce == COALESCE_BOTH ? heap_free_left(policy, block) : NULL;
+    block_t *right = policy.coalesce <= COALESCE_RIGHT ? heap_free_right(block) : NULL;
+    if (right)
+        size += heap_withdraw(policy, right);
+    if (left) {
+        size += heap_withdraw(policy, left);
+        block = left;
     }
-    return block_payload(block);
+    if (policy.coalesce == COALESCE_DEFERRED)
+        heap.unmerged = true;
+    return heap_deposit(policy, block, size);
+}
+
+/* Where the run of free blocks on the right of `block` ends, or first makes it `enough` bytes. */
+static inline block_t *heap_reach(block_t *block, size_t enough)
+{
+    block_t *end = block_right(block);
+    while (block_distance(block, end) < enough && end != heap.end && block_is_free(end))
+        end = block_right(end);
+    return end;
+}
+
+/* Takes the free blocks from `block` up to `end` out of the index. */
+SPECIALIZED void heap_withdraw_run(policy_t policy, block_t *block, const block_t *end)
+{
+    while (block != end)
+        block = block_at(block, heap_withdraw(policy, block));
+}
+
+/* Deferred coalescing: one walk that merges every run of free blocks. */
+static inline void heap_merge_all(policy_t policy)
+{
+    for (block_t *block = heap.first; block != heap.end; block = block_right(block)) {
+        if (block_is_free(block) && heap_free_right(block)) {
+            block_t *end = heap_reach(block, SIZE_MAX);
+            heap_withdraw_run(policy, block, end);
+            heap_deposit(policy, block, block_distance(block, end));
+        }
+    }
+    heap.unmerged = false;
+}
+
+/* Moves the break by `wish` bytes or the least growth; close to the limit, by just `need`. */
+static inline bool heap_extend(size_t wish, size_t need)
+{
+    size_t growth = size_max(wish, heap.min_growth);
+    if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED) {
+        growth = need;
+        if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED)
+            return false;
+    }
+    heap.end->header = heap.end_tag;
+    heap.end = block_at(heap.end, growth);
+    return true;
 }
 
 /* Grows the heap so that it ends in a free block of at least `size` bytes, and returns that. */
-static inline block_t *heap_grow(size_t size)
+SPECIALIZED block_t *heap_grow(policy_t policy, size_t size)
 {
-    size_t growth = size > HEAP_LEAST_GROWTH ? size : HEAP_LEAST_GROWTH;
-    if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED) {
-        /* Close to the limit, ask for only what is missing. */
-        block_t *last = heap_free_left(heap.end);
-        if (last && block_size(last) >= size)
-            return last;
-        growth = size - (last ? block_size(last) : 0);
-        if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED)
-            return NULL;
-    }
-    block_t *block = heap.end;
-    heap.end = block_at(block, growth);
-    block->header = growth;
-    return heap_release(block);
+    block_t *last = policy.coalesce != COALESCE_NONE ? heap_free_left(policy, heap.end) : NULL;
+    block_t *block = last ? last : heap.end;
+    size_t have = block_distance(block, heap.end);
+    if (have >= size) /* an index need not find every fit */
+        return last;
+    if (!heap_extend(policy.thrifty ? size - have : size, size - have))
+        return NULL;
+    if (last)
+        heap_withdraw(policy, last);
+    return heap_deposit(policy, block, block_distance(block, heap.end));
 }
 
 /* Takes a free block of at least `size` bytes out of the index. */
-static inline block_t *heap_take(size_t size)
+SPECIALIZED block_t *heap_take(policy_t policy, size_t size)
 {
     block_t *block = index_find(size);
+    if (!block && policy.coalesce == COALESCE_DEFERRED && heap.unmerged) {
+        heap_merge_all(policy);
+        block = index_find(size);
+    }
     if (!block)
-        block = heap_grow(size);
+        block = heap_grow(policy, size);
     if (block)
         index_remove(block);
     return block;
 }
 
-static inline void *heap_malloc(size_t payload_size)
+/* Allocates `size` of the `room` bytes at `block`, none of which are in the index, and returns how
+ * many are left over for a block of their own: 0 if they are too few to be worth it. */
+SPECIALIZED size_t heap_split(policy_t policy, block_t *block, size_t room, size_t size)
 {
-    if (payload_size == 0 || payload_size > HEAP_MAX_REQUEST)
-        return NULL;
-    size_t size = heap_block_size(payload_size);
-    block_t *block = heap_take(size);
-    return block ? heap_carve(block, size) : NULL;
+    size_t rest = room - size < heap.min_rest ? 0 : room - size;
+    block_write(policy, block, room - rest, true);
+    return rest;
 }
 
-static inline void heap_free(void *payload)
+/* The same, and frees what is left over. */
+SPECIALIZED void *heap_trim(policy_t policy, block_t *block, size_t room, size_t size)
+{
+    size_t rest = heap_split(policy, block, room, size);
+    index_merged(block);
+    if (rest > 0) {
+        block_right(block)->header = rest;
+        heap_release(policy, block_right(block));
+    }
+    return block_payload(block);
+}
+
+SPECIALIZED void *heap_malloc(policy_t policy, size_t payload_size)
+{
+    if (payload_size == 0 || payload_size > BLOCK_MAX_REQUEST)
+        return NULL;
+    size_t size = heap_block_size(policy, payload_size);
+    block_t *block = heap_take(policy, size);
+    if (!block)
+        return NULL;
+    size_t rest = heap_split(policy, block, block_size(block), size);
+    if (rest > 0) { /* it has no neighbour to merge with that the whole block had not */
+        block_write(policy, block_at(block, size), rest, false);
+        if (is_indexed(policy, rest))
+            index_put_back(block_at(block, size));
+    }
+    return block_payload(block);
+}
+
+SPECIALIZED void heap_free(policy_t policy, void *payload)
 {
     if (payload)
-        heap_release(block_of(payload));
+        heap_release(policy, block_of(payload));
 }
 
-static inline void *heap_realloc(void *payload, size_t payload_size)
+/* Resizes a block where it is, into its free right neighbours if need be. False if it cannot. */
+SPECIALIZED bool heap_resize(policy_t policy, block_t *block, size_t size)
 {
-    if (!payload)
-        return heap_malloc(payload_size);
+    block_t *end = heap_reach(block, size);
+    size_t room = block_distance(block, end);
+    if (room < size) {
+        /* The last block can grow with the heap, but a hole that fits is cheaper. */
+        if (!policy.thrifty || end != heap.end || index_find(size) ||
+            !heap_extend(size - room, size - room))
+            return false;
+        room = block_distance(block, heap.end);
+    }
+    heap_withdraw_run(policy, block_right(block), end);
+    heap_trim(policy, block, room, size);
+    return true;
+}
+
+SPECIALIZED void *heap_realloc(policy_t policy, void *payload, size_t payload_size)
+{
     if (payload_size == 0) {
-        heap_free(payload);
+        heap_free(policy, payload);
         return NULL;
     }
-    if (payload_size > HEAP_MAX_REQUEST)
+    if (payload_size > BLOCK_MAX_REQUEST)
         return NULL;
+    if (payload && !policy.always_move &&
+        heap_resize(policy, block_of(payload), heap_block_size(policy, payload_size)))
+        return payload;
 
-    block_t *block = block_of(payload);
-    size_t size = heap_block_size(payload_size);
-    block_t *right = heap_free_right(block);
-    if (block_size(block) < size && right && block_size(block) + block_size(right) >= size) {
-        index_remove(right);
-        block_write(block, block_size(block) + block_size(right), true);
-        index_merged(block);
-    }
-    if (block_size(block) >= size)
-        return heap_carve(block, size);
-
-    void *moved = heap_malloc(payload_size);
-    if (moved) {
-        memcpy(moved, payload, block_size(block) - BLOCK_OVERHEAD);
-        heap_release(block);
+    void *moved = heap_malloc(policy, payload_size);
+    if (moved && payload) {
+        memcpy(moved, payload, size_min(payload_size, block_capacity(policy, block_of(payload))));
+        heap_release(policy, block_of(payload));
     }
     return moved;
 }
 
 /* Takes a block with room to spare, and frees what comes before the aligned payload. */
-static inline void *heap_memalign(size_t boundary, size_t payload_size)
+SPECIALIZED void *heap_memalign(policy_t policy, size_t boundary, size_t payload_size)
 {
     if (boundary <= heap.alignment)
-        return heap_malloc(payload_size);
-    if (payload_size == 0 || payload_size > HEAP_MAX_REQUEST || boundary > HEAP_MAX_REQUEST)
+        return heap_malloc(policy, payload_size);
+    if (payload_size == 0 || payload_size > BLOCK_MAX_REQUEST || boundary > BLOCK_MAX_REQUEST)
         return NULL;
-    size_t size = heap_block_size(payload_size);
-    block_t *block = heap_take(size + boundary + heap.min_block);
+    size_t size = heap_block_size(policy, payload_size);
+    block_t *block = heap_take(policy, size + boundary + heap.min_block);
     if (!block)
         return NULL;
 
-    size_t lead = -(uintptr_t)block_payload(block) & (boundary - 1);
+    size_t room = block_size(block), lead = -(uintptr_t)block_payload(block) & (boundary - 1);
     while (lead > 0 && lead < heap.min_block)
         lead += boundary;
-    block_t *aligned = block_at(block, lead);
-    if (lead > 0) {
-        block_write(aligned, block_size(block) - lead, true);
-        block->header = lead;
-        heap_release(block);
-    }
-    return heap_carve(aligned, size);
+    if (lead > 0)
+        heap_deposit(policy, block, lead);
+    return heap_trim(policy, block_at(block, lead), room - lead, size);
 }
 
-/* Whether a block could start at `block`. For checkers, before they follow a pointer. */
-static inline bool heap_could_hold(block_t *block)
+static inline const char *heap_check(policy_t policy)
 {
-    uintptr_t address = (uintptr_t)block;
-    return address >= (uintptr_t)heap.first && address < (uintptr_t)heap.end &&
-           (uintptr_t)heap.end - address >= heap.min_block &&
-           (address + sizeof(tag_t)) % heap.alignment == 0;
-}
-
-static inline const char *heap_check(void)
-{
-    if ((char *)heap.end != (char *)mem_heap_hi() + 1)
-        return "the last block does not end at the break";
     size_t free_blocks = 0;
-    for (block_t *block = heap.first; block != heap.end; block = block_right(block)) {
-        size_t size = block_size(block);
-        if (size < heap.min_block || size % heap.alignment != 0)
-            return "a header holds an impossible size";
-        if (size > (uintptr_t)heap.end - (uintptr_t)block)
-            return "a block runs past the break";
-        if (*block_footer(block) != block->header)
-            return "a footer differs from its header";
-        if (block_is_free(block) && heap_free_left(block))
-            return "two free blocks are neighbours";
-        free_blocks += block_is_free(block);
-    }
-    return index_check(free_blocks);
+    const char *complaint = tags_check(policy, &free_blocks);
+    return complaint ? complaint : index_check(free_blocks);
 }
 
-static inline void heap_walk(allocator_visit_t *visit, void *context)
+/* A block as a walker reports it. */
+static inline allocator_block_t heap_describe(policy_t policy, block_t *block)
+{
+    bool listed = block_is_free(block) && is_indexed(policy, block_size(block));
+    block_t *next = listed ? index_next(block) : NULL;
+    return (allocator_block_t){.start = block_start(policy, block),
+                               .size = block_size(block),
+                               .payload = block_payload(block),
+                               .capacity = block_capacity(policy, block),
+                               .allocated = !block_is_free(block),
+                               .next_free = next ? block_start(policy, next) : NULL};
+}
+
+static inline void heap_walk(policy_t policy, allocator_visit_t *visit, void *context)
 {
     for (block_t *block = heap.first; block != heap.end; block = block_right(block)) {
-        allocator_block_t seen = {.start = block,
-                                  .size = block_size(block),
-                                  .payload = block_payload(block),
-                                  .capacity = block_size(block) - BLOCK_OVERHEAD,
-                                  .allocated = !block_is_free(block)};
+        allocator_block_t seen = heap_describe(policy, block);
         visit(&seen, context);
     }
 }
-
-/* The fields of allocator_t that every design on this heap fills in alike. */
-#define HEAP_ENTRY_POINTS                                                                          \
-    .malloc = heap_malloc, .free = heap_free, .realloc = heap_realloc, .memalign = heap_memalign,  \
-    .check = heap_check, .walk = heap_walk
 
 #endif

@@ -1,19 +1,90 @@
 /* mdriver list */
 #include "harness/cli/output.h"
 #include "harness/load/builtin.h"
+#include "harness/load/keys.h"
+
+#include <string.h>
+
+static const allocator_key_t *keys_of(size_t design)
+{
+    static const allocator_key_t none = {0};
+    return builtin_at(design)->keys ? builtin_at(design)->keys : &none;
+}
+
+/* Designs that share a key have a copy each. */
+static bool has_key(size_t design, const allocator_key_t *wanted)
+{
+    for (const allocator_key_t *key = keys_of(design); key->name; key++)
+        if (strcmp(key->name, wanted->name) == 0 && strcmp(key->help, wanted->help) == 0)
+            return true;
+    return false;
+}
+
+static void add_design(table_t *table, size_t design)
+{
+    const allocator_t *allocator = builtin_at(design);
+    table_cell(table, TONE_PLAIN, "%s", allocator->name);
+    table_cell(table, TONE_PLAIN, "%s", allocator->summary ? allocator->summary : "");
+    if (!keys_of(design)->name)
+        return;
+    text_t names = {0};
+    for (const allocator_key_t *key = keys_of(design); key->name; key++)
+        text_printf(&names, " %s", key->name);
+    table_cell(table, TONE_PLAIN, "%s", "");
+    table_cell(table, TONE_FAINT, "  keys:%s", text_string(&names));
+    text_free(&names);
+}
+
+static void add_new_keys(table_t *table, size_t design)
+{
+    for (const allocator_key_t *key = keys_of(design); key->name; key++) {
+        size_t first = 0;
+        while (!has_key(first, key))
+            first++;
+        if (first < design)
+            continue;
+        text_t form = {0};
+        keys_describe(&form, key);
+        if (!key->choices)
+            text_printf(&form, " (%zu)", key->fallback);
+        table_cell(table, TONE_PLAIN, "%s", text_string(&form));
+        table_cell(table, TONE_PLAIN, "%s", key->help);
+        text_free(&form);
+    }
+}
 
 static void write_page(text_t *out)
 {
     page_t page = output_page(out);
-    table_t table = {0};
-    table_column(&table, "allocator", false);
-    table_column(&table, "design", false);
+    table_t designs = {0}, keys = {0};
+    table_column(&designs, "allocator", false);
+    table_column(&designs, "design", false);
+    table_column(&keys, "key", false);
+    table_column(&keys, "meaning", false);
     for (size_t i = 0; i < builtin_count(); i++) {
-        const allocator_t *allocator = builtin_at(i);
-        table_cell(&table, TONE_PLAIN, "%s", allocator->name);
-        table_cell(&table, TONE_PLAIN, "%s", allocator->summary ? allocator->summary : "");
+        add_design(&designs, i);
+        add_new_keys(&keys, i);
     }
-    page_table(&page, &table);
+    page_table(&page, &designs);
+    page_table(&page, &keys);
+    page_sentence(&page, TONE_PLAIN,
+                  "The default comes first, or in brackets. Try -m explicit-lifo:footer=free.");
+}
+
+static void write_key(value_t *keys, const allocator_key_t *key)
+{
+    value_t *entry = value_object(keys, NULL);
+    value_string(entry, "name", key->name);
+    value_string(entry, "help", key->help);
+    if (!key->choices) {
+        value_count(entry, "default", key->fallback);
+        value_string(entry, "choices", NULL);
+        return;
+    }
+    value_string(entry, "default", key->choices[0]);
+    value_t *choices = value_array(entry, "choices");
+    for (size_t i = 0; key->choices[i]; i++)
+        value_string(choices, NULL, key->choices[i]);
 }
 
 static void write_data(text_t *out)
@@ -25,6 +96,9 @@ static void write_data(text_t *out)
         value_t *row = value_object(rows, NULL);
         value_string(row, "name", builtin_at(i)->name);
         value_string(row, "summary", builtin_at(i)->summary);
+        value_t *keys = value_array(row, "keys");
+        for (const allocator_key_t *key = keys_of(i); key->name; key++)
+            write_key(keys, key);
     }
     output_data(root, rows, out);
 }
@@ -39,7 +113,7 @@ static int run(const strings_t *arguments, text_t *error)
 
 static const command_t command_list = {
     .name = "list",
-    .summary = "describe the built-in allocators",
+    .summary = "describe the built-in allocators and their keys",
     .usage = "[options]",
     .options = (const option_t *const[]){&option_format, &option_output, NULL},
     .run = run,

@@ -1,16 +1,9 @@
 /* The default layout of the implicit and explicit designs, to the byte. */
-#include "harness/load/builtin.h"
-#include "memlib.h"
-#include "memlib_control.h"
-#include "tests/unit/test.h"
+#include "tests/unit/heaps.h"
 
 static const allocator_t *start(const char *name)
 {
-    const allocator_t *allocator = builtin_find(name);
-    test_case("%s", name);
-    CHECK(allocator && memlib_open(MEMLIB_DEFAULT_BASE, GIB));
-    CHECK(allocator->init(&(allocator_config_t){.alignment = 16}));
-    return allocator;
+    return start_heap(name, 16, GIB);
 }
 
 static const char *const designs[] = {"implicit-first", "implicit-next", "implicit-best",
