@@ -3,6 +3,7 @@
 #include "harness/load/builtin.h"
 #include "harness/load/keys.h"
 
+#include <limits.h>
 #include <string.h>
 
 static const allocator_key_t *keys_of(size_t design)
@@ -20,11 +21,23 @@ static bool has_key(size_t design, const allocator_key_t *wanted)
     return false;
 }
 
+/* A summary that is too long for the page goes on in the next row. */
+static void add_summary(table_t *table, const char *name, const char *summary)
+{
+    size_t width = PAGE_WIDTH - 2;
+    for (size_t i = 0; i < builtin_count(); i++)
+        width = min_u64(width, PAGE_WIDTH - 2 - strlen(builtin_at(i)->name));
+    const char *cut = strlen(summary) > width ? memrchr(summary, ' ', width + 1) : NULL;
+    table_cell(table, TONE_PLAIN, "%s", name);
+    table_cell(table, TONE_PLAIN, "%.*s", cut ? (int)(cut - summary) : INT_MAX, summary);
+    if (cut)
+        add_summary(table, "", cut + 1);
+}
+
 static void add_design(table_t *table, size_t design)
 {
     const allocator_t *allocator = builtin_at(design);
-    table_cell(table, TONE_PLAIN, "%s", allocator->name);
-    table_cell(table, TONE_PLAIN, "%s", allocator->summary ? allocator->summary : "");
+    add_summary(table, allocator->name, allocator->summary ? allocator->summary : "");
     if (!keys_of(design)->name)
         return;
     text_t names = {0};
