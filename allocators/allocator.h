@@ -42,6 +42,7 @@ typedef struct {
     bool allocated;
     bool undivided;        /* it holds any number of payloads, with nothing to mark their ends */
     const void *next_free; /* the start of the block after it on a free list, or NULL */
+    bool listed;           /* it is on a free list, perhaps as the last or only block */
 } allocator_block_t;
 
 typedef void allocator_visit_t(const allocator_block_t *block, void *context);

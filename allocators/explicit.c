@@ -88,9 +88,9 @@ static inline void index_merged(block_t *block)
     (void)block;
 }
 
-static inline block_t *index_next(block_t *block)
+static inline block_t **index_next(block_t *block)
 {
-    return links(block)->next;
+    return &links(block)->next;
 }
 
 static inline const char *index_check(size_t free_blocks)

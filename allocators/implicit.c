@@ -77,7 +77,7 @@ static inline void index_put_back(block_t *rest)
     (void)rest;
 }
 
-static inline block_t *index_next(block_t *block)
+static inline block_t **index_next(block_t *block)
 {
     (void)block;
     return NULL;

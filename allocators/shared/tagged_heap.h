@@ -22,8 +22,8 @@ static inline void index_remove(block_t *block);
 static inline void index_put_back(block_t *rest);
 /* `block` has swallowed a neighbour: a pointer to its inside no longer points to a block. */
 static inline void index_merged(block_t *block);
-/* For the walker: the block that follows on a free list, or NULL. */
-static inline block_t *index_next(block_t *block);
+/* For the walker: a free block's link to the next on its list, or NULL if there are no lists. */
+static inline block_t **index_next(block_t *block);
 /* Like allocator_t.check, given that the tags are sound and it should hold `free_blocks`. */
 static inline const char *index_check(size_t free_blocks);
 
@@ -265,14 +265,15 @@ static inline const char *heap_check(policy_t policy)
 /* A block as a walker reports it. */
 static inline allocator_block_t heap_describe(policy_t policy, block_t *block)
 {
-    bool listed = block_is_free(block) && is_indexed(policy, block_size(block));
-    block_t *next = listed ? index_next(block) : NULL;
+    bool indexed = block_is_free(block) && is_indexed(policy, block_size(block));
+    block_t **next = indexed ? index_next(block) : NULL;
     return (allocator_block_t){.start = block_start(policy, block),
                                .size = block_size(block),
                                .payload = block_payload(block),
                                .capacity = block_capacity(policy, block),
                                .allocated = !block_is_free(block),
-                               .next_free = next ? block_start(policy, next) : NULL};
+                               .next_free = next && *next ? block_start(policy, *next) : NULL,
+                               .listed = next != NULL};
 }
 
 static inline void heap_walk(policy_t policy, allocator_visit_t *visit, void *context)

@@ -252,6 +252,56 @@ static void run_mixed(gen_t *gen)
     free(pool.items);
 }
 
+/* Stores a pointer to `target` in a field of `id`, unless either request was dropped. */
+static void point(gen_t *gen, uint64_t id, uint64_t field, uint64_t target)
+{
+    if (target != TRACE_NO_ID)
+        gen_use(gen, (statement_t){.letter = 'p', .id = id, .offset = 8 * field, .target = target});
+}
+
+/* A list, a binary tree, a ring, or a tree whose nodes also point to their parents. Every node can
+ * be reached from the first. */
+static void build_structure(gen_t *gen, pool_t *nodes)
+{
+    uint64_t shape = rng_below(&gen->rng, 4), fan_out = shape % 2 + 1;
+    uint64_t count = rng_between(&gen->rng, 1, gen->recipe.live / 8 + 2);
+    uint64_t size = 8 * rng_between(&gen->rng, 3, 16);
+    for (uint64_t i = 0; i < count && gen_going(gen); i++) {
+        uint64_t node = gen_malloc(gen, size);
+        LIST_PUSH(*nodes, node);
+        if (i == 0)
+            continue;
+        uint64_t parent = nodes->items[(i - 1) / fan_out];
+        point(gen, parent, (i - 1) % fan_out, node);
+        if (shape == 3)
+            point(gen, node, 2, parent);
+    }
+    if (shape == 2 && nodes->count > 0)
+        point(gen, nodes->items[nodes->count - 1], 0, nodes->items[0]);
+}
+
+/* A structure goes through three stages: each node has a root; only the first has, so that a
+ * collector must follow pointers to keep the rest; none has, and it is garbage. */
+static void run_graph(gen_t *gen)
+{
+    pool_t structures[20] = {{0}};
+    while (gen_going(gen)) {
+        pool_t *nodes = &structures[rng_below(&gen->rng, COUNT_OF(structures))];
+        if (nodes->count > 1 && rng_percent(&gen->rng, 30)) {
+            while (nodes->count > 1)
+                gen_free(gen, nodes->items[--nodes->count]);
+        } else if (nodes->count == 1 && rng_percent(&gen->rng, 30)) { /* cuts off a part */
+            gen_use(gen,
+                    (statement_t){.letter = 'p', .id = nodes->items[0], .target = TRACE_NO_ID});
+        } else if (nodes->count <= 1) {
+            free_all(gen, nodes);
+            build_structure(gen, nodes);
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(structures); i++)
+        free(structures[i].items);
+}
+
 const gen_pattern_t gen_patterns[] = {
     {"random", "a steady population with heavy-tailed sizes and lifetimes", run_random},
     {"ramp", "mostly allocations, shifting to mostly frees; --live plays no part", run_ramp},
@@ -265,5 +315,6 @@ const gen_pattern_t gen_patterns[] = {
     {"queue", "messages freed in the order of their arrival", run_queue},
     {"phases", "each phase uses other sizes, and leaves survivors behind", run_phases},
     {"mixed", "also calloc, aligned blocks, writes, realloc of NULL and size 0", run_mixed},
+    {"graph", "lists, trees and cycles of pointers, for a garbage collector", run_graph},
     {NULL, NULL, NULL},
 };
