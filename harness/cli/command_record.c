@@ -1,0 +1,129 @@
+/* mdriver record */
+#include "harness/base/outfile.h"
+#include "harness/base/paths.h"
+#include "harness/cli/output.h"
+#include "harness/record/library.h"
+#include "harness/record/program.h"
+#include "harness/record/summary.h"
+
+#include <stdlib.h>
+
+static uint64_t limit = TRACE_MAX_REQUESTS;
+static const char *output;
+static bool wait_for_all, wants_link_flags, wants_header_flags, wants_header_libs;
+
+static const option_t *const record_options[] = {
+    &(const option_t){'o', "output", "FILE", "the trace to write; by default PROGRAM.rep",
+                      option_set_string, &output, 0, 0},
+    &(const option_t){0, "ops", "N", "keep only the first N requests of each process",
+                      option_set_count, &limit, 1, TRACE_MAX_REQUESTS},
+    &(const option_t){0, "wait", NULL, "go on until all that the program started has ended",
+                      option_set_flag, &wait_for_all, 0, 0},
+    &(const option_t){0, "link-flags", NULL, "print the flags that link the recorder in",
+                      option_set_flag, &wants_link_flags, 0, 0},
+    &(const option_t){0, "header-flags", NULL, "print the flags that compile the recorder in",
+                      option_set_flag, &wants_header_flags, 0, 0},
+    &(const option_t){0, "header-libs", NULL, "print the flags that such code is linked with",
+                      option_set_flag, &wants_header_libs, 0, 0},
+    NULL,
+};
+
+static void add_examples(text_t *out)
+{
+    text_add(out,
+             "The program's input, output and exit status are its own. Other processes that it\n"
+             "starts get a file each, beside FILE.\n\n"
+             "  mdriver record -o app.rep -- ./app input.txt\n"
+             "  mdriver -f app.rep\n\n"
+             "A static program needs the recorder built in first, in one of two ways:\n\n"
+             "  cc -static -o app app.c $(mdriver record --link-flags)\n"
+             "  cc -static -o app app.c $(mdriver record --header-flags --header-libs)\n");
+}
+
+static int print_flags(text_t *error)
+{
+    const struct {
+        bool wanted;
+        bool (*add)(text_t *out, text_t *error);
+    } kinds[] = {{wants_header_flags, library_header_flags},
+                 {wants_header_libs, library_header_libs},
+                 {wants_link_flags, library_link_flags}};
+    text_t out = {0};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        text_add(&out, kinds[i].wanted && out.length ? " " : "");
+        if (kinds[i].wanted && !kinds[i].add(&out, error)) {
+            text_free(&out);
+            return EXIT_BAD_INPUT;
+        }
+    }
+    text_add(&out, "\n");
+    return output_deliver(&out, EXIT_ALL_OK, error);
+}
+
+static bool check_output(const char *path, const run_t *run, text_t *error)
+{
+    if (outfile_is_stdout(path))
+        return FAIL(error, "standard output is the program's: give -o a file");
+    if (paths_are_same_file(path, run->path))
+        return FAIL(error, "-o %s would overwrite the program", path);
+    return true;
+}
+
+static bool record(run_t *run, const char *path, text_t *error)
+{
+    if (!check_output(path, run, error) || !program_check(run->path, error) ||
+        !library_preload(error))
+        return false;
+    recording_t recording;
+    if (recording_start(&recording, path, run->path, limit, error))
+        supervise_run(run, &recording, error);
+    if (run->ran) {
+        text_t summary = {0};
+        recording_finish(&recording);
+        summary_write(run, &recording, &summary, error);
+        if (summary.length > 0)
+            command_note("mdriver: %s", text_string(&summary));
+        text_free(&summary);
+    }
+    recording_free(&recording);
+    return error->length == 0;
+}
+
+static int run(const strings_t *arguments, text_t *error)
+{
+    bool wants_flags = wants_link_flags || wants_header_flags || wants_header_libs;
+    if (wants_flags == (arguments->count > 0)) {
+        text_add(error, wants_flags ? "the options that print flags take no program"
+                                    : "record needs a program, as in: mdriver record -- ./app");
+        return EXIT_BAD_INPUT;
+    }
+    if (wants_flags)
+        return print_flags(error);
+    char *path = program_find(arguments->items[0], error);
+    if (!path)
+        return EXIT_BAD_INPUT;
+
+    char **words = memory_new(arguments->count + 1, sizeof *words);
+    for (size_t i = 0; i < arguments->count; i++)
+        words[i] = arguments->items[i];
+    char *named_after_program = text_format("%s.rep", paths_base_name(path));
+    run_t program = {.path = path, .words = words, .wait_for_all = wait_for_all};
+    bool recorded = record(&program, output ? output : named_after_program, error);
+    free(program.last_title);
+    free(named_after_program);
+    free(words);
+    free(path);
+    return recorded ? supervise_pass_on_status(&program) : EXIT_BAD_INPUT;
+}
+
+static const command_t command_record = {
+    .name = "record",
+    .summary = "run a program, and write its allocations as a trace",
+    .usage = "[options] [--] PROGRAM [ARGUMENT...]",
+    .options = record_options,
+    .takes_arguments = true,
+    .wraps_program = true,
+    .more_help = add_examples,
+    .run = run,
+};
+COMMAND_REGISTER(command_record)

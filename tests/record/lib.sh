@@ -1,0 +1,42 @@
+# shellcheck shell=sh
+# For the scripts that test record and convert.
+# shellcheck source=tests/lib.sh
+. "$ROOT/tests/lib.sh"
+export SUBJECT="$TOOLS/record-subject"
+CC=${CC:-cc}
+
+has_glibc() { grep -q GLIBC_ "$SUBJECT"; }
+
+# The tests after this record the shell, which a build for another C library cannot.
+needs_recordable_shell() {
+    [ "$(has_glibc && echo yes)" = "$(grep -q GLIBC_ "$(command -v sh)" && echo yes)" ] && return
+    begin 'recording through a shell'
+    skip 'it has another C library'
+    exit 0
+}
+
+# A trace's requests, on one line.
+requests() { grep '^[a-z]' "$1" | tr '\n' ',' | sed 's/,$//; s/,/, /g'; }
+requests_are() { equal "$(requests "$1")" "$2"; }
+
+# count_is FILE PATTERN N
+count_is() { equal "$(grep -c -e "$2" "$1")" "$3"; }
+
+# It replays, and with no warning.
+replays() {
+    "$MDRIVER" -m explicit-lifo -c "$1" >replay.out 2>replay.err
+    equal "$? $(cat replay.err)" '0 '
+}
+
+# Runs the compiler with the flags that `mdriver record OPTIONS` prints: compile OPTIONS ARGUMENT...
+compile() {
+    # shellcheck disable=SC2086
+    flags=$("$MDRIVER" record $1)
+    shift
+    eval "run $CC \"\$@\" $flags"
+}
+
+can_link_statically() {
+    echo 'int main(void) { return 0; }' >empty.c
+    $CC -static -o static empty.c 2>/dev/null
+}
