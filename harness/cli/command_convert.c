@@ -1,0 +1,91 @@
+/* mdriver convert */
+#include "harness/base/outfile.h"
+#include "harness/base/paths.h"
+#include "harness/cli/options.h"
+#include "harness/convert/source.h"
+#include "harness/convert/target.h"
+#include "harness/trace/write.h"
+
+#include <string.h>
+
+static const target_t *target;
+static uint64_t pid;
+
+static bool set_target(const option_t *option, const char *value, text_t *expected)
+{
+    (void)option;
+    for (target = targets; target->name; target++) {
+        if (strcmp(target->name, value) == 0)
+            return true;
+        text_printf(expected, "%s%s", target == targets ? "" : (target[1].name ? ", " : " or "),
+                    target->name);
+    }
+    return false;
+}
+
+static const option_t option_to = {
+    .name = "to",
+    .value = "FORMAT",
+    .set = set_target,
+    .help = "write only what that course's driver can replay",
+};
+static const option_t option_pid = {
+    .name = "pid",
+    .value = "N",
+    .set = option_set_count,
+    .target = &pid,
+    .min = 1,
+    .max = INT32_MAX,
+    .help = "the process to take from a valgrind log of several;\nby default the busiest",
+};
+
+static void list_targets(text_t *out)
+{
+    text_add(out, "FILE is a trace, a glibc mtrace log or a valgrind --trace-malloc=yes log; - is\n"
+                  "standard input. Formats for --to:\n");
+    for (const target_t *each = targets; each->name; each++)
+        text_printf(out, "  %-8s%s\n", each->name, each->summary);
+}
+
+static bool convert(trace_t *trace, text_t *error)
+{
+    bool adapted = !target || target_adapt(target, trace, error);
+    for (size_t i = 0; i < trace->warnings.count; i++)
+        command_note("%s", trace->warnings.items[i]);
+    outfile_t out;
+    if (!adapted || !outfile_open(&out, options.output, error))
+        return false;
+    trace_write_as(trace, target ? target->dialect : DIALECT_CMU, out.stream);
+    return outfile_commit(&out, error);
+}
+
+static bool check_paths(const strings_t *arguments, text_t *error)
+{
+    if (arguments->count != 1)
+        return FAIL(error, "convert takes one file, as in: mdriver convert app.log -o app.rep");
+    if (!outfile_is_stdout(options.output) &&
+        paths_are_same_file(arguments->items[0], options.output))
+        return FAIL(error, "-o %s would overwrite the file that is being read", options.output);
+    return outfile_check(options.output, error);
+}
+
+static int run(const strings_t *arguments, text_t *error)
+{
+    trace_t trace;
+    if (!check_paths(arguments, error) || !source_load(&trace, arguments->items[0], pid, error))
+        return EXIT_BAD_INPUT;
+    bool converted = convert(&trace, error);
+    trace_free(&trace);
+    return converted ? EXIT_ALL_OK : EXIT_BAD_INPUT;
+}
+
+static const command_t command_convert = {
+    .name = "convert",
+    .summary = "turn a log into a trace, or a trace into a course's format",
+    .usage = "FILE [options]",
+    .options = (const option_t *const[]){&option_to, &option_pid, &option_output, NULL},
+    .takes_arguments = true,
+    .more_help = list_targets,
+    .run = run,
+};
+COMMAND_REGISTER(command_convert)
