@@ -9,8 +9,20 @@ ln -s "$MDRIVER" bin/mdriver
 run env PATH="$PWD/bin:$PATH" sh -e "$ROOT/traces/recipes.txt"
 status_is 0
 for file in "$ROOT"/traces/*.rep; do
-    same_files "$file" "$(basename "$file")"
+    name=$(basename "$file" .rep)
+    case $name in
+    real-*) file_matches "$ROOT/traces/recorded/record.sh" "^record $name " ;;
+    *) same_files "$file" "$name.rep" ;;
+    esac
 done
+
+begin 'the recorded traces are all there, hold only numbers, and fit the smallest course heap'
+sed -n 's/^record \(real-[^ ]*\) .*/\1/p' "$ROOT/traces/recorded/record.sh" >names
+while read -r name; do
+    equal "$(grep -cv '^[acmrf ]*[-0-9 ]*$' "$ROOT/traces/$name.rep")" 0
+    run "$MDRIVER" -m explicit-lifo --heap-limit 20M -c "$ROOT/traces/$name.rep"
+    status_is 0
+done <names
 
 begin 'every allocator passes the shipped suite at both alignments'
 for alignment in 8 16; do
