@@ -1,0 +1,58 @@
+/* mdriver report: the comparison, the charts and a heap explorer, in one HTML file. */
+#include "harness/cli/inputs.h"
+#include "harness/cli/output.h"
+#include "harness/html/comparison.h"
+
+#include <unistd.h>
+
+static int evaluate_and_write(const inputs_t *inputs, text_t *error)
+{
+    replay_settings_t settings = options_replay_settings();
+    settings.breakdown = true;
+    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
+    gallery_t gallery = gallery_new(&evaluation, evaluation.subject_count);
+    explorer_t explorer = explorer_new(&gallery);
+    observer_t observer = {
+        .progress = output_progress, .checked = explorer_observe, .context = &explorer};
+    int status = evaluate(&evaluation, &settings, &observer, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
+    output_end_progress();
+    if (status == EXIT_ALL_OK) {
+        if (!evaluation_all_ok(&evaluation)) {
+            command_note("an allocator failed; the report says how");
+            status = EXIT_ALLOCATOR_FAILED;
+        }
+        text_t out = {0};
+        comparison_write(&(report_t){.evaluation = &evaluation, .settings = &settings}, &explorer,
+                         &out);
+        status = output_deliver(&out, status, error);
+    }
+    explorer_free(&explorer);
+    gallery_free(&gallery);
+    evaluation_free(&evaluation);
+    return status;
+}
+
+static int run(const strings_t *arguments, text_t *error)
+{
+    inputs_t inputs = {0};
+    int status = EXIT_BAD_INPUT;
+    if (!options.output && isatty(STDOUT_FILENO))
+        text_add(error, "name a file for the report, as in -o report.html");
+    else if (inputs_load(&inputs, arguments, error))
+        status = evaluate_and_write(&inputs, error);
+    inputs_free(&inputs);
+    return status;
+}
+
+static const command_t command_report = {
+    .name = "report",
+    .summary = "write one HTML file with tables, charts and a heap explorer",
+    .usage = "[options] -o FILE [TRACE...]",
+    .options = (const option_t *const[]){&option_output, &option_file, &option_folder,
+                                         &option_allocator, &option_libc, &option_align,
+                                         &option_heap_limit, &option_check_only, &option_thorough,
+                                         &option_timeout, &option_jobs, NULL},
+    .takes_arguments = true,
+    .run = run,
+};
+COMMAND_REGISTER(command_report)
