@@ -12,14 +12,14 @@
  *
  * The heap's layout is in headerless/heap.h, and the classes and the map in headerless/runs.h.
  */
-#define LIST_COUNT 73
+#define LIST_COUNT 73 /* by kind: a class, or HUGE */
 #define SEARCH_REACH 2
-#define GROWTH_SHARE 32
+#define GROWTH_SHARE 64
 
 #include "allocators/headerless/runs.h"
 
 /* Between two sweeps, at least this share of the heap is handed out in new runs. */
-#define SWEEP_SHARE 8
+#define SWEEP_SHARE 4
 /* And this many bytes for each block that the last sweep visited in vain. */
 #define SWEEP_TOLL 64
 
@@ -28,7 +28,7 @@ static size_t taken_since_sweep;
 static size_t kept_by_sweep;
 
 /* A run that is wholly free. Its first block is still on a list, so the link comes second. */
-typedef struct spent {
+typedef struct OVERLAID spent {
     listed_t listed;
     struct spent *next;
 } spent_t;
@@ -53,6 +53,8 @@ static spent_t *find_spent_runs(size_t kind, size_t per_run, size_t *kept)
     return spent;
 }
 
+/* Takes the blocks of spent runs off their list, and only then releases the runs, which overwrites
+ * their links. */
 static void sweep_class(size_t kind)
 {
     size_t size = class_size(kind), per_run = (size_t)1 << run_shift(size), kept;
@@ -201,6 +203,16 @@ static void *swift_realloc(void *old, size_t size)
     return payload;
 }
 
+static const char *swift_check(void)
+{
+    const char *complaint = heap_check();
+    for (size_t bin = 0; bin < BIN_COUNT && !complaint; bin++)
+        for (const hole_t *hole = bins.first[bin]; hole; hole = hole->next)
+            if (map_hole_after((const char *)hole + hole_size(hole)))
+                return "two holes are neighbours";
+    return complaint;
+}
+
 static size_t swift_least_block(const allocator_config_t *config, size_t size)
 {
     size_t last_byte = (larger(size, 1) - 1) | (larger(config->alignment, SMALLEST_BLOCK) - 1);
@@ -216,7 +228,7 @@ static const allocator_t swift = {
     .malloc = swift_malloc,
     .free = swift_free,
     .realloc = swift_realloc,
-    .check = heap_check,
+    .check = swift_check,
     .walk = heap_walk,
     .least_block = swift_least_block,
 };

@@ -13,15 +13,16 @@
  * The heap's layout is in headerless/heap.h, and the map in headerless/end_bits.h.
  */
 #define LIST_COUNT 16 /* list i holds blocks of i + 1 units */
-#define SEARCH_REACH 16
-#define GROWTH_SHARE 128
+#define SEARCH_REACH 8
+#define GROWTH_SHARE 1024
 
 #include "allocators/headerless/end_bits.h"
 
-/* The lists may keep this share of the heap, rather than have it grow. */
-#define LISTED_SHARE 128
-/* The most bytes that are cut at once for one list. */
-#define BATCH ((size_t)1024)
+/* The heap grows without emptying the lists if that could save no more than this share of it. */
+#define LISTED_SHARE 64
+/* A batch is this share of the heap, up to a limit: well below what gets the lists emptied. */
+#define BATCH_SHARE 256
+#define LARGEST_BATCH ((size_t)4096)
 
 static size_t listed_units;
 /* Mending visits every short hole, so it waits for releases in proportion to their number. */
@@ -69,8 +70,8 @@ static void mend(void)
 
 static bool tidy(size_t wanted, bool must)
 {
-    (void)wanted;
-    bool emptying = must || listed_units > unit_index(heap.top) / LISTED_SHARE;
+    size_t at_stake = (listed_units << bins.unit_shift) + wanted;
+    bool emptying = must || at_stake > heap_offset(heap.top) / LISTED_SHARE;
     if (emptying)
         empty_lists();
     bool mending = must || releases_until_mend < 0;
@@ -92,7 +93,9 @@ static bool tight_init(const allocator_config_t *config)
 static void cut_batch(size_t size)
 {
     size_t units = size >> bins.unit_shift;
-    size_t count = smaller(smaller(BATCH, wilderness_size()), heap_offset(heap.top) / 128) / size;
+    size_t count = smaller(LARGEST_BATCH, heap_offset(heap.top) / BATCH_SHARE) / size;
+    if (count * size > wilderness_size() && !heap_grow(count * size))
+        return;
     char *first = cut_wilderness(count * size);
     listed_units += count * units;
     while (count-- > 0) {
@@ -152,6 +155,24 @@ static void *keep_part(char *start, char *end, char *payload, size_t capacity)
     return payload;
 }
 
+/* Grows a block into the holes on both its sides, or gives NULL if they are too small. */
+static void *slide_left(char *old, size_t held, size_t capacity)
+{
+    char *start = old - header_size(held), *end = old + held;
+    if (start == heap.base || !map_hole_before(start))
+        return NULL;
+    hole_t *left = hole_ending_at(start);
+    size_t right_size = end < heap.top && map_hole_after(end) ? hole_size((hole_t *)end) : 0;
+    char *payload = (char *)left + header_size(capacity);
+    if (capacity > (size_t)(end - payload) + right_size)
+        return NULL;
+    hole_remove(left);
+    if (right_size > 0)
+        hole_remove((hole_t *)end);
+    memmove(payload, old, held);
+    return keep_part((char *)left, end + right_size, payload, capacity);
+}
+
 static void *tight_realloc(void *old, size_t size)
 {
     if (!old)
@@ -171,7 +192,10 @@ static void *tight_realloc(void *old, size_t size)
         map_mark_block(old, capacity);
         return old;
     }
-    void *payload = tight_malloc(size);
+    void *payload = slide_left(old, held, capacity);
+    if (payload)
+        return payload;
+    payload = tight_malloc(size);
     if (payload) {
         memcpy(payload, old, held);
         tight_free(old);

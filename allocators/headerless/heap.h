@@ -26,11 +26,16 @@
 
 /* More than any heap holds, and so far below SIZE_MAX that sums of a few sizes cannot wrap. */
 #define LARGEST_REQUEST (SIZE_MAX / 16)
-/* Only this many bytes of the map mean anything at each end of a block of a LEAP or more. */
-#define MAP_FRINGE ((size_t)24)
-#define LEAP ((size_t)1 << 20)
 
-typedef struct listed {
+/* Only MAP_FRINGE bytes of the map mean anything at each end of a block of a LEAP or more. */
+#define LEAP ((size_t)1 << 20)
+#define MAP_FRINGE ((size_t)24)
+
+/* Sizes of the map at which heap_grow changes its ways. */
+#define CACHED_MAP ((size_t)32 << 10)
+#define LARGE_MAP ((size_t)4 << 20)
+
+typedef struct OVERLAID listed {
     struct listed *next;
 } listed_t;
 
@@ -117,12 +122,14 @@ static bool heap_grow(size_t size)
     size_t needed = size - wilderness_size();
     /* The map of a few giant blocks is mostly meaningless, and may be larger than the machine's
      * memory. It is copied block by block, which needs the new map clear of the old. */
-    bool sparse = heap.leapt > covered / 2 && old_map_size > LEAP;
+    bool sparse = heap.leapt > covered - covered / 8 && old_map_size > LARGE_MAP;
     if (sparse)
         needed = larger(needed, old_map_size);
 
-    size_t step;
-    for (size_t wish = covered / GROWTH_SHARE;; wish /= 2) {
+    /* Moving a map that has outgrown the cache costs more, so it is done less often. Near the
+     * heap's limit, the steps halve. */
+    size_t step, wish = covered / GROWTH_SHARE * (old_map_size > CACHED_MAP ? 4 : 1);
+    for (;; wish /= 2) {
         step = round_up(larger(needed, wish), unit_size());
         if (mem_sbrk((intptr_t)(step + map_size(covered + step) - old_map_size)) != MEM_SBRK_FAILED)
             break;

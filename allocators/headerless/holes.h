@@ -23,7 +23,11 @@
  * its length either way. */
 #define TINY ((uintptr_t)1)
 
-typedef struct hole {
+/* The same bytes are one kind of record and then another, so the compiler must not reorder
+ * accesses on the strength of their types. */
+#define OVERLAID __attribute__((may_alias))
+
+typedef struct OVERLAID hole {
     struct hole *next;
     uintptr_t prev;
     size_t size; /* unless TINY */

@@ -5,9 +5,9 @@
  *   huge block  | HUGE,0  | size | ...    | HUGE,0  |         larger than any class
  *   hole        | HOLE,0  | ...           | HOLE,0  |
  *
- * So the page in which a block starts gives its class. Classes go up by 16 bytes to 256, and then
- * by eight to each doubling. A run is a common multiple of its class and the page, and has no
- * header and nothing left over.
+ * The first byte is the page's kind, so the page in which a block starts gives its class. Classes
+ * go up by 16 bytes to 256, and then by eight to each doubling. A run is a common multiple of its
+ * class and the page, and has no header and nothing left over.
  */
 #ifndef MDRIVER_HEADERLESS_RUNS_H
 #define MDRIVER_HEADERLESS_RUNS_H
@@ -16,7 +16,7 @@
 
 #define PAGE ((size_t)256)
 #define LARGEST_CLASS ((size_t)32768)
-#define SHORTEST_RUN ((size_t)1024)
+#define SHORTEST_RUN ((size_t)512)
 
 enum { CLASS_COUNT = 72, HUGE = CLASS_COUNT, HOLE };
 _Static_assert(LIST_COUNT == CLASS_COUNT + 1, "a list for each class, and one for huge blocks");
@@ -45,7 +45,7 @@ static inline size_t class_size(size_t kind)
     return kind < 8 ? 16 * (kind + 1) : (kind % 8 + 9) << (kind / 8 + 3);
 }
 
-/* How many blocks of a size make a run, as a power of two. */
+/* A run has 1 << run_shift blocks: the fewest that fill whole units and reach SHORTEST_RUN. */
 static inline unsigned run_shift(size_t size)
 {
     int whole_units = (int)bins.unit_shift - __builtin_ctzll(size);
