@@ -14,7 +14,8 @@
  */
 #define LIST_COUNT 73 /* by kind: a class, or HUGE */
 #define SEARCH_REACH 2
-#define GROWTH_SHARE 64
+#define FINE_GROWTH 64
+#define COARSE_GROWTH 16
 
 #include "allocators/headerless/runs.h"
 

@@ -14,7 +14,8 @@
  */
 #define LIST_COUNT 16 /* list i holds blocks of i + 1 units */
 #define SEARCH_REACH 8
-#define GROWTH_SHARE 1024
+#define FINE_GROWTH 1024
+#define COARSE_GROWTH 128
 
 #include "allocators/headerless/end_bits.h"
 
@@ -25,7 +26,7 @@
 #define LARGEST_BATCH ((size_t)4096)
 
 static size_t listed_units;
-/* Mending visits every short hole, so it waits for releases in proportion to their number. */
+/* Mending visits every short hole, so it waits for as many releases as it last made visits. */
 static ptrdiff_t releases_until_mend;
 
 static void release(char *start, size_t size)
@@ -65,7 +66,7 @@ static void mend(void)
             heap_add_hole(start, (size_t)(end - start));
         }
     }
-    releases_until_mend = visited / 4;
+    releases_until_mend = visited;
 }
 
 static bool tidy(size_t wanted, bool must)

@@ -48,11 +48,12 @@ static struct {
     unsigned map_shift; /* a byte of the map covers 1 << map_shift bytes */
 } heap;
 
-/* What a design supplies, with three constants:
+/* What a design supplies, with four constants:
  *
- *   LIST_COUNT    how many lists it has
- *   SEARCH_REACH  how many holes of a bin are compared in a search
- *   GROWTH_SHARE  the heap grows by at least its size over this, which pays for moving the map
+ *   LIST_COUNT     how many lists it has
+ *   SEARCH_REACH   how many holes of a bin are compared in a search
+ *   FINE_GROWTH    the heap grows by at least its size over this, which pays for moving the map
+ *   COARSE_GROWTH  the same, once the map is over CACHED_MAP
  */
 
 static inline void map_mark_hole(const char *start, size_t size);
@@ -128,7 +129,7 @@ static bool heap_grow(size_t size)
 
     /* Moving a map that has outgrown the cache costs more, so it is done less often. Near the
      * heap's limit, the steps halve. */
-    size_t step, wish = covered / GROWTH_SHARE * (old_map_size > CACHED_MAP ? 4 : 1);
+    size_t step, wish = old_map_size > CACHED_MAP ? covered / COARSE_GROWTH : covered / FINE_GROWTH;
     for (;; wish /= 2) {
         step = round_up(larger(needed, wish), unit_size());
         if (mem_sbrk((intptr_t)(step + map_size(covered + step) - old_map_size)) != MEM_SBRK_FAILED)
