@@ -154,6 +154,11 @@ void multiples_lay_out(multiples_t *multiples, chart_t *chart, const char *y_tit
 
 void multiples_end(multiples_t *multiples, chart_t *chart)
 {
+    bool any_stopped = false;
+    for (size_t i = 0; i < multiples->tiles.count; i++)
+        any_stopped |= multiples->tiles.items[i].sketch->stopped;
+    if (any_stopped)
+        chart_footnote(chart, "An upright dashed line is the request at which a replay failed.");
     gallery_end_chart(chart, &multiples->left_out);
     free(multiples->tiles.items);
 }

@@ -90,7 +90,8 @@ const Paint = (() => {
 
   // Returns the grid, which knows what is where.
   function heap(canvas, replay, stop, blocks, culprit) {
-    const grid = new Grid(canvas, Math.max(replay.take.heap, culprit?.offset + 1 || 0));
+    const reach = culprit ? culprit.offset + Math.min(culprit.size, replay.take.heap + 128) : 0;
+    const grid = new Grid(canvas, Math.max(replay.take.heap, reach));
     const pen = begin(canvas, grid.height), fill = (...box) => pen.fillRect(...box);
     pen.fillStyle = ink("faint");
     pen.textAlign = "right";
@@ -106,8 +107,10 @@ const Paint = (() => {
     });
     pen.globalAlpha = 1;
     paintBlocks(pen, grid, blocks);
-    mark(pen, grid, stop.freed, { stroke: "text", dash: [4, 3] });
-    mark(pen, grid, stop.placed, { stroke: "text", fill: "line2" });
+    if (!culprit) { // or the last sound request would take the blame
+      mark(pen, grid, stop.freed, { stroke: "text", dash: [4, 3] });
+      mark(pen, grid, stop.placed, { stroke: "text", fill: "line2" });
+    }
     paintIds(pen, grid, blocks);
     mark(pen, grid, culprit, { stroke: "failure", stripes: true });
     return grid;
