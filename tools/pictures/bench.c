@@ -1,27 +1,33 @@
 /* The targets for pictures of a long trace: an SVG under 2 MB, a report under 10 MB, and drawing
- * that adds no more time than the checked replay took. Times are of the processor, children
- * included, the best of three; reading the trace is in neither.
+ * that adds no more time than the checked replay took. Both times come from one run, and are of the
+ * processor, children included; reading the trace is in neither.
  * usage: bench LABEL ALLOCATORS <TRACE */
 #include "harness/cli/inputs.h"
 #include "harness/html/comparison.h"
 #include "harness/plot/svg.h"
+#include "harness/replay/breakdown.h"
 #include "harness/replay/evaluate.h"
 
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#define ROUNDS 3
-
 typedef struct {
     const char *name;
     chart_maker_t *make; /* NULL for the report */
+    bool breakdown;
     double most_bytes;
-} job_kind_t;
+} kind_t;
 
-static const job_kind_t kinds[] = {{"utilization", chart_utilization, 2e6},
-                                   {"heapmap", chart_heapmap, 2e6},
-                                   {"breakdown", chart_breakdown, 2e6},
-                                   {"report", NULL, 10e6}};
+static const kind_t kinds[] = {{"utilization", chart_utilization, false, 2e6},
+                               {"heapmap", chart_heapmap, false, 2e6},
+                               {"breakdown", chart_breakdown, true, 2e6},
+                               {"report", NULL, true, 10e6}};
+
+typedef struct {
+    const kind_t *kind;
+    explorer_t *explorer;
+    double drawing, repeated; /* seconds */
+} trial_t;
 
 static double processor_seconds(void)
 {
@@ -32,48 +38,64 @@ static double processor_seconds(void)
            (double)(children.ru_utime.tv_usec + children.ru_stime.tv_usec) * 1e-6;
 }
 
-/* With no kind, just the checked replay. Returns the seconds, and the picture's size in *bytes. */
-static double measure(const inputs_t *inputs, const job_kind_t *kind, size_t *bytes)
+static void observe(const result_t *result, const replay_t *replay, void *context)
 {
+    trial_t *trial = context;
     double start = processor_seconds();
-    replay_settings_t settings = {.check_only = true};
+    if (result->has_breakdown) {
+        /* evaluate has just done this for the picture's sake; doing it again shows what it cost. */
+        breakdown_at_peak(replay);
+        trial->repeated += processor_seconds() - start;
+    }
+    if (!trial->kind->make)
+        explorer_observe(result, replay, trial->explorer);
+    else if (!trial->kind->breakdown)
+        gallery_observe(result, replay, trial->explorer->gallery);
+    trial->drawing += processor_seconds() - start;
+}
+
+static bool write_picture(const trial_t *trial, const report_t *report, text_t *out, text_t *error)
+{
+    chart_t chart;
+    if (!trial->kind->make) {
+        comparison_write(report, trial->explorer, out);
+        return true;
+    }
+    if (!trial->kind->make(trial->explorer->gallery, 0, &chart, error))
+        return false;
+    svg_write(&chart, out);
+    chart_free(&chart);
+    return true;
+}
+
+static bool meets_targets(const inputs_t *inputs, const kind_t *kind, text_t *error)
+{
+    replay_settings_t settings = {.check_only = true, .breakdown = kind->breakdown};
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
     gallery_t gallery = gallery_new(&evaluation, evaluation.subject_count);
     explorer_t explorer = explorer_new(&gallery);
-    observer_t observer = {0};
-    if (kind && !kind->make)
-        observer = (observer_t){.checked = explorer_observe, .context = &explorer};
-    else if (kind && kind->make != chart_breakdown)
-        observer = (observer_t){.checked = gallery_observe, .context = &gallery};
-    settings.breakdown = kind && (!kind->make || kind->make == chart_breakdown);
+    trial_t trial = {kind, .explorer = &explorer};
+    report_t report = {.evaluation = &evaluation, .settings = &settings};
+    text_t out = {0};
 
-    text_t out = {0}, error = {0};
-    chart_t chart = {0};
-    if (!evaluate(&evaluation, &settings, &observer, &error) || !evaluation_all_ok(&evaluation) ||
-        (kind && kind->make && !kind->make(&gallery, 0, &chart, &error))) {
-        command_note("the replay failed. %s", text_string(&error));
-        exit(EXIT_BAD_INPUT);
-    }
-    if (kind && kind->make)
-        svg_write(&chart, &out);
-    else if (kind)
-        comparison_write(&(report_t){.evaluation = &evaluation, .settings = &settings}, &explorer,
-                         &out);
-    *bytes = out.length;
+    double start = processor_seconds();
+    bool met = evaluate(&evaluation, &settings,
+                        &(observer_t){.checked = observe, .context = &trial}, error) &&
+               (evaluation_all_ok(&evaluation) || FAIL(error, "an allocator failed"));
+    double evaluated = processor_seconds();
+    met = met && write_picture(&trial, &report, &out, error);
+    double replay = evaluated - start - trial.drawing - trial.repeated;
+    double drawing = trial.drawing + processor_seconds() - evaluated;
+    printf("  %-12s replay %.2f s, drawing %.2f s: ratio %.2f (at most 1); %.2f MB (under %g)\n",
+           kind->name, replay, drawing, drawing / replay, (double)out.length / 1e6,
+           kind->most_bytes / 1e6);
+    met = met && ((drawing <= replay && (double)out.length < kind->most_bytes) ||
+                  FAIL(error, "%s misses a target", kind->name));
     text_free(&out);
-    chart_free(&chart);
     explorer_free(&explorer);
     gallery_free(&gallery);
     evaluation_free(&evaluation);
-    return processor_seconds() - start;
-}
-
-static double best_of(const inputs_t *inputs, const job_kind_t *kind, size_t *bytes)
-{
-    double best = INFINITY;
-    for (int round = 0; round < ROUNDS; round++)
-        best = fmin(best, measure(inputs, kind, bytes));
-    return best;
+    return met;
 }
 
 int main(int count, char **words)
@@ -81,23 +103,18 @@ int main(int count, char **words)
     text_t error = {0};
     inputs_t inputs = {0};
     strings_t standard_input = {(char *[]){(char[]){"-"}}, 1, 1};
-    if (count == 3)
+    bool met = count == 3 || FAIL(&error, "usage: bench LABEL ALLOCATORS <TRACE");
+    if (met)
         strings_add(&options.allocator_lists, words[2]);
-    if (count != 3 || !inputs_load(&inputs, &standard_input, &error)) {
-        command_note("%s", count == 3 ? text_string(&error) : "usage: bench LABEL ALLOCATORS");
-        return EXIT_BAD_INPUT;
-    }
-    size_t bytes;
-    double replay = best_of(&inputs, NULL, &bytes);
-    printf("%s, %zu requests, %s: the checked replay takes %.2f s\n", words[1],
-           inputs.traces.items[0].requests.count, words[2], replay);
-    bool met = true;
-    for (const job_kind_t *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
-        double added = best_of(&inputs, kind, &bytes) / replay - 1;
-        printf("  %-12s adds %5.2f of that (at most 1); %5.2f MB (under %g)\n", kind->name, added,
-               (double)bytes / 1e6, kind->most_bytes / 1e6);
-        met = met && added <= 1 && (double)bytes < kind->most_bytes;
-    }
+    met = met && inputs_load(&inputs, &standard_input, &error);
+    if (met)
+        printf("pictures of %s, %zu requests, on %s:\n", words[1],
+               inputs.traces.items[0].requests.count, words[2]);
+    for (size_t i = 0; met && i < COUNT_OF(kinds); i++)
+        met = meets_targets(&inputs, &kinds[i], &error);
+    if (!met)
+        command_note("%s", text_string(&error));
     inputs_free(&inputs);
+    text_free(&error);
     return met ? EXIT_SUCCESS : EXIT_FAILURE;
 }

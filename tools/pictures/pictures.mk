@@ -21,10 +21,10 @@ results: $(PROGRAM) $(BUILD)/tools/pictures/results
 test-browser: $(PROGRAM) $(TEST_PROGRAMS)
 	@sh tests/browser/run.sh $(PROGRAM) $(BUILD)
 
-# The small blocks of trees are the cheapest to check, so drawing weighs most there.
+# The small blocks of strings are the cheapest to check, so drawing weighs most there.
 bench: bench-pictures
 bench-pictures: $(PROGRAM) $(BUILD)/tools/pictures/bench
-	@for pattern in mixed trees; do \
+	@for pattern in mixed strings; do \
 	    ./$(PROGRAM) gen $$pattern --ops 10000000 --live 10000 | \
 	        $(BUILD)/tools/pictures/bench $$pattern swift || exit 1; \
 	done
