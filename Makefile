@@ -18,7 +18,8 @@ objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c))
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
 OBJECTS := $(call objects,$(SOURCES)) $(BUILD)/embedded.o
-EMBEDDED := $(sort $(wildcard courses/*/* harness/*/assets/*))
+RUNNER_SOURCES := memlib.c $(sort $(wildcard harness/runner/*.c harness/runner/hosted/*.c))
+EMBEDDED := $(sort $(wildcard courses/*/* harness/*/assets/*)) $(BUILD)/runner.o
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
 BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
 TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)
@@ -47,6 +48,14 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 	@echo 'compile $<'
 	@$(COMPILE) -MMD -MP -c -o $@ $<
 
+# This is linked with each submission when mdriver runs, so CFLAGS, which may ask for libraries
+# of their own, are not for it.
+$(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/hosted/%.o)
+	@$(CC) -r -nostdlib -o $@ $^
+$(BUILD)/hosted/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@$(CC) $(LANGUAGE) -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
+
 $(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
 	@sh tools/embed.sh $(BUILD) $(EMBEDDED) >$(@:.o=.c)
 	@$(COMPILE) -c -o $@ $(@:.o=.c)
@@ -63,9 +72,9 @@ BIN = $(DESTDIR)$(PREFIX)/bin
 DATA = $(DESTDIR)$(PREFIX)/share/mdriver
 
 install: $(PROGRAM)
-	rm -rf "$(DATA)/traces"
+	rm -rf "$(DATA)/traces" "$(DATA)/courses"
 	mkdir -p "$(BIN)" "$(DATA)"
-	cp -R traces "$(DATA)"
+	cp -R traces $(wildcard courses) "$(DATA)"
 	chmod -R u=rwX,go=rX "$(DATA)"
 	rm -f "$(BIN)/mdriver"
 	cp $(PROGRAM) "$(BIN)/mdriver"
@@ -78,4 +87,4 @@ clean:
 	rm -rf $(BUILD) $(PROGRAM)
 
 -include $(sort $(wildcard tools/*.mk tools/*/*.mk))
--include $(wildcard $(addprefix $(BUILD)/,*.d */*.d */*/*.d))
+-include $(wildcard $(addprefix $(BUILD)/,*.d */*.d */*/*.d hosted/*/*/*.d hosted/*/*/*/*.d))

@@ -79,7 +79,7 @@ void memlib_close(void)
     memset(&heap, 0, sizeof heap);
 }
 
-static bool make_writable(size_t size)
+bool memlib_make_writable(size_t size)
 {
     size_t end = round_up(size, heap.page);
     if (end > heap.writable) {
@@ -95,7 +95,7 @@ static bool make_writable(size_t size)
 bool memlib_unguard(size_t size)
 {
     heap.guarded = false;
-    return make_writable(size);
+    return memlib_make_writable(size);
 }
 
 void memlib_scrub(size_t resident)
@@ -154,7 +154,7 @@ __attribute__((noinline)) static bool admit(intptr_t increment)
 {
     if (increment >= 0 && (size_t)increment <= heap.limit - heap.size) {
         memlib_stray_write((size_t)increment); /* the last chance to see one */
-        if (make_writable(heap.size + (size_t)increment))
+        if (memlib_make_writable(heap.size + (size_t)increment))
             return true;
     }
     heap.refusal = increment;

@@ -21,6 +21,9 @@
 bool memlib_open(uintptr_t base, size_t limit);
 void memlib_close(void);
 
+/* Lets the first `size` bytes be written, wherever the break is. */
+bool memlib_make_writable(size_t size);
+
 /* Drops the guard for timing: until the heap outgrows `size`, mem_sbrk makes no system call. */
 bool memlib_unguard(size_t size);
 

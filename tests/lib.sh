@@ -46,7 +46,7 @@ holds() {
     "$@" && return 0
     problems="$problems  expected $description
   after: $ran
-$(head -n 30 out err 2>/dev/null | cut -c 1-300 | sed 's/^/    /')
+$(tail -n 12 out err 2>/dev/null | cut -c 1-700 | sed 's/^/    /')
 "
 }
 

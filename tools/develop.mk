@@ -10,10 +10,10 @@
 CLANG ?= clang
 FUZZ_SECONDS ?= 120
 
-ALL_C := $(sort $(wildcard *.[ch] $(foreach folder,allocators harness tests tools, \
-                                    $(folder)/*.[ch] $(folder)/*/*.[ch])))
-# What is in tests/broken is wrong on purpose.
-SOUND_C := $(filter-out tests/broken/%,$(filter %.c,$(ALL_C)))
+ALL_C := $(sort $(wildcard *.[ch] $(foreach folder,allocators courses harness tests tools, \
+                                    $(folder)/*.[ch] $(folder)/*/*.[ch] $(folder)/*/*/*.[ch])))
+# These fixtures are wrong on purpose, or as careless as students' files are.
+SOUND_C := $(filter-out tests/broken/% tests/submissions/%,$(filter %.c,$(ALL_C)))
 SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh)
 STRICT = -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
          -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual
@@ -28,6 +28,8 @@ lint-format:
 lint-scripts:
 	@shellcheck -x $(SCRIPTS)
 
+# A starter is compiled as a submission is.
+$(BUILD)/lint/courses/%.ok: LANGUAGE += -DDRIVER -iquote courses/cmu -iquote courses/common
 $(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
 	@mkdir -p $(@D)
 	@echo 'lint    $<'
@@ -35,7 +37,7 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
 	@$(CLANG) $(LANGUAGE) $(STRICT) -fsyntax-only $<
 	@clang-tidy --quiet $< -- $(LANGUAGE) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
--include $(wildcard $(BUILD)/lint/*/*/*.d)
+-include $(wildcard $(addprefix $(BUILD)/lint/,*.d */*.d */*/*.d */*/*/*.d))
 
 format:
 	@clang-format -i $(ALL_C)

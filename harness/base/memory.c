@@ -40,6 +40,20 @@ void strings_add(strings_t *strings, const char *text)
     LIST_PUSH(*strings, memory_copy_string(text));
 }
 
+void strings_add_all(strings_t *strings, const strings_t *more)
+{
+    for (size_t i = 0; i < more->count; i++)
+        strings_add(strings, more->items[i]);
+}
+
+bool strings_have(const strings_t *strings, const char *text)
+{
+    for (size_t i = 0; i < strings->count; i++)
+        if (strcmp(strings->items[i], text) == 0)
+            return true;
+    return false;
+}
+
 void strings_free(strings_t *strings)
 {
     for (size_t i = 0; i < strings->count; i++)

@@ -2,6 +2,7 @@
 #ifndef MDRIVER_MEMORY_H
 #define MDRIVER_MEMORY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* `count` zeroed items. */
@@ -32,6 +33,8 @@ __attribute__((returns_nonnull)) char *memory_copy_string(const char *text);
 typedef LIST_OF(char *) strings_t;
 
 void strings_add(strings_t *strings, const char *text);
+void strings_add_all(strings_t *strings, const strings_t *more);
+bool strings_have(const strings_t *strings, const char *text);
 void strings_free(strings_t *strings);
 
 #endif

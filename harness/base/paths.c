@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -19,6 +20,41 @@ const char *paths_base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
+}
+
+char *paths_folder_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? text_format("%.*s", (int)(slash - path) + (slash == path), path)
+                 : memory_copy_string(".");
+}
+
+bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *error)
+{
+    FILE *file = fopen(path, "rb");
+    char chunk[1 << 16];
+    uint64_t total = 0;
+    for (size_t size; file && total <= limit && (size = fread(chunk, 1, sizeof chunk, file)) > 0;
+         total += size)
+        text_append(content, chunk, size);
+    bool read = file && !ferror(file) && total <= limit;
+    if (!read)
+        text_printf(error, "cannot read %s: %s", path, strerror(total > limit ? EFBIG : errno));
+    if (file)
+        fclose(file);
+    return read;
+}
+
+bool paths_make_folder(const char *path, text_t *error)
+{
+    if (paths_is_folder(path))
+        return true;
+    char *parent = paths_folder_of(path);
+    bool ready =
+        access(parent, F_OK) == 0 || strcmp(parent, path) == 0 || paths_make_folder(parent, error);
+    free(parent);
+    return ready && (mkdir(path, 0777) == 0 || (errno == EEXIST && paths_is_folder(path)) ||
+                     FAIL(error, "cannot make the folder %s: %s", path, strerror(errno)));
 }
 
 bool paths_is_folder(const char *path)

@@ -10,6 +10,15 @@ char *paths_join(const char *folder, const char *name);
 /* What follows the last slash. This one points into `path`. */
 const char *paths_base_name(const char *path);
 
+/* What comes before the last slash; "." if there is none. */
+char *paths_folder_of(const char *path);
+
+/* Adds the bytes of a file of at most `limit` bytes. */
+bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *error);
+
+/* Makes a folder and those above it, unless they are there. */
+bool paths_make_folder(const char *path, text_t *error);
+
 bool paths_is_folder(const char *path);
 bool paths_are_same_file(const char *a, const char *b);
 

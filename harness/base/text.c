@@ -43,6 +43,18 @@ void text_printf(text_t *text, const char *format, ...)
     va_end(arguments);
 }
 
+void text_replace(text_t *text, const char *from, const char *to)
+{
+    char *old = text_take(text);
+    const char *rest = old;
+    for (const char *found; (found = strstr(rest, from)); rest = found + strlen(from)) {
+        text_append(text, rest, (size_t)(found - rest));
+        text_add(text, to);
+    }
+    text_add(text, rest);
+    free(old);
+}
+
 const char *text_string(const text_t *text)
 {
     return text->bytes ? text->bytes : "";

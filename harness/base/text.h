@@ -19,6 +19,9 @@ void text_printf(text_t *text, const char *format, ...) PRINTF_LIKE(2);
 void text_vprintf(text_t *text, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
 
+/* Replaces each `from`, which is not empty. */
+void text_replace(text_t *text, const char *from, const char *to);
+
 /* Valid until the text next changes. */
 const char *text_string(const text_t *text);
 

@@ -1,35 +1,51 @@
 /* mdriver [options]: the main job. */
+#include "harness/cli/debugger.h"
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
+#include "harness/cli/scoring.h"
+
+static course_lines_t lines;
+static scoring_t scoring;
+static bool tab_separated, with_gdb, ignored;
+
+#define FLAG(letter, name, help, target)                                                           \
+    (&(const option_t){letter, name, NULL, help, option_set_flag, target, 0, 0})
 
 static void write_report(const report_t *report, text_t *out)
 {
     if (output_is_data()) {
         value_t *rows, *document = report_document(report, &rows);
         output_data(document, rows, out);
-    } else {
-        page_t page = output_page(out);
-        report_tables(report, &page);
-        report_failures(report, &page);
+        return;
     }
+    page_t page = output_page(out);
+    if (tab_separated)
+        report_tab_separated(report, out);
+    else
+        report_tables(report, &page);
+    report_failures(report, &page);
+    report_scores(report, &lines, &page);
 }
 
 static int evaluate_and_report(const inputs_t *inputs, text_t *error)
 {
     replay_settings_t settings = options_replay_settings();
     settings.breakdown = output_is_data() || options.verbosity >= 2;
+    scoring.required = lines.autograder || lines.autolab;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
     bool evaluated =
         evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error);
     output_end_progress();
     int status = EXIT_BAD_INPUT;
-    if (evaluated) {
+    if (evaluated && scoring_apply(&scoring, &evaluation, &inputs->traces, &settings, error)) {
+        report_t report = {&evaluation, &settings, (unsigned)min_u64(options.verbosity, 2)};
+        output_allocators_words(&report);
         text_t out = {0};
-        write_report(&(report_t){&evaluation, &settings, (unsigned)min_u64(options.verbosity, 2)},
-                     &out);
+        write_report(&report, &out);
         status = evaluation_all_ok(&evaluation) ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED;
         status = output_deliver(&out, status, error);
     }
+    scoring_free(&scoring);
     evaluation_free(&evaluation);
     return status;
 }
@@ -37,8 +53,9 @@ static int evaluate_and_report(const inputs_t *inputs, text_t *error)
 static int run(const strings_t *arguments, text_t *error)
 {
     inputs_t inputs = {0};
-    int status = inputs_load(&inputs, arguments, error) ? evaluate_and_report(&inputs, error)
-                                                        : EXIT_BAD_INPUT;
+    int status = EXIT_BAD_INPUT;
+    if (inputs_load(&inputs, arguments, error))
+        status = with_gdb ? debugger_run(&inputs, error) : evaluate_and_report(&inputs, error);
     inputs_free(&inputs);
     return status;
 }
@@ -49,15 +66,36 @@ static void more_help(text_t *out)
                   "or input.\n");
 }
 
+static const option_t *const accepted[] = {
+    &option_file,
+    &option_folder,
+    OPTIONS_FOR_ALLOCATORS,
+    &option_libc,
+    &option_check_only,
+    &option_check_file,
+    &option_thorough,
+    &option_check_level,
+    FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
+    &option_timeout,
+    &option_jobs,
+    &option_format,
+    &option_output,
+    &option_verbose,
+    &option_very_verbose,
+    FLAG('g', NULL, "add the lines correct:N and perfidx:N", &lines.autograder),
+    FLAG('A', NULL, "end with Autolab's line of scores", &lines.autolab),
+    FLAG('T', NULL, "a tab-separated table", &tab_separated),
+    FLAG('p', NULL, "score by the course's checkpoint; so does -C", &scoring.checkpoint),
+    FLAG('C', NULL, NULL, &scoring.checkpoint),
+    FLAG('a', NULL, "accepted: no team is ever required", &ignored),
+    &option_seed,
+    NULL,
+};
+
 const command_t command_evaluate = {
     .summary = "replay traces against allocators, check them, and compare the results",
     .usage = "[options] [TRACE...]",
-    .options =
-        (const option_t *const[]){&option_file, &option_folder, &option_allocator, &option_libc,
-                                  &option_align, &option_heap_limit, &option_check_only,
-                                  &option_check_file, &option_thorough, &option_check_level,
-                                  &option_timeout, &option_jobs, &option_format, &option_output,
-                                  &option_verbose, &option_very_verbose, &option_seed, NULL},
+    .options = accepted,
     .takes_arguments = true,
     .more_help = more_help,
     .run = run,

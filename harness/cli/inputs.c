@@ -4,6 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/trace/folder.h"
+#include "harness/trace/reduce.h"
 #include "memlib_control.h"
 
 #include <inttypes.h>
@@ -11,11 +12,34 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool add_folder(strings_t *paths, const char *folder, bool quietly, text_t *error)
+/* The course of the first allocator that has one. */
+static const course_t *leading_course(const inputs_t *inputs)
 {
+    for (size_t i = 0; i < inputs->subjects.count; i++)
+        if (inputs->subjects.items[i].course)
+            return inputs->subjects.items[i].course;
+    return options.load.course;
+}
+
+static bool add_course_defaults(strings_t *paths, const char *folder, const course_t *course)
+{
+    strings_t found = {0};
+    bool all = course && course->traces.count > 0;
+    for (size_t i = 0; all && i < course->traces.count; i++)
+        all = access(LIST_PUSH(found, paths_join(folder, course->traces.items[i])), F_OK) == 0;
+    if (all)
+        strings_add_all(paths, &found);
+    strings_free(&found);
+    return all;
+}
+
+static bool add_folder(strings_t *paths, const char *folder, const inputs_t *inputs, text_t *error)
+{
+    if (add_course_defaults(paths, folder, leading_course(inputs)))
+        return true;
     strings_t others = {0};
     bool found = folder_find_traces(folder, paths, &others, error);
-    if (found && others.count > 0 && !quietly) {
+    if (found && others.count > 0 && !inputs->shipped) {
         text_t names = {0};
         for (size_t i = 0; i < others.count && i < 8; i++)
             text_printf(&names, "%s%s", i ? ", " : "", others.items[i]);
@@ -27,13 +51,14 @@ static bool add_folder(strings_t *paths, const char *folder, bool quietly, text_
     return found;
 }
 
-static bool find_paths(strings_t *paths, const strings_t *arguments, text_t *error)
+static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *arguments,
+                       text_t *error)
 {
     for (size_t i = 0; i < options.trace_sources.count; i++) {
         const trace_source_t *source = &options.trace_sources.items[i];
         if (!source->is_folder)
             strings_add(paths, source->path);
-        else if (!add_folder(paths, source->path, false, error))
+        else if (!add_folder(paths, source->path, inputs, error))
             return false;
     }
     for (size_t i = 0; i < arguments->count; i++) {
@@ -43,13 +68,14 @@ static bool find_paths(strings_t *paths, const strings_t *arguments, text_t *err
                         word);
         if (!paths_is_folder(word))
             strings_add(paths, word);
-        else if (!add_folder(paths, word, false, error))
+        else if (!add_folder(paths, word, inputs, error))
             return false;
     }
     if (paths->count > 0)
         return true;
+    inputs->shipped = true;
     char *shipped = paths_shipped("traces", error);
-    bool found = shipped && add_folder(paths, shipped, true, error);
+    bool found = shipped && add_folder(paths, shipped, inputs, error);
     free(shipped);
     return found;
 }
@@ -70,7 +96,8 @@ static bool load_trace(traces_t *traces, const char *path, text_t *error)
 bool inputs_load_traces(inputs_t *inputs, const strings_t *arguments, text_t *error)
 {
     strings_t paths = {0};
-    bool loaded = outfile_check(options.output, error) && find_paths(&paths, arguments, error);
+    bool loaded =
+        outfile_check(options.output, error) && find_paths(inputs, &paths, arguments, error);
     for (size_t i = 0; loaded && i < paths.count; i++)
         loaded = load_trace(&inputs->traces, paths.items[i], error);
     strings_free(&paths);
@@ -94,28 +121,115 @@ static bool check_fits(const trace_t *trace, const subject_t *subject, text_t *e
     return FAIL(error, "raise it, as in --heap-limit %s", units_option(roomy).text);
 }
 
-static bool load_allocators(subjects_t *subjects, text_t *error)
+bool inputs_find_course(text_t *error)
 {
-    if (options.allocator_lists.count == 0)
-        strings_add(&options.allocator_lists, "all");
-    if (!load_subjects(subjects, &options.allocator_lists, &options.load, error))
-        return false;
+    if (options.course && !options.load.course)
+        options.load.course = course_find(options.course, error);
+    return !options.course || options.load.course;
+}
+
+static bool has_libc(const subjects_t *subjects)
+{
     for (size_t i = 0; i < subjects->count; i++)
         if (strcmp(subjects->items[i].name, "libc") == 0)
             return true;
+    return false;
+}
+
+bool inputs_name_allocators(inputs_t *inputs, text_t *error)
+{
+    subjects_t *subjects = &inputs->subjects;
+    if (!inputs_find_course(error))
+        return false;
+    if (options.allocator_lists.count == 0) {
+        const course_t *course = options.load.course;
+        const char *file = course && access(course->file, F_OK) == 0 ? course->file : "mm.c";
+        bool is_here = access(file, F_OK) == 0;
+        if (is_here)
+            command_note("using ./%s; -m all compares the built-in allocators instead", file);
+        strings_add(&options.allocator_lists, is_here ? file : "all");
+    }
+    if (!load_subjects(subjects, &options.allocator_lists, &options.load, error))
+        return false;
+    for (size_t i = 0; i < subjects->count; i++)
+        if (subjects->items[i].source && !outfile_is_stdout(options.output) &&
+            paths_are_same_file(subjects->items[i].source, options.output))
+            return FAIL(error, "-o %s would overwrite the submission", options.output);
     strings_t libc = {(char *[]){(char[]){"libc"}}, 1, 1};
-    return !options.with_libc || load_subjects(subjects, &libc, &options.load, error);
+    return !options.with_libc || has_libc(subjects) ||
+           load_subjects(subjects, &libc, &options.load, error);
+}
+
+static void note_reduction(const trace_t *trace, unsigned changed)
+{
+    static const char *const changes[] = {"blocks of 0 bytes are left out",
+                                          "free(NULL) is left out",
+                                          "realloc of NULL is malloc",
+                                          "realloc to 0 is free",
+                                          "calloc is malloc",
+                                          "aligned allocation is malloc",
+                                          "writes are left out",
+                                          "pointer stores are left out"};
+    text_t list = {0};
+    for (size_t i = 0; i < COUNT_OF(changes); i++)
+        if (changed & 1U << i)
+            text_printf(&list, "%s%s", list.length ? ", " : "", changes[i]);
+    if (changed)
+        command_note("%s: translated for the course: %s", trace->name, text_string(&list));
+    text_free(&list);
+}
+
+/* Every allocator gets the same trace, so it asks only what all their courses would. */
+static bool fit_trace(const subjects_t *subjects, trace_t *trace, text_t *error)
+{
+    unsigned allowed = ALLOW_ALL;
+    for (size_t s = 0; s < subjects->count; s++) {
+        const subject_t *subject = &subjects->items[s];
+        if (!check_fits(trace, subject, error))
+            return false;
+        allowed &= subject->course ? subject->course->allows : ALLOW_ALL;
+    }
+    note_reduction(trace, allowed == ALLOW_ALL ? 0 : trace_reduce(trace, allowed));
+    return trace->requests.count > 0 ||
+           FAIL(error, "%s: it holds no request that the course would make", trace->name);
+}
+
+bool inputs_fit_traces(inputs_t *inputs, text_t *error)
+{
+    traces_t *traces = &inputs->traces;
+    for (size_t t = 0; t < traces->count;) {
+        trace_t *trace = &traces->items[t];
+        if (fit_trace(&inputs->subjects, trace, error)) {
+            t++;
+            continue;
+        }
+        if (!inputs->shipped || traces->count == 1)
+            return false;
+        command_note("%s; this shipped trace is left out", text_string(error));
+        text_free(error);
+        trace_free(trace);
+        memmove(trace, trace + 1, (--traces->count - t) * sizeof *trace);
+    }
+    return true;
+}
+
+bool inputs_build(inputs_t *inputs, text_t *error)
+{
+    replay_settings_t settings = options_replay_settings();
+    for (size_t s = 0; s < inputs->subjects.count; s++) {
+        subject_t *subject = &inputs->subjects.items[s];
+        if (!load_build(subject, &inputs->traces, &options.load, &settings, error))
+            return false;
+        for (size_t i = 0; i < subject->notes.count; i++)
+            command_note("%s: %s", subject->name, subject->notes.items[i]);
+    }
+    return true;
 }
 
 bool inputs_load(inputs_t *inputs, const strings_t *arguments, text_t *error)
 {
-    if (!load_allocators(&inputs->subjects, error) || !inputs_load_traces(inputs, arguments, error))
-        return false;
-    for (size_t t = 0; t < inputs->traces.count; t++)
-        for (size_t s = 0; s < inputs->subjects.count; s++)
-            if (!check_fits(&inputs->traces.items[t], &inputs->subjects.items[s], error))
-                return false;
-    return true;
+    return inputs_name_allocators(inputs, error) && inputs_load_traces(inputs, arguments, error) &&
+           inputs_fit_traces(inputs, error) && inputs_build(inputs, error);
 }
 
 void inputs_free(inputs_t *inputs)

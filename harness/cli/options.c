@@ -7,8 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define MAX_ALIGNMENT 4096
-
 options_t options = {.check_level = 1, .seed = 1};
 
 static bool add_source(const option_t *option, const char *value, text_t *expected)
@@ -60,6 +58,55 @@ static bool set_format(const option_t *option, const char *value, text_t *expect
     return FAIL(expected, "table, csv, json or markdown");
 }
 
+static bool set_bits(const option_t *option, const char *value, text_t *expected)
+{
+    uint64_t *bits = option->target;
+    return (units_parse_count(value, bits) && (*bits == 32 || *bits == 64)) ||
+           FAIL(expected, "32 or 64");
+}
+
+static bool add_words(const option_t *option, const char *value, text_t *expected)
+{
+    (void)expected;
+    conf_split(option->target, value);
+    return true;
+}
+
+const option_t option_course = {
+    .name = "course",
+    .value = "NAME",
+    .set = option_set_string,
+    .target = &options.course,
+    .help = "csapp, cmu14, cmu, psu, cs107, nyu, mit, or the path\nof a profile; by default, told "
+            "from the submission",
+};
+const option_t option_bits = {
+    .name = "bits",
+    .value = "32|64",
+    .set = set_bits,
+    .target = &options.load.bits,
+    .help = "a submission's pointers; by default, what suits it",
+};
+const option_t option_cc = {
+    .name = "cc",
+    .value = "COMPILER",
+    .set = option_set_string,
+    .target = &options.load.compiler,
+    .help = "compiles submissions; by default, the course's",
+};
+const option_t option_cflags = {
+    .name = "cflags",
+    .value = "FLAGS",
+    .set = add_words,
+    .target = &options.load.cflags,
+    .help = "more flags for it, separated by spaces; repeatable",
+};
+const option_t option_quiet = {
+    .letter = 'q',
+    .set = option_set_flag,
+    .target = &options.load.quiet_checker,
+    .help = "cs107: do not call validate_heap",
+};
 const option_t option_file = {
     .letter = 'f',
     .value = "FILE",
@@ -78,7 +125,8 @@ const option_t option_allocator = {
     .value = "LIST",
     .set = option_add_string,
     .target = &options.allocator_lists,
-    .help = "names from `mdriver list`, or all; comma-separated,\nrepeatable; by default, all",
+    .help = "a .c file, a folder, a name from `mdriver list`, or\nall; comma-separated, "
+            "repeatable. By default\n./mm.c if there is one, and otherwise all",
 };
 const option_t option_libc = {
     .letter = 'l',
@@ -91,7 +139,7 @@ const option_t option_align = {
     .value = "N",
     .set = set_alignment,
     .target = &options.load.alignment,
-    .help = "the alignment of every payload; by default 16",
+    .help = "of every payload; by default the course's, or 16",
 };
 const option_t option_heap_limit = {
     .name = "heap-limit",
@@ -100,7 +148,7 @@ const option_t option_heap_limit = {
     .target = &options.load.heap_limit,
     .min = 1,
     .max = MEMLIB_MAX_LIMIT,
-    .help = "the most that the heap may grow to; by default 4G",
+    .help = "the largest heap; by default the course's, or 4G",
 };
 const option_t option_timeout = {
     .letter = 's',

@@ -15,6 +15,7 @@ typedef struct {
     LIST_OF(trace_source_t) trace_sources; /* in the order given */
     strings_t allocator_lists;
     bool with_libc;
+    const char *course; /* inputs.c finds it, and puts it in `load` */
     load_settings_t load;
     double timeout;
     uint64_t jobs;
@@ -33,6 +34,13 @@ extern const option_t option_file, option_folder, option_allocator, option_libc,
     option_heap_limit, option_timeout, option_jobs, option_check_only, option_check_file,
     option_check_level, option_thorough, option_verbose, option_very_verbose, option_seed,
     option_output, option_format;
+
+extern const option_t option_course, option_bits, option_cc, option_cflags, option_quiet;
+
+/* For every command that loads allocators. */
+#define OPTIONS_FOR_ALLOCATORS                                                                     \
+    &option_allocator, &option_course, &option_align, &option_heap_limit, &option_bits,            \
+        &option_cc, &option_cflags, &option_quiet
 
 replay_settings_t options_replay_settings(void);
 

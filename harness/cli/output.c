@@ -60,6 +60,15 @@ int output_deliver(text_t *out, int status, text_t *error)
     return written ? status : EXIT_BAD_INPUT;
 }
 
+void output_allocators_words(const report_t *report)
+{
+    text_t words = {0};
+    report_output(report, &(page_t){.out = &words});
+    if (words.length > 0)
+        fprintf(stderr, "%s\n", text_string(&words));
+    text_free(&words);
+}
+
 void output_progress(const char *activity, const result_t *result, size_t done, size_t total)
 {
     if (!is_capable_terminal(STDERR_FILENO))

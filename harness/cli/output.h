@@ -18,6 +18,9 @@ page_t output_page(text_t *out);
 /* Writes `out` where -o says, frees it, and returns `status`, or EXIT_BAD_INPUT if it cannot. */
 int output_deliver(text_t *out, int status, text_t *error);
 
+/* Prints what the allocators printed, on standard error. */
+void output_allocators_words(const report_t *report);
+
 /* A line on standard error that each call redraws, if that is a terminal. */
 progress_t output_progress;
 void output_end_progress(void);

@@ -1,17 +1,68 @@
 #include "harness/load/load.h"
 
+#include "harness/base/escape.h"
+#include "harness/base/paths.h"
+#include "harness/base/units.h"
+#include "harness/load/build.h"
 #include "harness/load/builtin.h"
 #include "harness/load/keys.h"
+#include "memlib_control.h"
 
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
+
+static void add_option(text_t *options, const char *name, const char *value)
+{
+    text_printf(options, " %s ", name);
+    escape_shell(options, value);
+}
+
+static char *options_for(const subject_t *subject, const load_settings_t *settings)
+{
+    text_t options = {0};
+    if (subject->course && (settings->course || !subject->source))
+        add_option(&options, "--course", subject->course->option);
+    if (settings->alignment)
+        add_option(&options, "--align", units_option(settings->alignment).text);
+    if (settings->heap_limit)
+        add_option(&options, "--heap-limit", units_option(settings->heap_limit).text);
+    if (subject->source && settings->bits)
+        add_option(&options, "--bits", units_option(settings->bits).text);
+    if (subject->source && settings->compiler)
+        add_option(&options, "--cc", settings->compiler);
+    for (size_t i = 0; subject->source && i < settings->cflags.count; i++)
+        add_option(&options, "--cflags", settings->cflags.items[i]);
+    return text_take(&options);
+}
+
+void load_rules(subject_t *subject, const load_settings_t *settings)
+{
+    const course_t *course = subject->course;
+    subject->alignment = settings->alignment ? settings->alignment
+                         : course            ? course->alignment
+                                             : DEFAULT_ALIGNMENT;
+    subject->heap_limit = settings->heap_limit ? settings->heap_limit
+                          : course             ? course->heap_limit
+                                               : DEFAULT_HEAP_LIMIT;
+    subject->heap_base = MEMLIB_DEFAULT_BASE;
+    subject->init_name = "init";
+    subject->options = options_for(subject, settings);
+    if (course && subject->source) {
+        subject->heap_base = course->heap_base;
+        subject->segment = course->heap == HEAP_SEGMENT;
+        subject->checker_always = course->checker_always && !settings->quiet_checker;
+        subject->max_globals = course->max_globals;
+        subject->init_name = course->init;
+    }
+}
 
 static void add_builtin(subjects_t *subjects, const allocator_t *allocator, const char *name)
 {
     LIST_PUSH(*subjects, (subject_t){.name = memory_copy_string(name), .allocator = allocator});
 }
 
-static bool add_named(subjects_t *subjects, const char *name, text_t *error)
+static bool add_named(subjects_t *subjects, const char *name, const load_settings_t *settings,
+                      text_t *error)
 {
     if (strcmp(name, "all") == 0) {
         for (size_t i = 0; i < builtin_count(); i++)
@@ -24,18 +75,25 @@ static bool add_named(subjects_t *subjects, const char *name, text_t *error)
         add_builtin(subjects, allocator, name);
         return true;
     }
-    text_printf(error, "there is no allocator \"%s\"; choose from all", name);
+    if (strpbrk(name, "./") || paths_is_folder(name))
+        return load_submission(subjects, name, settings, error);
+    text_printf(error,
+                "there is no allocator \"%s\"; give a .c file or a folder, or choose from all",
+                name);
     for (size_t i = 0; i < builtin_count(); i++)
         text_printf(error, ", %s", builtin_at(i)->name);
     return false;
 }
 
-static bool add_list(subjects_t *subjects, const char *list, text_t *error)
+static bool add_list(subjects_t *subjects, const char *list, const load_settings_t *settings,
+                     text_t *error)
 {
+    if (access(list, F_OK) == 0) /* a path may hold commas */
+        return add_named(subjects, list, settings, error);
     for (const char *at = list;; at++) {
         size_t length = strcspn(at, ",");
         char *name = text_format("%.*s", (int)length, at);
-        bool added = add_named(subjects, name, error);
+        bool added = add_named(subjects, name, settings, error);
         free(name);
         at += length;
         if (!added || !*at)
@@ -43,16 +101,31 @@ static bool add_list(subjects_t *subjects, const char *list, text_t *error)
     }
 }
 
+static const course_t *common_course(const subjects_t *subjects)
+{
+    const course_t *course = NULL;
+    for (size_t i = 0; i < subjects->count; i++) {
+        const subject_t *subject = &subjects->items[i];
+        if (subject->source && course && subject->course != course)
+            return NULL;
+        course = subject->source ? subject->course : course;
+    }
+    return course;
+}
+
 bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_settings_t *settings,
                    text_t *error)
 {
+    size_t first = subjects->count;
     for (size_t i = 0; i < lists->count; i++)
-        if (!add_list(subjects, lists->items[i], error))
+        if (!add_list(subjects, lists->items[i], settings, error))
             return false;
-    for (size_t i = 0; i < subjects->count; i++) {
+    for (size_t i = first; i < subjects->count; i++) {
         subject_t *subject = &subjects->items[i];
-        subject->alignment = settings->alignment ? settings->alignment : DEFAULT_ALIGNMENT;
-        subject->heap_limit = settings->heap_limit ? settings->heap_limit : DEFAULT_HEAP_LIMIT;
+        if (subject->source)
+            continue;
+        subject->course = settings->course ? settings->course : common_course(subjects);
+        load_rules(subject, settings);
         if (!keys_configure(subject->allocator, subject->name, subject->alignment, &subject->config,
                             error))
             return false;
@@ -60,10 +133,20 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_sett
     return true;
 }
 
+void subject_free(subject_t *subject)
+{
+    program_free(subject->program);
+    strings_free(&subject->notes);
+    free(subject->why_barred);
+    free(subject->options);
+    free(subject->source);
+    free(subject->name);
+}
+
 void subjects_free(subjects_t *subjects)
 {
     for (size_t i = 0; i < subjects->count; i++)
-        free(subjects->items[i].name);
+        subject_free(&subjects->items[i]);
     free(subjects->items);
     *subjects = (subjects_t){0};
 }

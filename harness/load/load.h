@@ -1,23 +1,47 @@
-/* From the words given to -m to the allocators that they name. */
+/* From the words given to -m to the allocators that they name.
+ *
+ *   load_subjects, [load the traces that their courses call for], load_build
+ */
 #ifndef MDRIVER_LOAD_H
 #define MDRIVER_LOAD_H
 
-#include "harness/base/text.h"
-#include "harness/replay/subject.h"
+#include "harness/course/course.h"
+#include "harness/replay/replay.h"
+#include "harness/replay/result.h"
 
 #define DEFAULT_ALIGNMENT 16
 #define DEFAULT_HEAP_LIMIT (4 * GIB)
 
-/* 0 leaves a rule at its default. */
+/* Whatever is 0 or NULL is left to the course, or to the default. */
 typedef struct {
+    const course_t *course;
     uint64_t alignment;
     uint64_t heap_limit;
+    uint64_t bits;
+    const char *compiler;
+    strings_t cflags;
+    bool quiet_checker; /* do not call a checker that the course always calls */
+    bool alone;         /* the C files beside a submission are not its helpers */
 } load_settings_t;
 
-/* Adds the allocators of each comma-separated list, in order. */
+/* Adds the allocators of each comma-separated list, in order, and finds each one's course and
+ * rules. A built-in is held to the course of the submissions beside it, if they have just one. */
 bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_settings_t *settings,
                    text_t *error);
 
+/* Adds the submission in a C file; or for a folder, its mm.c or each allocator in it. */
+bool load_submission(subjects_t *subjects, const char *path, const load_settings_t *settings,
+                     text_t *error);
+
+/* Gives a subject the rules of its course and of the settings. */
+void load_rules(subject_t *subject, const load_settings_t *settings);
+
+/* Builds a submission, and does nothing to any other subject. Where the course allows two widths
+ * of pointer, it takes the first, unless the second gets further through the traces. */
+bool load_build(subject_t *subject, const traces_t *traces, const load_settings_t *settings,
+                const replay_settings_t *replay_settings, text_t *error);
+
+void subject_free(subject_t *subject);
 void subjects_free(subjects_t *subjects);
 
 #endif

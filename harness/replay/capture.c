@@ -4,8 +4,48 @@
 
 #include <string.h>
 
+static const struct {
+    const char *mark;
+    bool convicts; /* else it might be an honest message, and is only defused */
+} score_marks[] = {
+    {"Perf index", true},           {"perfidx:", true},
+    {"\"scores\"", true},           {"correct:", false},
+    {"Average utilization", false}, {"Average throughput", false},
+    {"Utilization averaged", true}, {"Terminated with", false},
+};
+
+static bool holds_score(const char *bytes, size_t length)
+{
+    for (size_t i = 0; i < COUNT_OF(score_marks); i++)
+        if (score_marks[i].convicts &&
+            memmem(bytes, length, score_marks[i].mark, strlen(score_marks[i].mark)))
+            return true;
+    return false;
+}
+
+static void look_for_scores(capture_t *capture, const char *bytes, size_t length)
+{
+    enum { KEPT = sizeof capture->recent };
+    char seam[2 * KEPT];
+    size_t start = min_u64(length, KEPT);
+    memcpy(seam, capture->recent, KEPT);
+    memcpy(seam + KEPT, bytes, start);
+    capture->forged =
+        capture->forged || holds_score(seam, KEPT + start) || holds_score(bytes, length);
+    memcpy(capture->recent, length >= KEPT ? bytes + length - KEPT : seam + start, KEPT);
+}
+
+void capture_defuse(text_t *text)
+{
+    for (size_t i = 0; i < COUNT_OF(score_marks); i++) {
+        const char *mark = score_marks[i].mark;
+        text_replace(text, mark, units_label("%.4s~%s", mark, mark + 4).text);
+    }
+}
+
 void capture_add(capture_t *capture, const char *bytes, size_t length)
 {
+    look_for_scores(capture, bytes, length);
     capture->total += length;
     size_t room = max_u64(capture->head_limit, CAPTURE_KEEP) - capture->head.length;
     size_t to_head = min_u64(length, room);
@@ -42,6 +82,7 @@ char *capture_text(const capture_t *capture)
         text_printf(&text, "%s[%s left out]\n", head[head_length - 1] == '\n' ? "" : "\n",
                     units_bytes(capture->total - head_length - tail_length).text);
     add_bytes(&text, tail, tail_length);
+    capture_defuse(&text);
     return text_take(&text);
 }
 

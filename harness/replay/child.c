@@ -174,8 +174,12 @@ void child_stop(child_t *child)
 {
     kill(-child->pid, SIGKILL);
     kill(child->pid, SIGKILL); /* it may have left the group */
-    while (waitpid(child->pid, &child->status, 0) < 0 && errno == EINTR)
+    struct rusage usage = {0};
+    while (wait4(child->pid, &child->status, 0, &usage) < 0 && errno == EINTR)
         ;
+    double cpu = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                 (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
+    child->seconds = cpu > child->seconds ? cpu : child->seconds;
     for (int reads = 0; reads < 64 && read_output(child);) /* a pipe holds no more than that */
         reads++;
     let_go(&child->output_fd);

@@ -41,7 +41,9 @@ static void describe_call(text_t *out, const replay_t *replay)
     const job_t *job = &replay->job;
     const request_t *request = &job->requests[replay->fault.request];
     label_t old = describe_address(replay, replay->ledger.blocks[request->slot].address);
-    if (request->kind == REQUEST_CALLOC && replay->subject->allocator->calloc)
+    const allocator_t *builtin = replay->subject->allocator;
+    if (request->kind == REQUEST_CALLOC &&
+        (builtin ? builtin->calloc != NULL : job->entry.calloc != 0))
         text_printf(out, "calloc(1, %" PRIu64 ")", request->size);
     else if (request->kind == REQUEST_MEMALIGN && job->native_memalign)
         text_printf(out, "memalign(%" PRIu64 ", %" PRIu64 ")", request_alignment(request),
@@ -63,7 +65,7 @@ void describe_activity(text_t *out, const replay_t *replay)
         text_add(out, "the allocator's start-up");
         break;
     case STAGE_INIT:
-        text_add(out, "init");
+        text_add(out, replay->subject->init_name);
         break;
     case STAGE_END:
         text_add(out, "the end of the trace");
@@ -100,7 +102,8 @@ void describe_place(text_t *out, const replay_t *replay, uint64_t address)
     else if (address >= base && address < end)
         describe_heap_byte(out, replay, address);
     else if (is_near_heap(replay, address) && address == end)
-        text_add(out, "the first byte past the break");
+        text_add(out, replay->job.segment ? "the first byte past the segment"
+                                          : "the first byte past the break");
     else if (is_near_heap(replay, address) && address > end)
         text_printf(out, "%s past the break", units_bytes(address - end).text);
     else if (is_near_heap(replay, address))

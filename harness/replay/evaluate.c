@@ -1,7 +1,7 @@
 #include "harness/replay/evaluate.h"
 
 #include "harness/replay/breakdown.h"
-#include "harness/replay/explain.h"
+#include "harness/replay/diagnose.h"
 #include "harness/replay/timing.h"
 
 #include <stdlib.h>
@@ -21,7 +21,16 @@ static void announce(const run_t *run, const char *activity, size_t index)
         run->observer->progress(activity, &run->results[index], index, run->count);
 }
 
-static void record(result_t *result, const replay_t *replay)
+/* One bug tends to fail every trace, and the long search would find it each time. */
+static bool is_among_first_failures(const run_t *run, const result_t *result)
+{
+    size_t earlier = 0;
+    for (const result_t *other = run->results; other < run->results + run->count; other++)
+        earlier += other->subject == result->subject && other->status != STATUS_OK;
+    return earlier < 3;
+}
+
+static void record(const run_t *run, result_t *result, const replay_t *replay)
 {
     bool failed = replay->fault.kind != FAULT_NONE;
     if (replay->child.output.total > 0 && (failed || !result->output)) {
@@ -29,7 +38,7 @@ static void record(result_t *result, const replay_t *replay)
         result->output = capture_text(&replay->child.output);
     }
     if (failed) {
-        explain(replay, result);
+        diagnose(replay, is_among_first_failures(run, result), result);
     } else if (!replay->job.foreign_heap) {
         if (result->has_breakdown && (double)replay->heap_size > result->heap_size)
             breakdown_grow(&result->breakdown, (double)replay->heap_size - result->heap_size);
@@ -60,7 +69,7 @@ static bool finish_check(const run_t *run, check_t *check)
     if (!replay_finish(&check->replay, run->error))
         return false;
     result_t *result = &run->results[check->index];
-    record(result, &check->replay);
+    record(run, result, &check->replay);
     if (result->status == STATUS_OK)
         run->checked[check->index] = timing_baseline(&check->replay);
     if (run->settings->breakdown && result->heap_size > 0) {
@@ -84,6 +93,10 @@ static bool check_all(const run_t *run)
 
     bool going = true;
     while (going && (next < run->count || running > 0)) {
+        if (next < run->count && run->results[next].status != STATUS_OK) {
+            next++;
+            continue;
+        }
         if (next < run->count && running < width) {
             children[running] = &order[running]->replay.child;
             going = start_check(run, order[running++], next++);
@@ -109,18 +122,28 @@ static bool time_all(const run_t *run)
     bool going = true;
     for (size_t i = 0; going && i < run->count; i++) {
         result_t *result = &run->results[i];
-        if (result->status != STATUS_OK)
+        bool check_only = run->settings->check_only;
+        if (result->status != STATUS_OK || (check_only && !result->subject->program))
             continue;
-        announce(run, "timing", i);
+        announce(run, check_only ? "repeating" : "timing", i);
         timing_t timing;
         replay_t *replay =
             timing_measure(&timing, result, &run->checked[i], run->settings, run->error);
         going = replay != NULL;
         if (going)
-            record(result, replay);
+            record(run, result, replay);
         timing_free(&timing);
     }
     return going;
+}
+
+static void fail_if_barred(result_t *result)
+{
+    const subject_t *subject = result->subject;
+    bool unbuilt = subject->barred == BARRED_BUILD;
+    if (subject->barred)
+        result_fail(result, unbuilt ? STATUS_BUILD_ERROR : STATUS_FORBIDDEN,
+                    unbuilt ? "build" : "globals", 0, memory_copy_string(subject->why_barred));
 }
 
 bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings,
@@ -133,7 +156,9 @@ bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings,
                  settings,
                  observer,
                  error};
-    bool done = check_all(&run) && (settings->check_only || time_all(&run));
+    for (size_t i = 0; i < count; i++)
+        fail_if_barred(&evaluation->results[i]);
+    bool done = check_all(&run) && (settings->once || time_all(&run));
     free(run.checked);
     evaluation_summarize(evaluation);
     return done;

@@ -2,8 +2,10 @@
 
 #include "harness/base/escape.h"
 #include "harness/replay/describe.h"
+#include "harness/replay/locate.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const request_t *request_of(const replay_t *replay)
@@ -17,6 +19,8 @@ static bool heap_ran_out(const replay_t *replay)
     const fault_t *fault = &replay->fault;
     if (fault->kind != FAULT_NULL && fault->kind != FAULT_INIT)
         return false;
+    if (replay->job.segment && fault->kind == FAULT_NULL) /* it cannot know what it is refused */
+        return 2 * (replay->heap_size + fault->block.size) > replay->job.heap_limit;
     return fault->refusal > 0 || replay->job.foreign_heap;
 }
 
@@ -38,7 +42,7 @@ static void add_heap_use(text_t *out, const replay_t *replay)
         reused += address != 0 && address <= highest && request->kind != REQUEST_REALLOC;
         highest = max_u64(highest, address);
     }
-    uint64_t size = replay->fault.heap_size;
+    uint64_t size = job->segment ? replay->heap_size : replay->fault.heap_size;
     text_printf(out, "\n  live  %s in %s block%s, %.1f%% of the heap's %s", units_bytes(live).text,
                 units_count(blocks).text, plural(blocks),
                 size ? 100.0 * (double)live / (double)size : 0, units_bytes(size).text);
@@ -80,7 +84,7 @@ static void tell_null(text_t *out, const replay_t *replay)
         text_add(out, " returned NULL: out of memory");
     else
         text_printf(out, " returned NULL, though the heap could have grown by %s",
-                    units_bytes(replay->job.heap_limit - replay->fault.heap_size).text);
+                    units_bytes(replay->job.heap_limit - replay->heap_size).text);
 }
 
 static void tell_misaligned(text_t *out, const replay_t *replay)
@@ -148,9 +152,10 @@ static void add_bytes(text_t *out, const replay_t *replay)
 static void tell_payload(text_t *out, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
-    text_printf(out, " found the payload of %s overwritten: %s of %" PRIu64,
-                describe_id(replay, fault->block.request).text, wrong_bytes(fault).text,
-                fault->block.size);
+    bool in_the_act = replay->job.probe.watch_address && fault->stage == STAGE_RETURN;
+    text_printf(out, " %s the payload of %s%s: %s of %" PRIu64, in_the_act ? "overwrote" : "found",
+                describe_id(replay, fault->block.request).text, in_the_act ? "" : " overwritten",
+                wrong_bytes(fault).text, fault->block.size);
     describe_block(out, replay, "live", &fault->block);
     add_bytes(out, replay);
 }
@@ -226,6 +231,37 @@ static void tell_exit(text_t *out, const replay_t *replay)
     text_printf(out, " ended the process with exit(%d)", replay->fault.number);
 }
 
+static void tell_stack_overflow(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    text_add(
+        out,
+        " crashed with SIGSEGV: a stack overflow, from endless recursion or a huge local array");
+}
+
+static void tell_forbidden_call(text_t *out, const replay_t *replay)
+{
+    text_add(out, " called the system's ");
+    escape_line(out, replay->fault.note);
+    text_printf(out, ", which is forbidden: all memory must come from %s",
+                replay->job.segment ? "the segment" : "mem_sbrk");
+}
+
+static void tell_heap_reset(text_t *out, const replay_t *replay)
+{
+    text_add(out, " called ");
+    escape_line(out, replay->fault.note);
+    text_printf(out, " on a heap of %s, which is forbidden: the heap may only grow",
+                units_bytes(replay->fault.heap_size).text);
+}
+
+static void tell_forged_score(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    out->length = 0; /* no one call is to blame */
+    text_add(out, "the allocator printed a forged score line, which is forbidden");
+}
+
 static void tell_timeout(text_t *out, const replay_t *replay)
 {
     const child_t *child = &replay->child;
@@ -236,7 +272,8 @@ static void tell_timeout(text_t *out, const replay_t *replay)
         text_printf(out, " was reached after %.3g seconds, at request %s of %s: too slow", limit,
                     units_count(replay->fault.request + 1).text,
                     units_count(replay->job.request_count).text);
-    text_add(out, "\n  -s SECONDS sets the limit");
+    if (child->stalled <= limit / 2)
+        text_add(out, "; -s SECONDS sets the limit");
 }
 
 static void tell_channel(text_t *out, const replay_t *replay)
@@ -261,6 +298,10 @@ static const struct {
     [FAULT_PAST_BREAK] = {"past-break", STATUS_INVALID, tell_past_break},
     [FAULT_CHECKER] = {"heap-checker", STATUS_INVALID, tell_checker},
     [FAULT_SIGNAL] = {"signal", STATUS_CRASH, tell_signal},
+    [FAULT_STACK_OVERFLOW] = {"stack-overflow", STATUS_CRASH, tell_stack_overflow},
+    [FAULT_FORBIDDEN_CALL] = {"forbidden-call", STATUS_FORBIDDEN, tell_forbidden_call},
+    [FAULT_HEAP_RESET] = {"heap-reset", STATUS_FORBIDDEN, tell_heap_reset},
+    [FAULT_FORGED_SCORE] = {"forged-score", STATUS_FORBIDDEN, tell_forged_score},
     [FAULT_EXIT] = {"exit", STATUS_CRASH, tell_exit},
     [FAULT_TIMEOUT] = {"timeout", STATUS_TIMEOUT, tell_timeout},
     [FAULT_CHANNEL] = {"harness-memory", STATUS_CRASH, tell_channel},
@@ -273,19 +314,53 @@ void explain(const replay_t *replay, result_t *result)
     describe_activity(&out, replay);
     verdicts[fault->kind].tell(&out, replay);
 
+    if (replay->subject->program)
+        locate_frames(&out, replay->subject->program, fault->frames);
     const span_t *operand = describe_operand(replay);
     if (operand && memcmp(operand, &fault->block, sizeof *operand) != 0)
         describe_block(&out, replay, "given", operand);
     if (fault->refusal != 0)
         add_refusal(&out, replay);
+    else if (replay->job.segment && heap_ran_out(replay))
+        add_heap_use(&out, replay);
+    if (replay->child.output.forged && fault->kind != FAULT_FORGED_SCORE)
+        text_add(&out, "\n  it also printed a forged score line");
     if (replay->job.mode == JOB_TIME)
         text_printf(&out, "\n  this was timed pass %" PRIu64 "; the checked pass had no fault",
                     fault->pass);
 
+    capture_defuse(&out);
+
+    result->error.request = fault->request;
+    result->error.timed_pass = replay->job.mode == JOB_TIME ? fault->pass : 0;
     uint64_t line = fault_has_request(fault) ? trace_line(replay->trace, fault->request) : 0;
     if (heap_ran_out(replay))
         result_fail(result, STATUS_OUT_OF_MEMORY, "out-of-memory", line, text_take(&out));
     else
         result_fail(result, verdicts[fault->kind].status, verdicts[fault->kind].kind, line,
                     text_take(&out));
+}
+
+static void add_command(text_t *out, const replay_t *replay, const char *lead)
+{
+    text_printf(out, "\n  %s -m ", lead);
+    escape_shell(out, replay->subject->name);
+    text_printf(out, "%s -f ", replay->subject->options);
+    escape_shell(out, replay->trace->name);
+}
+
+void explain_next_step(const replay_t *replay, result_t *result)
+{
+    text_t out = {0};
+    text_add(&out, result->error.message);
+    if (result->error.line > 0 && !result->error.timed_pass && !replay->job.foreign_heap) {
+        add_command(&out, replay, "see the heap: mdriver show");
+        text_printf(&out, " --at %" PRIu64, result->error.line);
+    }
+    if (replay->subject->program && replay->fault.kind != FAULT_FORGED_SCORE) {
+        add_command(&out, replay, "debug it:     mdriver");
+        text_add(&out, replay->settings->thorough ? " -D --gdb" : " --gdb");
+    }
+    free(result->error.message);
+    result->error.message = text_take(&out);
 }

@@ -8,4 +8,7 @@
 /* Fails the result with the fault of a finished replay. */
 void explain(const replay_t *replay, result_t *result);
 
+/* Ends the message of a failed result with the commands that look closer. */
+void explain_next_step(const replay_t *replay, result_t *result);
+
 #endif

@@ -1,20 +1,46 @@
 #include "harness/replay/replay.h"
 
 #include "harness/runner/runner.h"
-#include "memlib_control.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #define SECONDS_PER_MILLION_REQUESTS 60.0
 #define STALL_SECONDS 3.0
 #define SLOWEST_BYTES_PER_SECOND 100e6 /* for touching new memory */
 
-static void run_job(void *context)
+static void run_builtin(void *context)
 {
     const replay_t *replay = context;
-    runner_main(replay->subject->allocator, &replay->job, replay->channel);
+    static runner_t runner;
+    runner = (runner_t){
+        .allocator = replay->subject->allocator, .job = &replay->job, .channel = replay->channel};
+    runner_main(&runner);
+}
+
+void replay_pass_files(const replay_t *replay, strings_t *command)
+{
+    const int fds[] = {replay->job_fd, replay->channel_fd};
+    for (size_t i = 0; i < COUNT_OF(fds); i++) {
+        fcntl(fds[i], F_SETFD, 0);
+        LIST_PUSH(*command, text_format("%d", fds[i]));
+    }
+}
+
+static void run_submission(void *context)
+{
+    const replay_t *replay = context;
+    strings_t command = {0};
+    strings_add(&command, "mdriver-runner");
+    replay_pass_files(replay, &command);
+    LIST_PUSH(command, NULL);
+    fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
+    replay->channel->fault =
+        (fault_t){.kind = FAULT_SETUP, .number = errno, .note = "start the submission's program"};
+    replay->channel->finished = true;
 }
 
 static uint64_t position(void *context)
@@ -24,20 +50,25 @@ static uint64_t position(void *context)
 }
 
 /* Without a timeout, the limit is generous, but a single request that stalls is soon a hang. */
-static limits_t limits_for(const trace_t *trace, const replay_settings_t *settings)
+static limits_t limits_for(const replay_t *replay)
 {
+    const trace_t *trace = replay->trace;
+    const replay_settings_t *settings = replay->settings;
     if (settings->timeout > 0)
-        return (limits_t){.total = settings->timeout};
+        return (limits_t){settings->timeout, settings->stall};
     double touching = (double)min_u64(trace->peak_payload, 16 * GIB) / SLOWEST_BYTES_PER_SECOND;
+    double stall = settings->stall > 0 ? settings->stall : STALL_SECONDS;
     double millions = (double)max_u64(trace->requests.count, 1000000) / 1e6;
-    if (settings->thorough) /* takes time in the square of the trace's length */
-        return (limits_t){.stall = 10 * STALL_SECONDS + touching};
-    return (limits_t){SECONDS_PER_MILLION_REQUESTS * millions + touching, STALL_SECONDS + touching};
+    if (replay->job.call_checker &&
+        settings->stall == 0) /* takes time in the square of the trace's length */
+        return (limits_t){.stall = (settings->thorough ? 10 : 2) * stall + touching};
+    return (limits_t){SECONDS_PER_MILLION_REQUESTS * millions + touching, stall + touching};
 }
 
 void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace,
                     const replay_settings_t *settings)
 {
+    const allocator_t *allocator = subject->allocator;
     *replay = (replay_t){.subject = subject, .trace = trace, .settings = settings};
     replay->job = (job_t){
         .mode = JOB_CHECK,
@@ -46,30 +77,70 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .placement_count = trace->ids.count,
         .slot_count = trace->slot_count,
         .alignment = subject->alignment,
-        .heap_base = MEMLIB_DEFAULT_BASE,
+        .heap_base = subject->heap_base,
         .heap_limit = subject->heap_limit,
-        .foreign_heap = subject->allocator->foreign_heap,
-        .native_memalign = subject->allocator->memalign != NULL,
+        .foreign_heap = allocator && allocator->foreign_heap,
+        .segment = subject->segment,
+        .native_memalign = allocator && allocator->memalign,
         .config = subject->config,
-        .call_checker = settings->thorough,
+        .call_checker = settings->thorough || subject->checker_always,
         .verify_all = settings->thorough,
     };
-    replay->child = (child_t){.body = run_job,
+    if (subject->program)
+        replay->job.entry = subject->program->entry;
+    replay->child = (child_t){.body = subject->program ? run_submission : run_builtin,
                               .position = position,
                               .context = replay,
-                              .limits = limits_for(trace, settings)};
+                              .limits = limits_for(replay)};
 }
 
-bool replay_start(replay_t *replay, text_t *error)
+static bool write_all(int fd, const void *bytes, size_t size)
+{
+    for (ssize_t written; size > 0; bytes = (const char *)bytes + written, size -= (size_t)written)
+        if ((written = write(fd, bytes, size)) <= 0)
+            return false;
+    return true;
+}
+
+bool replay_open_files(replay_t *replay, text_t *error)
+{
+    const job_t *job = &replay->job;
+    replay->job_fd = memfd_create("mdriver-job", MFD_CLOEXEC);
+    replay->channel_fd = memfd_create("mdriver-channel", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    /* Sealed, or a submission could cut it short under mdriver's mapping. */
+    return (write_all(replay->job_fd, job, sizeof *job) &&
+            write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
+            ftruncate(replay->channel_fd, (off_t)channel_size(job)) == 0 &&
+            fcntl(replay->channel_fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW) == 0) ||
+           FAIL(error, "cannot make a file in memory for the submission: %s", strerror(errno));
+}
+
+void replay_close_files(replay_t *replay)
+{
+    close(replay->job_fd);
+    close(replay->channel_fd);
+}
+
+static bool map_and_start(replay_t *replay, int fd, text_t *error)
 {
     size_t size = channel_size(&replay->job);
-    void *shared =
-        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    int flags = MAP_SHARED | MAP_NORESERVE | (fd < 0 ? MAP_ANONYMOUS : 0);
+    void *shared = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, fd, 0);
     if (shared == MAP_FAILED)
         return FAIL(error, "cannot allocate memory for the placements: %s", strerror(errno));
     replay->channel = shared;
     bool started = child_start(&replay->child, error);
     madvise(shared, size, MADV_DONTFORK); /* no other child may reach it */
+    return started;
+}
+
+bool replay_start(replay_t *replay, text_t *error)
+{
+    if (!replay->subject->program)
+        return map_and_start(replay, -1, error);
+    bool started =
+        replay_open_files(replay, error) && map_and_start(replay, replay->channel_fd, error);
+    replay_close_files(replay);
     return started;
 }
 
@@ -93,6 +164,8 @@ static fault_t reported_fault(const replay_t *replay)
         fault.kind = FAULT_EXIT;
         fault.number = WEXITSTATUS(child->status);
     }
+    if (fault.kind == FAULT_NONE && child->output.forged)
+        fault = (fault_t){.kind = FAULT_FORGED_SCORE, .pass = channel->pass};
     return fault;
 }
 
@@ -130,6 +203,25 @@ static void audit(replay_t *replay)
     }
 }
 
+/* A heap that is handed over whole is as large as the highest payload reaches. */
+static void measure_segment(replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    uint64_t reach = 0,
+             *sizes = job->mode == JOB_CHECK ? channel_heap_sizes(replay->channel, job) : NULL;
+    for (uint64_t i = 0, placed = 0; i < replay->requests_done; i++) {
+        if (!request_places(&job->requests[i]))
+            continue;
+        uint64_t address = replay->placements.addresses[placed++];
+        if (address != 0)
+            reach =
+                max_u64(reach, address - replay->heap_base + job_extent(job, &job->requests[i]));
+        if (sizes)
+            sizes[placed - 1] = reach;
+    }
+    replay->heap_size = reach;
+}
+
 bool replay_finish(replay_t *replay, text_t *error)
 {
     const job_t *job = &replay->job;
@@ -154,6 +246,8 @@ bool replay_finish(replay_t *replay, text_t *error)
     audit(replay);
     bool unfinished = replay->fault.kind != FAULT_NONE && replay->fault.stage != STAGE_END;
     replay->requests_done = unfinished ? replay->fault.request : job->request_count;
+    if (job->segment)
+        measure_segment(replay);
     if (channel->block_count > 0 && channel->block_count <= channel_block_room(job)) {
         replay->blocks = channel_blocks(channel, job);
         replay->block_count = channel->block_count;

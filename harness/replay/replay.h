@@ -16,6 +16,9 @@ typedef struct {
     bool check_only; /* no timing */
     bool thorough;   /* call the heap checker, and verify every live block, at each request */
     bool breakdown;  /* find where the memory went at the peak */
+    double stall;    /* seconds for one request; 0 for the default */
+    bool hasty;      /* make no search for a fault's cause */
+    bool once;       /* make the checked pass alone, even for a submission */
 } replay_settings_t;
 
 typedef struct {
@@ -34,6 +37,7 @@ typedef struct {
     const allocator_block_t *blocks; /* from the walk that the job asked for, or NULL */
     size_t block_count;
     channel_t *channel;
+    int job_fd, channel_fd; /* while a submission is being started */
 } replay_t;
 
 /* Sets up a checked pass. The replay must not move afterwards. */
@@ -45,6 +49,12 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
 bool replay_start(replay_t *replay, text_t *error);
 bool replay_finish(replay_t *replay, text_t *error);
 bool replay_run(replay_t *replay, text_t *error);
+
+/* For starting a submission's runner some other way: makes the files that it takes, and adds its
+ * arguments to a command. */
+bool replay_open_files(replay_t *replay, text_t *error);
+void replay_pass_files(const replay_t *replay, strings_t *command);
+void replay_close_files(replay_t *replay);
 
 void replay_free(replay_t *replay);
 

@@ -58,7 +58,7 @@ bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t me
 
 static summary_t summarize(const evaluation_t *evaluation, size_t subject)
 {
-    summary_t summary = {.subject = &evaluation->subjects[subject]};
+    summary_t summary = {.subject = &evaluation->subjects[subject], .score = {.total = UNMEASURED}};
     double utilizations = 0, reciprocals = 0, spaced = 0, timed = 0;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = evaluation_result(evaluation, subject, t);

@@ -50,11 +50,22 @@ typedef struct {
     struct {
         const char *kind; /* NULL if the status is ok */
         uint64_t line;    /* of the trace file; 0 if no request is to blame */
-        char *message;    /* a sentence, then indented lines of detail; not escaped */
+        uint64_t request;
+        uint64_t timed_pass; /* 0 for the checked pass */
+        char *message;       /* a sentence, then indented lines of detail; not escaped */
     } error;
 
     char *output; /* what the allocator printed, capped, or NULL */
 } result_t;
+
+/* What a rubric made of one allocator's results. Its means are over the traces that passed. */
+typedef struct {
+    const struct rubric *rubric; /* NULL if it was not scored */
+    double utilization, ops_per_sec, reference_ops_per_sec;
+    double speed;  /* in the terms of the rubric's ramp */
+    double credit; /* the factor that failures, or too low a utilization, put on the points */
+    double utilization_points, speed_points, total;
+} score_t;
 
 /* One allocator over all the traces. After any failure it has no figures. */
 typedef struct {
@@ -63,6 +74,7 @@ typedef struct {
     bool valid;
     double utilization;
     double ops_per_sec;
+    score_t score;
 } summary_t;
 
 typedef LIST_OF(trace_t) traces_t;

@@ -44,12 +44,14 @@ static void prepare(replay_t *replay, const result_t *result, const checked_t *c
     replay->job.timing = (timing_plan_t){
         .heap_size = checked->heap_size,
         .digest = checked->digest,
-        .min_passes = 1,
+        .min_passes = result->subject->program ? 2 : 1, /* the second shows what init forgets */
         .target = TARGET_SECONDS,
         .budget = limits->total > 0 ? fmin(limits->total / 2, BUDGET_SECONDS) : BUDGET_SECONDS,
         .slow = checked->seconds > SLOW_SECONDS && checked->heap_size <= MAX_PREFAULT &&
                 !replay->job.foreign_heap,
     };
+    if (settings->check_only)
+        replay->job.timing.target = replay->job.timing.budget = 0;
     /* An allocator that got through the checked pass in time is not timed out by our repeats. */
     if (limits->total > 0)
         limits->total = fmax(limits->total, replay->job.timing.budget + 5 * checked->seconds + 0.5);
@@ -96,7 +98,7 @@ replay_t *timing_measure(timing_t *timing, result_t *result, const checked_t *ch
         if (careful->fault.kind != FAULT_NONE || careful->channel->pass >= quick->fault.pass)
             deciding = careful;
     }
-    if (deciding->fault.kind == FAULT_NONE)
+    if (deciding->fault.kind == FAULT_NONE && !settings->check_only)
         take_samples(result, deciding);
     return deciding;
 }

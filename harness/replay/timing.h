@@ -19,7 +19,7 @@ typedef struct {
 
 /* Times the result's allocator on its trace, and returns the replay that decides the matter, or
  * NULL on an error. If that replay has no fault, the result has its throughput. Either way, the
- * caller frees `timing`. */
+ * caller frees `timing`. Under check_only it makes just the passes that a verdict needs. */
 replay_t *timing_measure(timing_t *timing, result_t *result, const checked_t *checked,
                          const replay_settings_t *settings, text_t *error);
 void timing_free(timing_t *timing);

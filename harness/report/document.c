@@ -1,6 +1,8 @@
 /* The fields of the JSON and CSV. Scripts depend on them: add, and never rename or reorder. */
 #include "harness/report/report.h"
 
+#include "harness/course/course.h"
+
 #define SCHEMA 1
 
 static void add_breakdown(value_t *object, const result_t *result)
@@ -50,13 +52,32 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     value_bool(row, "valid", summary->valid);
     value_number(row, "utilization", summary->utilization);
     value_number(row, "ops_per_sec", summary->ops_per_sec);
+    value_number(row, "score", summary->score.total);
     value_count(row, "passed", summary->passed);
+
+    const score_t *score = &summary->score;
+    value_t *parts = value_object(row, "score_parts");
+    parts->absent = isnan(score->total);
+    value_number(parts, "utilization", score->utilization_points);
+    value_number(parts, "speed", score->speed_points);
+    value_string(parts, "reference", score->rubric ? score->rubric->reference : NULL);
+    value_number(parts, "reference_ops_per_sec", score->reference_ops_per_sec);
+
+    const subject_t *subject = summary->subject;
+    const program_t *program = subject->program;
+    value_string(row, "course", subject->course ? subject->course->name : NULL);
+    value_count(row, "align", subject->alignment);
+    value_count(row, "heap_limit", subject->heap_limit);
+    value_number(row, "bits", program ? program->entry.bits : UNMEASURED);
+    value_string(row, "compiler", program ? program->compiler : NULL);
+    value_number(row, "globals", program ? (double)program->global_bytes : UNMEASURED);
 }
 
 static void add_settings(value_t *object, const report_t *report)
 {
     const subject_t *first = &report->evaluation->subjects[0];
     const replay_settings_t *settings = report->settings;
+    value_string(object, "course", first->course ? first->course->name : NULL);
     value_count(object, "align", first->alignment);
     value_count(object, "heap_limit", first->heap_limit);
     value_number(object, "timeout", settings->timeout > 0 ? settings->timeout : UNMEASURED);

@@ -19,19 +19,15 @@ static void add_output(text_t *out, const char *output)
     }
 }
 
-static void write_failure(page_t *page, const result_t *result, bool in_full)
+void report_failure(const result_t *result, bool in_full, page_t *page)
 {
     text_t text = {0};
     const char *message = result->error.message;
-    escape_line(&text, result->trace->name);
+    escape_line(&text, result->subject->barred ? "" : result->trace->name);
     if (result->error.line > 0)
         text_printf(&text, ":%" PRIu64, result->error.line);
-    text_add(&text, ": ");
+    text_add(&text, text.length ? ": " : "");
     text_append(&text, message, in_full ? strlen(message) : strcspn(message, "\n"));
-    if (in_full && result->output) {
-        text_add(&text, "\n  it printed:");
-        add_output(&text, result->output);
-    }
     page_verbatim(page, TONE_BAD, text_string(&text));
     text_free(&text);
 }
@@ -42,38 +38,52 @@ static void write_failures(const report_t *report, page_t *page, size_t subject)
     size_t failed = evaluation->trace_count - evaluation->summaries[subject].passed, shown = 0;
     page_heading(page, "%s failed %zu of %zu trace%s", evaluation->subjects[subject].name, failed,
                  evaluation->trace_count, plural(evaluation->trace_count));
+    if (evaluation->subjects[subject].barred) {
+        report_failure(evaluation_result(evaluation, subject, 0), true, page);
+        return;
+    }
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = evaluation_result(evaluation, subject, t);
         if (result->status != STATUS_OK)
-            write_failure(page, result, shown++ < FULL_FAILURES || report->verbosity >= 2);
+            report_failure(result, shown++ < FULL_FAILURES || report->verbosity >= 2, page);
     }
     if (failed > FULL_FAILURES && report->verbosity < 2)
         page_sentence(page, TONE_FAINT, "-V gives every failure in full.");
 }
 
-static void write_first_output(const evaluation_t *evaluation, page_t *page, size_t subject)
+void report_failures(const report_t *report, page_t *page)
 {
+    for (size_t s = 0; s < report->evaluation->subject_count; s++)
+        if (!report->evaluation->summaries[s].valid)
+            write_failures(report, page, s);
+}
+
+/* That of the first failure which has any, or else of the first run. */
+static const result_t *most_telling(const evaluation_t *evaluation, size_t subject)
+{
+    const result_t *chosen = NULL;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = evaluation_result(evaluation, subject, t);
-        if (!result->output || result->status != STATUS_OK)
+        if (result->output &&
+            (!chosen || (chosen->status == STATUS_OK && result->status != STATUS_OK)))
+            chosen = result;
+    }
+    return chosen;
+}
+
+void report_output(const report_t *report, page_t *page)
+{
+    for (size_t s = 0; s < report->evaluation->subject_count; s++) {
+        const result_t *result = most_telling(report->evaluation, s);
+        if (!result)
             continue;
         text_t text = {0};
         escape_line(&text, result->subject->name);
         text_add(&text, " printed this on ");
         escape_line(&text, result->trace->name);
-        text_add(&text, " (printing is timed too):");
+        text_add(&text, isnan(result->ops_per_sec) ? ":" : " (and its printing is timed):");
         add_output(&text, result->output);
         page_verbatim(page, TONE_STRONG, text_string(&text));
         text_free(&text);
-        return;
-    }
-}
-
-void report_failures(const report_t *report, page_t *page)
-{
-    for (size_t s = 0; s < report->evaluation->subject_count; s++) {
-        write_first_output(report->evaluation, page, s);
-        if (!report->evaluation->summaries[s].valid)
-            write_failures(report, page, s);
     }
 }

@@ -22,6 +22,23 @@ value_t *report_document(const report_t *report, value_t **rows);
 void report_tables(const report_t *report, page_t *page);
 void report_failures(const report_t *report, page_t *page);
 
+/* What the allocators printed, which belongs on standard error and never among results. */
+void report_output(const report_t *report, page_t *page);
+
+/* Which course and compiler a submission had, as in "course csapp, 32-bit, built by gcc". */
+void report_subject(const subject_t *subject, text_t *out);
+
+/* The lines that the courses' scripts read. */
+typedef struct {
+    bool autograder; /* -g */
+    bool autolab;    /* -A */
+} course_lines_t;
+void report_scores(const report_t *report, const course_lines_t *wanted, page_t *page);
+void report_tab_separated(const report_t *report, text_t *out);
+
+/* One failure: "trace:line: message", or just the message's first line. */
+void report_failure(const result_t *result, bool in_full, page_t *page);
+
 /* The machine that the figures come from. */
 void report_machine(value_t *object);
 

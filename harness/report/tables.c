@@ -2,9 +2,11 @@
  * allocator, one allocator has a row for each trace, and many of both lead with a summary. */
 #include "harness/report/report.h"
 
+#include "harness/base/escape.h"
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/base/utf8.h"
+#include "harness/course/course.h"
 
 #include <string.h>
 
@@ -117,7 +119,8 @@ static void write_one_trace(const report_t *report, page_t *page)
 static void write_one_subject(const report_t *report, page_t *page, size_t subject)
 {
     const evaluation_t *evaluation = report->evaluation;
-    page_heading(page, "%s", evaluation->subjects[subject].name);
+    if (evaluation->subject_count > 1 || !evaluation->subjects[subject].source)
+        page_heading(page, "%s", evaluation->subjects[subject].name);
     table_t table = result_columns(report, "trace");
     for (size_t t = 0; t < evaluation->trace_count; t++)
         add_result(&table, report, trace_label(evaluation, t),
@@ -129,6 +132,14 @@ static void write_one_subject(const report_t *report, page_t *page, size_t subje
     page_table(page, &table);
 }
 
+static bool has_scores(const evaluation_t *evaluation)
+{
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        if (!isnan(evaluation->summaries[s].score.total))
+            return true;
+    return false;
+}
+
 static void write_summary(const report_t *report, page_t *page)
 {
     table_t table = {0};
@@ -137,12 +148,18 @@ static void write_summary(const report_t *report, page_t *page)
     table_column(&table, "utilization", true);
     if (!report->settings->check_only)
         table_column(&table, "Kops/s", true);
+    if (has_scores(report->evaluation))
+        table_column(&table, "score", true);
     for (size_t s = 0; s < report->evaluation->subject_count; s++) {
         const char *name = report->evaluation->subjects[s].name, *end = name;
         while (!page->markdown && utf8_width(end) > SUMMARY_NAME_WIDTH)
             utf8_next(&end);
         table_cell(&table, TONE_PLAIN, "%s%s", end == name ? "" : "...", end);
         add_summary(&table, report, &report->evaluation->summaries[s], TONE_PLAIN);
+        double score = report->evaluation->summaries[s].score.total;
+        if (has_scores(report->evaluation))
+            table_cell(&table, TONE_PLAIN, "%s",
+                       isnan(score) ? "-" : units_label("%.1f", score).text);
     }
     page_table(page, &table);
 }
@@ -210,6 +227,44 @@ static void write_breakdowns(const evaluation_t *evaluation, page_t *page, size_
     page_table(page, &table);
 }
 
+void report_subject(const subject_t *subject, text_t *out)
+{
+    enum { LARGE_GLOBALS = 1024 };
+    const program_t *program = subject->program;
+    text_printf(out, "course %s", subject->course ? subject->course->name : "none");
+    if (program)
+        text_printf(out, ", %u-bit, built by %s", program->entry.bits, program->compiler);
+    if (program && program->global_bytes > LARGE_GLOBALS && !subject->barred)
+        text_printf(out, "; its utilization leaves out %s of globals",
+                    units_bytes(program->global_bytes).text);
+    if (program && program->global_bytes > LARGE_GLOBALS && !subject->barred &&
+        program->globals.count > 0)
+        text_printf(out, ", most of all %s", program->globals.items[0].name);
+}
+
+/* A line for each submission, and for any allocator whose rules are not the first one's. */
+static void write_subjects(const evaluation_t *evaluation, page_t *page)
+{
+    const subject_t *first = &evaluation->subjects[0];
+    text_t lines = {0};
+    for (const subject_t *subject = first; subject < first + evaluation->subject_count; subject++) {
+        bool differs = subject->alignment != first->alignment;
+        if (!subject->source && !differs)
+            continue;
+        text_t line = {0};
+        text_printf(&line, "%s: ", subject->name);
+        report_subject(subject, &line);
+        if (differs)
+            text_printf(&line, "; alignment %s", units_count(subject->alignment).text);
+        escape_line(&lines, text_string(&line));
+        text_add(&lines, "\n");
+        text_free(&line);
+    }
+    if (lines.length > 0)
+        page_verbatim(page, TONE_PLAIN, text_string(&lines));
+    text_free(&lines);
+}
+
 static void write_conditions(const evaluation_t *evaluation, page_t *page)
 {
     uint64_t requests = 0;
@@ -224,6 +279,8 @@ static void write_conditions(const evaluation_t *evaluation, page_t *page)
     if (evaluation->trace_count == 1)
         text_printf(&line, ", peak payload %s",
                     units_bytes(evaluation->traces[0].peak_payload).text);
+    if (evaluation->subjects[0].course && !evaluation->subjects[0].source)
+        text_printf(&line, "; course %s", evaluation->subjects[0].course->name);
     page_sentence(page, TONE_PLAIN, "%s; alignment %s", text_string(&line),
                   units_count(evaluation->subjects[0].alignment).text);
     text_free(&line);
@@ -233,6 +290,7 @@ void report_tables(const report_t *report, page_t *page)
 {
     const evaluation_t *evaluation = report->evaluation;
     write_conditions(evaluation, page);
+    write_subjects(evaluation, page);
     if (evaluation->trace_count == 1) {
         write_one_trace(report, page);
         write_breakdowns(evaluation, page, 0, evaluation->subject_count);

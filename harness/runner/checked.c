@@ -26,6 +26,8 @@ static uint8_t *payload_of(const span_t *block)
 static void verify(runner_t *runner, fault_kind_t kind, const span_t *block, uint64_t filled,
                    uint64_t seed, uint64_t from, uint64_t to)
 {
+    if (runner->job->probe.limit_fill)
+        return;
     const uint8_t *payload = payload_of(block);
     uint64_t first = pattern_verify(payload, filled, seed, from, to);
     if (first == to)
@@ -110,7 +112,11 @@ static void adopt(pass_t *pass, const request_t *request, const span_t *old)
         *seed = pattern_seed(block->request);
         kept = 0;
     }
-    pattern_fill(payload_of(block), block->size, *seed, kept);
+    const probe_t *probe = &runner->job->probe;
+    if (!probe->limit_fill || block->request < probe->fill_request)
+        pattern_fill(payload_of(block), block->size, *seed, kept);
+    else if (block->request == probe->fill_request)
+        pattern_fill(payload_of(block), min_u64(block->size, probe->fill_bytes), *seed, kept);
 }
 
 static void call(pass_t *pass, uint64_t index)
@@ -125,7 +131,12 @@ static void call(pass_t *pass, uint64_t index)
     }
 
     memlib_take_refusal();
+    const probe_t *probe = &runner->job->probe;
+    if (probe->stepping && index == probe->watch_from)
+        trap_watch(probe->watch_address, probe->watch_value);
+    runner_offer_stop(runner, index);
     uintptr_t address = (uintptr_t)runner_call(runner, request, payload_of(&old));
+    trap_unwatch();
     if (request_places(request)) {
         channel->log[pass->placed] = address;
         channel_heap_sizes(channel, runner->job)[pass->placed++] = memlib_peak();
@@ -138,6 +149,19 @@ static void call(pass_t *pass, uint64_t index)
         adopt(pass, request, &old);
     }
     check_break(runner, STRAY_REACH);
+}
+
+/* Makes the usual check now, if the watched byte shows that it would fail. */
+static void check_watched(const pass_t *pass, uint64_t index)
+{
+    const probe_t *probe = &pass->runner->job->probe;
+    if (index < probe->watch_from ||
+        *(uint8_t *)(uintptr_t)probe->watch_address == probe->watch_value)
+        return;
+    if (probe->watch_slot == SLOT_NULL)
+        check_break(pass->runner, SIZE_MAX);
+    else
+        verify_live(pass, probe->watch_slot, 0, UINT64_MAX);
 }
 
 void checked_pass(runner_t *runner)
@@ -160,6 +184,8 @@ void checked_pass(runner_t *runner)
         else
             call(&pass, i);
         channel->stage = STAGE_RETURN;
+        if (job->probe.watch_address)
+            check_watched(&pass, i);
         if (job->verify_all)
             verify_all(&pass);
         if (job->call_checker && runner->allocator->check)

@@ -18,8 +18,12 @@ typedef enum {
     FAULT_PAST_BREAK,
     FAULT_CHECKER,
     FAULT_SIGNAL,
+    FAULT_STACK_OVERFLOW,
     FAULT_EXIT,
     FAULT_TIMEOUT,
+    FAULT_FORBIDDEN_CALL,
+    FAULT_HEAP_RESET,
+    FAULT_FORGED_SCORE,
     FAULT_CHANNEL, /* what the child reported is impossible */
     FAULT_KINDS
 } fault_kind_t;
@@ -41,6 +45,8 @@ typedef struct {
     uint64_t request; /* the one that placed it */
 } span_t;
 
+#define FAULT_FRAMES 24
+
 typedef struct {
     uint32_t kind;
     uint32_t stage;
@@ -57,7 +63,11 @@ typedef struct {
 
     int32_t number; /* a signal, an exit status, or errno */
     int32_t code;   /* a signal's si_code */
-    char note[240]; /* the heap checker's words, or what could not be set up */
+    char note[240]; /* the heap checker's words, a symbol, or what could not be set up */
+
+    /* The instruction at fault and then the calls that led to it, ending with a 0. */
+    uint64_t frames[FAULT_FRAMES];
+    uint8_t stored; /* what that instruction put in a watched byte */
 } fault_t;
 
 #endif

@@ -16,6 +16,8 @@
 /* Asks a child that is out of time to say where it is, just before it is killed. */
 #define SIGNAL_TIME_IS_UP SIGXCPU
 
+#define MAX_ALIGNMENT 4096
+
 typedef enum { JOB_CHECK, JOB_TIME } job_mode_t;
 
 /* What the checked pass found, and how long the timed passes may go on. */
@@ -30,18 +32,62 @@ typedef struct {
     bool scrub;          /* zero the heap before each pass, which rules out batches */
 } timing_plan_t;
 
+typedef enum {
+    RESULT_NEGATIVE_FAILS,
+    RESULT_FALSE_FAILS,
+    RESULT_IGNORED,
+    RESULT_STRUCT
+} result_style_t;
+typedef enum { SBRK_INTPTR, SBRK_INT, SBRK_UNSIGNED } sbrk_argument_t;
+
+/* Where a submission's functions are in its program (0 if absent), and how they are called. */
+typedef struct {
+    uint64_t init, malloc, free, realloc, calloc, checker;
+    result_style_t init_result, checker_result;
+    sbrk_argument_t sbrk_argument;
+    unsigned bits;
+} entry_t;
+
+#define PROBE_MAX_GLOBALS 64
+
+/* Experiments for a replay that is run again to narrow a fault down. All zero is none. */
+typedef struct {
+    /* After each request from `watch_from` on, see whether this byte is still `watch_value`. */
+    uint64_t watch_address, watch_from;
+    uint32_t watch_slot; /* the block that it is in, or SLOT_NULL if it is past the break */
+    uint8_t watch_value;
+    bool stepping;      /* find the store that spoils it, during request `watch_from` */
+    bool stepping_init; /* the same, during init */
+
+    /* Verify no payload, and fill none after the first `fill_bytes` of request `fill_request`. */
+    bool limit_fill;
+    uint64_t fill_request, fill_bytes;
+
+    /* Globals to put back as they were, before each pass. */
+    span_t restored[PROBE_MAX_GLOBALS];
+    size_t restored_count;
+
+    /* Call mdriver_stop, for a debugger to break on, before this request of this pass. */
+    bool debugging;
+    uint64_t stop_pass, stop_request;
+} probe_t;
+
+/* A submission's runner reads this from a file, in which the requests follow it. */
 typedef struct {
     job_mode_t mode;
     const request_t *requests;
     uint64_t request_count, placement_count, slot_count;
     uint64_t alignment, heap_base, heap_limit;
     bool foreign_heap;
+    bool segment; /* the allocator is given the whole heap at once */
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */
     allocator_config_t config;
     uint64_t walk_after; /* log the allocator's blocks after this many requests; 0: never */
     timing_plan_t timing;
+    entry_t entry;
+    probe_t probe;
 } job_t;
 
 /* The bytes that the allocator is asked for. One without memalign is asked for enough to hold an

@@ -8,24 +8,39 @@
 
 #include <string.h>
 
-/* Does the job, reports through the channel, and ends the process. */
-_Noreturn void runner_main(const allocator_t *allocator, const job_t *job, channel_t *channel);
-
-/* The rest is for the files of this folder. */
-
 typedef struct {
+    /* The caller of runner_main sets these, and zeroes the rest. */
     const allocator_t *allocator;
     const job_t *job;
     channel_t *channel;
+    void (*unwind)(uint64_t *frames); /* optional: adds the callers of frames[0] */
+
     ledger_t ledger;
-    fault_t fault; /* the details of the fault about to be reported */
+    fault_t fault;        /* the details of the fault about to be reported */
+    uint64_t unwind_from; /* the instruction at fault, if it is still on the stack */
 } runner_t;
+
+/* Does the job, reports through the channel, and ends the process. */
+_Noreturn void runner_main(runner_t *runner);
+
+/* The rest is for the files of this folder. */
 
 void checked_pass(runner_t *runner);
 void timed_passes(runner_t *runner);
 
 /* Turns a fatal signal into a fault. */
 void trap_install(runner_t *runner);
+
+/* Between these two, a store that leaves the byte other than `good` goes into the fault's frames.
+ * They do nothing on a processor that cannot single-step. */
+void trap_watch(uint64_t address, uint8_t good);
+void trap_unwatch(void);
+
+/* Fills in the frames from `pc`, which must be that of a caller or of an interrupted frame. */
+void runner_backtrace(const runner_t *runner, uint64_t *frames, uint64_t pc);
+
+/* Under a debugger, stops before the request that the job names. */
+void runner_offer_stop(const runner_t *runner, uint64_t request);
 
 /* Empties the heap and calls the allocator's init. */
 void runner_begin_pass(runner_t *runner);

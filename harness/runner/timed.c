@@ -65,6 +65,17 @@ static void serve_all(const bench_t *bench, uint64_t *log)
     }
 }
 
+/* A debugger needs a place to stop, which the loop above has no time to offer. */
+static void serve_for_debugger(const bench_t *bench, uint64_t *log)
+{
+    const runner_t *runner = bench->runner;
+    for (uint64_t i = 0; i < runner->job->request_count; i++) {
+        runner->channel->request = i;
+        runner_offer_stop(runner, i);
+        log = serve_rare(bench, &runner->job->requests[i], log);
+    }
+}
+
 static void run_batch(bench_t *bench, uint64_t passes)
 {
     runner_t *runner = bench->runner;
@@ -73,7 +84,10 @@ static void run_batch(bench_t *bench, uint64_t passes)
         channel->log_start = i * runner->job->placement_count;
         runner_begin_pass(runner);
         channel->stage = STAGE_CALL;
-        serve_all(bench, channel->log + channel->log_start);
+        if (runner->job->probe.debugging)
+            serve_for_debugger(bench, channel->log + channel->log_start);
+        else
+            serve_all(bench, channel->log + channel->log_start);
         bench->heap_sizes[i] = memlib_peak();
     }
     channel->stage = STAGE_END;
@@ -204,7 +218,7 @@ void timed_passes(runner_t *runner)
                       .digest = job->timing.digest,
                       .digest_heap_size = job->timing.heap_size,
                       .clock_cost = measure_clock_cost()};
-    if (!memlib_unguard(job->timing.heap_size))
+    if (!memlib_unguard(job->segment ? job->heap_limit : job->timing.heap_size))
         runner_give_up(runner, "make the heap writable");
     memset(bench.slots, 0, job->slot_count * sizeof *bench.slots);
     memset(channel->log, 0, job->placement_count * sizeof *channel->log);

@@ -1,0 +1,219 @@
+/* mdriver stress, and mdriver shrink, which is its second half. */
+#include "harness/base/outfile.h"
+#include "harness/base/units.h"
+#include "harness/cli/inputs.h"
+#include "harness/cli/output.h"
+#include "harness/stress/stress.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#define SHRINK_SECONDS 6.0
+
+static uint64_t stress_seconds = 3;
+
+static const option_t option_seconds = {
+    .name = "seconds",
+    .value = "N",
+    .set = option_set_count,
+    .target = &stress_seconds,
+    .min = 1,
+    .max = 1000000,
+    .help = "how long to look for a failure; by default 3",
+};
+static const option_t option_small = {
+    .letter = 'o',
+    .name = "output",
+    .value = "FILE",
+    .set = option_set_string,
+    .target = &options.output,
+    .help =
+        "for the short trace; by default failing.rep, or\nfailing-2.rep and so on if that is taken",
+};
+
+static char *choose_path(void)
+{
+    char *path = memory_copy_string(options.output ? options.output : "failing.rep");
+    for (unsigned number = 2; !options.output && access(path, F_OK) == 0; number++) {
+        free(path);
+        path = text_format("failing-%u.rep", number);
+    }
+    return path;
+}
+
+/* With -o -, standard output is the trace's. */
+static int say(text_t *out, int status, text_t *error)
+{
+    if (options.output && outfile_is_stdout(options.output))
+        fputs(text_string(out), stderr);
+    else if (!outfile_write(NULL, out, error))
+        status = EXIT_BAD_INPUT;
+    text_free(out);
+    return status;
+}
+
+/* The explanation is of the trace as it is saved, so that its lines are the file's. */
+static int explain_failure(const inputs_t *inputs, trace_t *trace, page_t *page, text_t *error)
+{
+    replay_settings_t settings = options_replay_settings();
+    settings.check_only = true;
+    settings.stall = STRESS_STALL_SECONDS;
+    evaluation_t evaluation = evaluation_new(&inputs->subjects, &(traces_t){trace, 1, 1});
+    bool evaluated = evaluate(&evaluation, &settings, &(observer_t){0}, error);
+    if (evaluated && evaluation.results->status != STATUS_OK) {
+        output_allocators_words(&(report_t){&evaluation, &settings, 0});
+        report_failure(evaluation.results, true, page);
+    } else if (evaluated) {
+        page_sentence(page, TONE_BAD,
+                      "It did not fail when run once more: does it use the time, or "
+                      "a variable that is never set?");
+    }
+    evaluation_free(&evaluation);
+    return say(page->out, evaluated ? EXIT_ALLOCATOR_FAILED : EXIT_BAD_INPUT, error);
+}
+
+static void list_requests(const trace_t *trace, page_t *page)
+{
+    enum { MOST = 30, HEADER_LINES = 4 };
+    char *text = NULL;
+    size_t length = 0;
+    FILE *file = trace->requests.count <= MOST ? open_memstream(&text, &length) : NULL;
+    if (!file)
+        return;
+    trace_write(trace, file);
+    fclose(file);
+    text_t lines = {0};
+    unsigned number = 1;
+    for (char *rest, *line = strtok_r(text, "\n", &rest); line;
+         line = strtok_r(NULL, "\n", &rest), number++)
+        if (number > HEADER_LINES)
+            text_printf(&lines, "  line %-2u  %s\n", number, line);
+    page_verbatim(page, TONE_PLAIN, text_string(&lines));
+    text_free(&lines);
+    free(text);
+}
+
+static int shrink_and_explain(const inputs_t *inputs, const trial_t *trial, const trace_t *failing,
+                              text_t *error)
+{
+    trace_t small;
+    char *path = choose_path();
+    int status = EXIT_BAD_INPUT;
+    if (shrink(trial, failing, path, SHRINK_SECONDS, &small, error) &&
+        trace_save(&small, path, error)) {
+        text_t out = {0};
+        page_t page = {.out = &out};
+        page_sentence(&page, TONE_PLAIN, "%s fails on %s. Cut from %s request%s to %s, that is %s",
+                      trial->subject->name, failing->name,
+                      units_count(failing->requests.count).text, plural(failing->requests.count),
+                      units_count(small.requests.count).text, path);
+        list_requests(&small, &page);
+        status = explain_failure(inputs, &small, &page, error);
+    }
+    trace_free(&small);
+    free(path);
+    return status;
+}
+
+static bool name_one_allocator(inputs_t *inputs, text_t *error)
+{
+    return inputs_name_allocators(inputs, error) &&
+           (inputs->subjects.count == 1 || FAIL(error, "this takes one allocator, as in -m mm.c"));
+}
+
+/* Runs the job on a submission that built, after saying how it was built. */
+static int with_trial(const inputs_t *inputs,
+                      int (*job)(const inputs_t *, trial_t *, page_t *, text_t *), text_t *error)
+{
+    trial_t trial = {.subject = inputs->subjects.items, .settings = options_replay_settings()};
+    text_t out = {0};
+    page_t page = {.out = &out};
+    if (trial.subject->source) {
+        report_subject(trial.subject, &out);
+        command_note("%s: %s", trial.subject->name, text_string(&out));
+        text_free(&out);
+    }
+    if (!trial.subject->barred)
+        return job(inputs, &trial, &page, error);
+    page_verbatim(&page, TONE_BAD, trial.subject->why_barred);
+    return say(&out, EXIT_ALLOCATOR_FAILED, error);
+}
+
+static int stress_job(const inputs_t *inputs, trial_t *trial, page_t *page, text_t *error)
+{
+    stress_t found;
+    if (!stress(trial, options.seed, (double)stress_seconds, &found, error))
+        return EXIT_BAD_INPUT;
+    if (found.failed) {
+        int status = shrink_and_explain(inputs, trial, &found.trace, error);
+        trace_free(&found.trace);
+        return status;
+    }
+    page_sentence(
+        page, TONE_GOOD,
+        "%s passed %s random traces, with %s requests in all. Another --seed tries others.",
+        trial->subject->name, units_count(found.passed).text, units_count(found.requests).text);
+    if (found.exhausted > 0)
+        page_sentence(page, TONE_PLAIN,
+                      "On %s more it ran out of memory, which is wasteful but not wrong.",
+                      units_count(found.exhausted).text);
+    return say(page->out, EXIT_ALL_OK, error);
+}
+
+static int shrink_job(const inputs_t *inputs, trial_t *trial, page_t *page, text_t *error)
+{
+    outcome_t outcome;
+    if (!trial_first_run(trial, inputs->traces.items, &outcome, error))
+        return EXIT_BAD_INPUT;
+    if (outcome.status != STATUS_OK)
+        return shrink_and_explain(inputs, trial, inputs->traces.items, error);
+    page_sentence(page, TONE_GOOD, "%s passes %s, so there is nothing to shrink.",
+                  trial->subject->name, inputs->traces.items->name);
+    return say(page->out, EXIT_ALL_OK, error);
+}
+
+static int run_stress(const strings_t *arguments, text_t *error)
+{
+    (void)arguments;
+    inputs_t inputs = {0};
+    /* The width of pointers is chosen on an easy trace, so that no bug escapes by changing it. */
+    LIST_PUSH(inputs.traces, stress_easy_trace());
+    bool ready = outfile_check(options.output, error) && name_one_allocator(&inputs, error) &&
+                 inputs_build(&inputs, error);
+    int status = ready ? with_trial(&inputs, stress_job, error) : EXIT_BAD_INPUT;
+    inputs_free(&inputs);
+    return status;
+}
+
+static int run_shrink(const strings_t *arguments, text_t *error)
+{
+    inputs_t inputs = {0};
+    bool ready =
+        name_one_allocator(&inputs, error) && inputs_load_traces(&inputs, arguments, error) &&
+        (inputs.traces.count == 1 || FAIL(error, "shrink takes one trace, as in -f failing.rep")) &&
+        inputs_fit_traces(&inputs, error) && inputs_build(&inputs, error);
+    int status = ready ? with_trial(&inputs, shrink_job, error) : EXIT_BAD_INPUT;
+    inputs_free(&inputs);
+    return status;
+}
+
+static const command_t command_stress = {
+    .name = "stress",
+    .summary = "look for bugs with random traces, and shrink the first that fails",
+    .usage = "[-m FILE.c] [options]",
+    .options = (const option_t *const[]){OPTIONS_FOR_ALLOCATORS, &option_seconds, &option_seed,
+                                         &option_thorough, &option_timeout, &option_small, NULL},
+    .run = run_stress,
+};
+COMMAND_REGISTER(command_stress)
+
+static const command_t command_shrink = {
+    .name = "shrink",
+    .summary = "cut a trace that fails down to a handful of requests",
+    .usage = "[-m FILE.c] -f TRACE [options]",
+    .options = (const option_t *const[]){&option_file, OPTIONS_FOR_ALLOCATORS, &option_thorough,
+                                         &option_timeout, &option_small, NULL},
+    .takes_arguments = true,
+    .run = run_shrink,
+};
+COMMAND_REGISTER(command_shrink)

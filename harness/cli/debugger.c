@@ -1,0 +1,157 @@
+#include "harness/cli/debugger.h"
+
+#include "harness/base/paths.h"
+#include "harness/base/scratch.h"
+#include "harness/cli/output.h"
+#include "harness/replay/locate.h"
+#include "harness/replay/tool.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const char *function_for(const subject_t *subject, const result_t *result)
+{
+    const course_t *course = subject->course;
+    request_kind_t kind = result->trace->requests.items[result->error.request].kind;
+    if (result->status != STATUS_OK && result->error.line == 0)
+        return course->init;
+    if (kind == REQUEST_CALLOC && subject->program->entry.calloc)
+        return course->calloc;
+    return kind <= REQUEST_MEMALIGN ? course->malloc
+           : kind == REQUEST_FREE   ? course->free
+                                    : course->realloc;
+}
+
+/* gdb wants a real file. */
+static bool save_program(const program_t *program, text_t *error)
+{
+    text_t bytes = {0};
+    char *path = locate_program(program);
+    bool saved = paths_read_file(path, UINT64_MAX, &bytes, error) &&
+                 scratch_write("runner", bytes.bytes, bytes.length, error);
+    chmod(scratch_path("runner"), 0700);
+    free(path);
+    text_free(&bytes);
+    return saved;
+}
+
+static _Noreturn void become_gdb(const replay_t *replay, const result_t *result)
+{
+    const char *function = function_for(replay->subject, result);
+    strings_t command = {0};
+    conf_split(&command, "gdb -q");
+    if (function != replay->subject->course->init) {
+        const char *steps[] = {"-ex", "break mdriver_stop", "-ex", "run"};
+        for (size_t i = 0; i < COUNT_OF(steps); i++)
+            strings_add(&command, steps[i]);
+    }
+    strings_add(&command, "-ex");
+    LIST_PUSH(command, text_format("tbreak %s", function));
+    conf_split(&command, function != replay->subject->course->init ? "-ex continue" : "-ex run");
+    /* gdb does not know the prologue of 32-bit code, and stops before the arguments are stored. */
+    conf_split(&command, replay->job.entry.bits == 32 ? "-ex next --args" : "--args");
+    strings_add(&command, scratch_path("runner"));
+    replay_pass_files(replay, &command);
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    signal(SIGINT, SIG_DFL);
+    tool_exec(&command);
+    _exit(EXIT_BAD_INPUT);
+}
+
+static bool open_gdb(const result_t *result, const replay_settings_t *settings, text_t *error)
+{
+    replay_t replay;
+    replay_prepare(&replay, result->subject, result->trace, settings);
+    uint64_t pass = result->error.timed_pass;
+    replay.job.probe = (probe_t){
+        .debugging = true, .stop_pass = max_u64(pass, 1), .stop_request = result->error.request};
+    if (pass > 0) {
+        replay.job.mode = JOB_TIME;
+        replay.job.timing = (timing_plan_t){.min_passes = pass, .scrub = true};
+    }
+    bool ready = scratch_open(error) && save_program(result->subject->program, error) &&
+                 replay_open_files(&replay, error);
+    if (ready) {
+        signal(SIGINT, SIG_IGN); /* Ctrl-C is for gdb */
+        pid_t gdb = fork();
+        if (gdb == 0)
+            become_gdb(&replay, result);
+        ready = gdb > 0 || FAIL(error, "cannot start gdb: %s", strerror(errno));
+        while (ready && waitpid(gdb, NULL, 0) < 0 && errno == EINTR)
+            ;
+        replay_close_files(&replay);
+    }
+    scratch_close();
+    return ready;
+}
+
+/* Optimized code is hard to follow, so a plain build is used if it fails in the same way. */
+static bool debug(const result_t *result, const replay_settings_t *settings, text_t *error)
+{
+    const subject_t *subject = result->subject;
+    load_settings_t load = options.load;
+    load.course = subject->course;
+    load.bits = subject->program->entry.bits;
+    load.cflags = (strings_t){0};
+    strings_add_all(&load.cflags, &options.load.cflags);
+    strings_add(&load.cflags, "-O0");
+    subjects_t plain = {0};
+    trace_t trace = *result->trace;
+    traces_t one = {&trace, 1, 1};
+    bool done = load_submission(&plain, subject->source, &load, error);
+    if (done)
+        plain.items->max_globals = NO_GLOBALS_LIMIT;
+    done = done && load_build(plain.items, &one, &load, settings, error);
+    evaluation_t again = evaluation_new(&plain, &one);
+    if (done && evaluate(&again, settings, &(observer_t){0}, error)) {
+        bool same = again.results->status == result->status &&
+                    again.results->error.line == result->error.line;
+        command_note(
+            same
+                ? "\nIn gdb, the file is built without optimization."
+                : "\nIn gdb, the file is optimized, since otherwise it does not fail in this way.");
+        done = open_gdb(same ? again.results : result, settings, error);
+    }
+    evaluation_free(&again);
+    subjects_free(&plain);
+    strings_free(&load.cflags);
+    return done && error->length == 0;
+}
+
+int debugger_run(const inputs_t *inputs, text_t *error)
+{
+    if (inputs->subjects.count != 1 || !inputs->subjects.items->source)
+        text_add(error, "--gdb takes one submission, as in -m mm.c");
+    else if (!tool_exists("gdb"))
+        text_add(error, "--gdb needs gdb, which is not installed");
+    if (error->length > 0)
+        return EXIT_BAD_INPUT;
+
+    replay_settings_t settings = options_replay_settings();
+    settings.check_only = true;
+    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
+    int status = EXIT_BAD_INPUT;
+    if (evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error)) {
+        output_end_progress();
+        const result_t *result = evaluation.results;
+        while (!evaluation_all_ok(&evaluation) && result->status == STATUS_OK)
+            result++;
+        text_t out = {0};
+        page_t page = output_page(&out);
+        if (result->status == STATUS_OK)
+            page_sentence(&page, TONE_GOOD, "Nothing fails, so gdb stops at the start of %s.",
+                          result->trace->name);
+        else
+            report_failure(result, true, &page);
+        status = output_deliver(
+            &out, result->status == STATUS_OK ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED, error);
+        if (!result->subject->barred && !debug(result, &settings, error))
+            status = EXIT_BAD_INPUT;
+    }
+    evaluation_free(&evaluation);
+    return status;
+}

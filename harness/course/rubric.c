@@ -1,0 +1,104 @@
+#include "harness/course/rubric.h"
+
+#include "harness/base/units.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE_COUNT])
+{
+    static const char *const names[FIGURE_COUNT] = {"score", "util",   "thru",   "utilization",
+                                                    "kops",  "errors", "passed", "traces"};
+    for (const char *at = line; *at; at++) {
+        if (*at != '{' || !isalpha((unsigned char)at[1])) {
+            text_append(out, at, 1);
+            continue;
+        }
+        size_t length = strcspn(++at, ".}"), figure = 0;
+        while (figure < FIGURE_COUNT &&
+               (strncmp(names[figure], at, length) != 0 || names[figure][length]))
+            figure++;
+        at += length;
+        bool has_decimals = at[0] == '.' && isdigit((unsigned char)at[1]);
+        int decimals = has_decimals ? at[1] - '0' : 0;
+        at += has_decimals ? 2 : 0;
+        if (*at != '}' || figure == FIGURE_COUNT || isnan(figures[figure]))
+            return false;
+        text_printf(out, "%.*f", decimals, figures[figure]);
+    }
+    return true;
+}
+
+static const char *vet_line(const char *value)
+{
+    text_t filled = {0};
+    bool good = rubric_fill_line(&filled, value, (double[FIGURE_COUNT]){0});
+    text_free(&filled);
+    return good ? NULL
+                : "text with any of {score}, {util}, {thru}, {utilization}, {kops}, {errors}, "
+                  "{passed} and {traces}";
+}
+
+/* A percentage where a fraction is meant would quietly give everyone 0. */
+static const char *vet_fractions(const char *value)
+{
+    strings_t words = {0};
+    conf_split(&words, value);
+    double number = 0;
+    bool good = units_parse_decimal(words.items[words.count - 1], &number) && number <= 1;
+    strings_free(&words);
+    return good ? NULL : "given as a fraction of 1, such as 0.75";
+}
+
+static const char *vet_positive(const char *value)
+{
+    return strpbrk(value, "123456789") ? NULL : "more than 0";
+}
+
+#define AT(member) offsetof(rubric_t, member)
+static const conf_field_t fields[] = {
+    {"combine", CONF_CHOICE, AT(combine), "sum per-trace geometric none", NULL},
+    {"failure", CONF_CHOICE, AT(failure), "zero-all zero-trace", NULL},
+    {"whole_points", CONF_BOOL, AT(whole_points), NULL, NULL},
+    {"utilization_points", CONF_NUMBER, AT(utilization_points), NULL, NULL},
+    {"utilization_ramp", CONF_RAMP, AT(utilization_ramp), NULL, vet_fractions},
+    {"utilization_mean", CONF_CHOICE, AT(utilization_mean), "arithmetic geometric whole-percent",
+     NULL},
+    {"utilization_floor", CONF_SIZE, AT(utilization_floor), NULL, NULL},
+    {"min_utilization", CONF_NUMBER, AT(min_utilization), NULL, vet_fractions},
+    {"speed_points", CONF_NUMBER, AT(speed_points), NULL, NULL},
+    {"speed_ramp", CONF_RAMP, AT(speed_ramp), NULL, NULL},
+    {"speed", CONF_CHOICE, AT(speed), "kops ratio", NULL},
+    {"speed_mean", CONF_CHOICE, AT(speed_mean), "harmonic total geometric", NULL},
+    {"reference", CONF_WORD, AT(reference), NULL, NULL},
+    {"reference_scale", CONF_NUMBER, AT(reference_scale), NULL, vet_positive},
+    {"reference_cap", CONF_NUMBER, AT(reference_cap), NULL, vet_positive},
+    {"line", CONF_LINES, AT(lines), NULL, vet_line},
+    {"failure_line", CONF_LINES, AT(failure_lines), NULL, vet_line},
+    {NULL, CONF_WORD, 0, NULL, NULL},
+};
+
+bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *error)
+{
+    *rubric = (rubric_t){.utilization_ramp = {0, 1},
+                         .speed_ramp = {0, 1},
+                         .reference_scale = 1,
+                         .reference_cap = (double)INFINITY};
+    if (!conf_read(path, name, fields, rubric, error))
+        return false;
+    name = path ? path : name;
+    if (rubric->combine != COMBINE_NONE && rubric->utilization_points + rubric->speed_points <= 0)
+        return FAIL(
+            error, "%s: there are no points to give; set utilization_points or speed_points", name);
+    if (rubric->speed != SPEED_KOPS && !rubric->reference)
+        return FAIL(
+            error, "%s: this measure of speed needs a reference, as in \"reference = tlsf\"", name);
+    return true;
+}
+
+void rubric_free(rubric_t *rubric)
+{
+    conf_free(fields, rubric);
+    *rubric = (rubric_t){0};
+}

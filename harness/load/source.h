@@ -1,0 +1,23 @@
+/* A C file of a submission, read so that how it was saved makes no difference. */
+#ifndef MDRIVER_SOURCE_H
+#define MDRIVER_SOURCE_H
+
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+
+typedef struct {
+    /* For the compiler: plain lines, after a #line that names the original. */
+    text_t text;
+    /* For recognising it: no comments, and one space for each run of white space. */
+    text_t code;
+    strings_t includes; /* the names in its #include "..." lines, less any ./ */
+} source_t;
+
+/* Leaves something to free, even on failure. */
+bool source_read(source_t *source, const char *path, text_t *error);
+void source_free(source_t *source);
+
+/* Whether it holds the body of a function of this name. */
+bool source_defines(const source_t *source, const char *function);
+
+#endif

@@ -1,0 +1,96 @@
+/* Finding a submission and its course. */
+#include "harness/base/paths.h"
+#include "harness/load/load.h"
+#include "harness/load/source.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define FALLBACK_COURSE "csapp"
+
+static void choose_course(subject_t *subject, const source_t *source, text_t *error)
+{
+    const course_t *rival;
+    subject->course = course_detect(text_string(&source->code), &rival);
+    if (!subject->course) {
+        subject->course = course_find(FALLBACK_COURSE, error);
+        strings_add(&subject->notes, "nothing in it shows its course, so " FALLBACK_COURSE
+                                     " is assumed; --course names another");
+    } else if (rival) {
+        LIST_PUSH(
+            subject->notes,
+            text_format(
+                "its course is ambiguous: %s is assumed, but it fits %s as well; --course decides",
+                subject->course->name, rival->name));
+    }
+}
+
+/* A file that cannot be read as text is for the build to complain of. */
+static void add_file(subjects_t *subjects, const char *path, const char *name,
+                     const load_settings_t *settings)
+{
+    subject_t subject = {.name = memory_copy_string(name),
+                         .source = memory_copy_string(path),
+                         .course = settings->course};
+    source_t source;
+    text_t ignored = {0};
+    source_read(&source, path, &ignored);
+    if (!subject.course)
+        choose_course(&subject, &source, &ignored);
+    source_free(&source);
+    text_free(&ignored);
+    load_rules(&subject, settings);
+    LIST_PUSH(*subjects, subject);
+}
+
+static bool is_allocator(const char *path, const course_t *course)
+{
+    source_t source;
+    text_t ignored = {0};
+    const course_t *rival;
+    bool found = text_ends_with(path, ".c") && source_read(&source, path, &ignored);
+    if (found && !course)
+        course = course_detect(text_string(&source.code), &rival);
+    found = found && course && source_defines(&source, course->init) &&
+            !strings_have(&course->handout, paths_base_name(path));
+    if (text_ends_with(path, ".c"))
+        source_free(&source);
+    text_free(&ignored);
+    return found;
+}
+
+static bool add_folder(subjects_t *subjects, const char *folder, const load_settings_t *settings,
+                       text_t *error)
+{
+    strings_t names = {0}, paths = {0};
+    if (!paths_list(folder, &names, error))
+        return false;
+    bool has_usual = strings_have(&names, "mm.c");
+    for (size_t i = 0; i < names.count; i++) {
+        char *path = paths_join(folder, names.items[i]);
+        if (has_usual ? strcmp(names.items[i], "mm.c") == 0 : is_allocator(path, settings->course))
+            strings_add(&paths, path);
+        free(path);
+    }
+    for (size_t i = 0; i < paths.count; i++)
+        add_file(subjects, paths.items[i], paths.count == 1 ? folder : paths.items[i], settings);
+    bool found = paths.count > 0;
+    strings_free(&paths);
+    strings_free(&names);
+    return found ||
+           FAIL(error,
+                "%s: the folder holds no mm.c, and no other C file that defines an allocator",
+                folder);
+}
+
+bool load_submission(subjects_t *subjects, const char *path, const load_settings_t *settings,
+                     text_t *error)
+{
+    if (paths_is_folder(path))
+        return add_folder(subjects, path, settings, error);
+    if (access(path, R_OK) != 0)
+        return FAIL(error, "%s: cannot open the file: %s", path, strerror(errno));
+    add_file(subjects, path, path, settings);
+    return true;
+}

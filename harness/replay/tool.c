@@ -1,0 +1,79 @@
+#include "harness/replay/tool.h"
+
+#include "harness/base/paths.h"
+#include "harness/replay/child.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define TOOL_SECONDS 30
+#define TOOL_OUTPUT 6000
+
+void tool_exec(const strings_t *words)
+{
+    char **arguments = memory_new(words->count + 1, sizeof *arguments);
+    memcpy(arguments, words->items, words->count * sizeof *arguments);
+    execvp(arguments[0], arguments);
+    fprintf(stderr, "cannot run %s: %s\n", arguments[0], strerror(errno));
+    free(arguments);
+}
+
+static void run_tool(void *context)
+{
+    const tool_t *tool = context;
+    setenv("LC_ALL", "C", true); /* its words are read, and must not vary */
+    if (tool->temporary)
+        setenv("TMPDIR", tool->temporary, true);
+    tool_exec(&tool->words);
+}
+
+bool tool_run(tool_t *tool, text_t *error)
+{
+    child_t child = {.body = run_tool,
+                     .context = tool,
+                     .limits = {.total = TOOL_SECONDS},
+                     .output = {.head_limit = TOOL_OUTPUT}};
+    if (!child_run(&child, error))
+        return false;
+    tool->succeeded = child.status == 0 && child.overrun == OVERRUN_NONE;
+    char *printed = capture_text(&child.output);
+    const char *name = tool->words.items[0];
+    if (child.overrun != OVERRUN_NONE)
+        tool->output =
+            text_format("%s%s did not finish in %d seconds\n", printed, name, TOOL_SECONDS);
+    else if (WIFSIGNALED(child.status))
+        tool->output =
+            text_format("%s%s was ended by signal %d\n", printed, name, WTERMSIG(child.status));
+    else
+        tool->output = memory_copy_string(printed);
+    free(printed);
+    capture_free(&child.output);
+    return true;
+}
+
+void tool_free(tool_t *tool)
+{
+    strings_free(&tool->words);
+    free(tool->output);
+    *tool = (tool_t){0};
+}
+
+bool tool_exists(const char *name)
+{
+    if (strchr(name, '/'))
+        return access(name, X_OK) == 0;
+    const char *path = getenv("PATH");
+    bool found = false;
+    for (const char *at = path ? path : "/usr/bin:/bin"; !found && *at; at += *at == ':') {
+        size_t length = strcspn(at, ":");
+        char *candidate = text_format("%.*s%s%s", (int)length, at, length ? "/" : "", name);
+        found = access(candidate, X_OK) == 0 && !paths_is_folder(candidate);
+        free(candidate);
+        at += length;
+    }
+    return found;
+}

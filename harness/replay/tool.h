@@ -1,0 +1,26 @@
+/* Runs another program, such as the compiler, as a child of the kind in child.h. */
+#ifndef MDRIVER_TOOL_H
+#define MDRIVER_TOOL_H
+
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+
+typedef struct {
+    strings_t words;       /* the command; no shell sees it */
+    const char *temporary; /* optional: the folder for its temporary files */
+
+    bool succeeded;
+    char *output; /* capped; it says so if the program crashed or was too slow */
+} tool_t;
+
+/* False if it could not be started. Free it either way. */
+bool tool_run(tool_t *tool, text_t *error);
+void tool_free(tool_t *tool);
+
+/* Whether a program is at that path, or on PATH. */
+bool tool_exists(const char *name);
+
+/* Replaces this process with the command. Returns only if that fails. */
+void tool_exec(const strings_t *words);
+
+#endif

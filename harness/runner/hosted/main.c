@@ -1,0 +1,147 @@
+/* usage: runner JOB_FD CHANNEL_FD */
+#include "harness/runner/hosted/hosted.h"
+
+#include "harness/runner/pages.h"
+#include "harness/runner/platform.h"
+#include "memlib.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unwind.h>
+
+/* 32-bit code needs its stack below 4 GiB: here it is above any brk heap, and below memlib's. */
+#define LOW_STACK ((uintptr_t)0x4e000000)
+#define LOW_STACK_SIZE (8 * MIB)
+
+runner_t hosted;
+static job_t job;
+static allocator_t submission;
+
+#define ENTRY(type, name) ((type)(uintptr_t)job.entry.name)
+
+typedef struct {
+    size_t counts[4];
+} heap_info_t;
+
+/* Functions of no parameter are unharmed by being passed some. */
+static bool succeeds(uint64_t function, result_style_t style, void *first, size_t second)
+{
+    uintptr_t address = (uintptr_t)function;
+    if (style == RESULT_FALSE_FAILS)
+        return ((uint8_t(*)(void *, size_t))address)(first, second) != 0;
+    if (style == RESULT_NEGATIVE_FAILS)
+        return ((int (*)(void *, size_t))address)(first, second) >= 0;
+    if (style == RESULT_STRUCT)
+        ((heap_info_t(*)(void *))address)(first);
+    else
+        ((void (*)(void *))address)(first);
+    return true;
+}
+
+/* An experiment: does the submission work if these globals are as it first found them? */
+static void restore_globals(void)
+{
+    static char *saved[PROBE_MAX_GLOBALS];
+    for (size_t i = 0; i < job.probe.restored_count; i++) {
+        const span_t *global = &job.probe.restored[i];
+        void *bytes = (void *)(uintptr_t)global->address;
+        if (saved[i])
+            memcpy(bytes, saved[i], global->size);
+        else
+            saved[i] = memcpy(runner_table(&hosted, global->size, 1), bytes, global->size);
+    }
+}
+
+static bool call_init(const allocator_config_t *config)
+{
+    (void)config;
+    restore_globals();
+    return succeeds(job.entry.init, job.entry.init_result, job.segment ? mem_heap_lo() : NULL,
+                    job.segment ? job.heap_limit : 0);
+}
+
+static const char *call_checker(void)
+{
+    return succeeds(job.entry.checker, job.entry.checker_result, NULL, 0) ? NULL
+                                                                          : "it reported failure";
+}
+
+typedef struct {
+    uint64_t *frames;
+    uint64_t start; /* frames before this one are the runner's own */
+    size_t count;
+} unwinding_t;
+
+static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *data)
+{
+    unwinding_t *unwinding = data;
+    uint64_t pc = _Unwind_GetIP(context);
+    if (unwinding->count > 0 && pc != 0)
+        unwinding->frames[unwinding->count++] = pc - 1; /* in the call, not after it */
+    else if (pc == unwinding->start)
+        unwinding->count = 1;
+    return unwinding->count < FAULT_FRAMES ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+static void unwind(uint64_t *frames)
+{
+    _Unwind_Backtrace(add_frame, &(unwinding_t){frames, frames[0], 0});
+}
+
+__attribute__((noinline)) void hosted_fail(fault_kind_t kind, const char *symbol)
+{
+    snprintf(hosted.fault.note, sizeof hosted.fault.note, "%s", symbol);
+    hosted.unwind_from = (uintptr_t)__builtin_return_address(0);
+    runner_fail(&hosted, kind);
+}
+
+static void *map_argument(const char *argument, int protection)
+{
+    int fd = (int)strtol(argument, NULL, 10);
+    struct stat info;
+    void *mapped = fstat(fd, &info) != 0
+                       ? MAP_FAILED
+                       : mmap(NULL, (size_t)info.st_size, protection, MAP_SHARED, fd, 0);
+    if (mapped == MAP_FAILED) {
+        perror("mdriver's runner cannot map its job");
+        _exit(EXIT_BAD_INPUT);
+    }
+    close(fd);
+    return mapped;
+}
+
+static void run(void)
+{
+    runner_main(&hosted);
+}
+
+static void run_on_low_stack(void)
+{
+    char *stack = mmap((void *)LOW_STACK, LOW_STACK_SIZE, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if ((uintptr_t)stack != LOW_STACK)
+        runner_give_up(&hosted, "place a stack below 4 GiB");
+    platform_switch_stack(run, stack + LOW_STACK_SIZE);
+}
+
+int main(int count, char **words)
+{
+    if (count != 3)
+        return EXIT_BAD_INPUT;
+    const job_t *given = map_argument(words[1], PROT_READ);
+    job = *given;
+    job.requests = (const request_t *)(given + 1);
+    submission = (allocator_t){
+        .init = call_init,
+        .malloc = ENTRY(void *(*)(size_t), malloc),
+        .free = ENTRY(void (*)(void *), free),
+        .realloc = ENTRY(void *(*)(void *, size_t), realloc),
+        .calloc = ENTRY(void *(*)(size_t, size_t), calloc),
+        .check = job.entry.checker ? call_checker : NULL,
+    };
+    hosted = (runner_t){.allocator = &submission, .job = &job, .unwind = unwind};
+    hosted.channel = map_argument(words[2], PROT_READ | PROT_WRITE);
+    memset(hosted.channel, 0, sizeof *hosted.channel); /* a debugger may run this many times */
+    (job.entry.bits == 32 ? run_on_low_stack : run)();
+}

@@ -1,0 +1,74 @@
+/* Each course's formula, against figures worked out on paper. */
+#include "harness/course/course.h"
+#include "harness/course/score.h"
+#include "tests/unit/test.h"
+
+typedef struct {
+    double payload, heap, requests, kops, reference_kops;
+} figures_t;
+
+static score_t score_of(const char *course, const figures_t figures[2], bool fail_second)
+{
+    text_t error = {0};
+    subject_t subject = {0};
+    trace_t traces[2];
+    result_t reference[2];
+    evaluation_t evaluation =
+        evaluation_new(&(subjects_t){&subject, 1, 1}, &(traces_t){traces, 2, 2});
+    for (size_t t = 0; t < 2; t++) {
+        traces[t] = (trace_t){.weight = WEIGHT_BOTH,
+                              .peak_payload = (uint64_t)figures[t].payload,
+                              .requests.count = (size_t)figures[t].requests};
+        reference[t] =
+            (result_t){.trace = &traces[t], .ops_per_sec = 1e3 * figures[t].reference_kops};
+        evaluation.results[t].heap_size = figures[t].heap;
+        evaluation.results[t].utilization = figures[t].payload / figures[t].heap;
+        evaluation.results[t].ops_per_sec = 1e3 * figures[t].kops;
+    }
+    if (fail_second)
+        result_fail(&evaluation.results[1], STATUS_CRASH, "signal", 1, NULL);
+    evaluation_summarize(&evaluation);
+    score_apply(&evaluation, 0, &course_find(course, &error)->rubric, reference);
+    score_t score = evaluation.summaries[0].score;
+    evaluation_free(&evaluation);
+    return score;
+}
+
+TEST(each_course_scores_by_its_formula)
+{
+    /* U is 0.6 and 0.8. The total throughput is 400 Kops, and the harmonic mean 300. */
+    static const figures_t slow[] = {{6e5, 1e6, 1000, 200, 500}, {8e5, 1e6, 3000, 600, 500}};
+    static const figures_t fast[] = {{6e5, 1e6, 1000, 8500, 1e6}, {8e5, 1e6, 3000, 8500, 1e6}};
+    static const figures_t wasteful[] = {{3e5, 1e6, 1, 9, 9}, {4e5, 1e6, 1, 9, 9}};
+    static const figures_t tiny[] = {{10, 40960, 1, 16000, 1e6}, {10, 163840, 1, 16000, 1e6}};
+    static const struct {
+        const char *course;
+        const figures_t *figures;
+        bool fail_second;
+        double total;
+    } cases[] = {
+        {"csapp", slow, false, 42 + 40 * 400.0 / 600},
+        {"csapp", fast, false, 82},
+        {"csapp", fast, true, 0},
+        {"cmu14", fast, false, 61 * 0.1 / 0.32 + 39 * 0.5},
+        {"cmu", slow, false, 60 * 0.15 / 0.19 + 40 * 0.1 / 0.4},
+        {"psu", slow, false, 60 * 0.2 / 0.24 + 40 * 0.5 / 0.6},
+        {"psu", wasteful, false, 0},
+        {"nyu", slow, false, (52 + 88) / 2.0},
+        {"nyu", slow, true, 52 / 2.0},
+        {"mit", tiny, false, 35.35533906}, /* 100 sqrt(0.5 x 0.25) */
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        score_t score = score_of(cases[i].course, cases[i].figures, cases[i].fail_second);
+        test_case("%zu, %s: %f", i, cases[i].course, score.total);
+        CHECK(fabs(score.total - cases[i].total) < 1e-6);
+    }
+}
+
+TEST(cs107_truncates_and_averages_over_what_passes)
+{
+    static const figures_t figures[] = {{579, 1000, 1, 1, 1}, {589, 1000, 1, 1, 1}};
+    CHECK(score_of("cs107", figures, false).utilization == 0.57);
+    CHECK(score_of("cs107", figures, true).utilization == 0.57);
+    CHECK(isnan(score_of("cs107", figures, false).total));
+}
