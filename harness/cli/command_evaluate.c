@@ -6,7 +6,7 @@
 
 static course_lines_t lines;
 static scoring_t scoring;
-static bool tab_separated, with_gdb, ignored;
+static bool tab_separated, with_gdb, with_cost, ignored;
 
 #define FLAG(letter, name, help, target)                                                           \
     (&(const option_t){letter, name, NULL, help, option_set_flag, target, 0, 0})
@@ -31,11 +31,13 @@ static int evaluate_and_report(const inputs_t *inputs, text_t *error)
 {
     replay_settings_t settings = options_replay_settings();
     settings.breakdown = output_is_data() || options.verbosity >= 2;
+    settings.cost = with_cost || scoring_needs_cost(&inputs->subjects);
     scoring.required = lines.autograder || lines.autolab;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
     bool evaluated =
         evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error);
     output_end_progress();
+    evaluated = evaluated && (!settings.cost || scoring_count(&evaluation, &settings, error));
     int status = EXIT_BAD_INPUT;
     if (evaluated && scoring_apply(&scoring, &evaluation, &inputs->traces, &settings, error)) {
         report_t report = {&evaluation, &settings, (unsigned)min_u64(options.verbosity, 2)};
@@ -75,6 +77,7 @@ static const option_t *const accepted[] = {
     &option_check_file,
     &option_thorough,
     &option_check_level,
+    FLAG(0, "cost", "also count instructions, which do not vary as time does", &with_cost),
     FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
     &option_timeout,
     &option_jobs,

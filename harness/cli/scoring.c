@@ -100,3 +100,14 @@ void scoring_free(scoring_t *scoring)
     }
     free(scoring->rubrics.items);
 }
+
+bool scoring_needs_cost(const subjects_t *subjects)
+{
+    (void)subjects;
+    return false;
+}
+bool scoring_count(evaluation_t *evaluation, const replay_settings_t *settings, text_t *error)
+{
+    (void)evaluation, (void)settings;
+    return FAIL(error, "counting is not built yet");
+}

@@ -25,6 +25,11 @@ typedef struct {
 
 bool scoring_apply(scoring_t *scoring, evaluation_t *evaluation, const traces_t *traces,
                    const replay_settings_t *settings, text_t *error);
+
+/* Whether a rubric will ask for costs; and counting them, with a note of any that cannot be. */
+bool scoring_needs_cost(const subjects_t *subjects);
+bool scoring_count(evaluation_t *evaluation, const replay_settings_t *settings, text_t *error);
+
 void scoring_free(scoring_t *scoring);
 
 #endif

@@ -3,6 +3,7 @@
 #include "harness/base/escape.h"
 #include "harness/replay/describe.h"
 #include "harness/replay/locate.h"
+#include "harness/sandbox/sandbox.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -204,7 +205,7 @@ static label_t signal_name(int number)
         [SIGTRAP] = "SIGTRAP (trap)",
         [SIGKILL] = "SIGKILL",
         [SIGTERM] = "SIGTERM",
-        [SIGSYS] = "SIGSYS (bad system call)",
+        [SIGSYS] = "SIGSYS (a forbidden system call)",
     };
     bool known = number > 0 && (size_t)number < COUNT_OF(names) && names[number];
     return known ? units_label("%s", names[number]) : units_label("signal %d", number);
@@ -214,6 +215,8 @@ static void tell_signal(text_t *out, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
     text_printf(out, " crashed with %s", signal_name(fault->number).text);
+    if (fault->number == SIGSYS && fault->code > 0)
+        text_printf(out, ": %s", sandbox_call_name(fault->count).text);
     if (fault->number == SIGKILL)
         text_add(out, ", as happens when the machine runs out of memory");
     if ((fault->number != SIGSEGV && fault->number != SIGBUS) || fault->code <= 0)
@@ -245,6 +248,12 @@ static void tell_forbidden_call(text_t *out, const replay_t *replay)
     escape_line(out, replay->fault.note);
     text_printf(out, ", which is forbidden: all memory must come from %s",
                 replay->job.segment ? "the segment" : "mem_sbrk");
+}
+
+static void tell_uncounted(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    text_add(out, " called a library function whose cost cannot be counted");
 }
 
 static void tell_heap_reset(text_t *out, const replay_t *replay)
@@ -302,6 +311,7 @@ static const struct {
     [FAULT_FORBIDDEN_CALL] = {"forbidden-call", STATUS_FORBIDDEN, tell_forbidden_call},
     [FAULT_HEAP_RESET] = {"heap-reset", STATUS_FORBIDDEN, tell_heap_reset},
     [FAULT_FORGED_SCORE] = {"forged-score", STATUS_FORBIDDEN, tell_forged_score},
+    [FAULT_UNCOUNTED] = {"uncounted", STATUS_FORBIDDEN, tell_uncounted},
     [FAULT_EXIT] = {"exit", STATUS_CRASH, tell_exit},
     [FAULT_TIMEOUT] = {"timeout", STATUS_TIMEOUT, tell_timeout},
     [FAULT_CHANNEL] = {"harness-memory", STATUS_CRASH, tell_channel},
@@ -336,6 +346,8 @@ void explain(const replay_t *replay, result_t *result)
     uint64_t line = fault_has_request(fault) ? trace_line(replay->trace, fault->request) : 0;
     if (heap_ran_out(replay))
         result_fail(result, STATUS_OUT_OF_MEMORY, "out-of-memory", line, text_take(&out));
+    else if (fault->kind == FAULT_SIGNAL && fault->number == SIGSYS) /* the sandbox's doing */
+        result_fail(result, STATUS_FORBIDDEN, "system-call", line, text_take(&out));
     else
         result_fail(result, verdicts[fault->kind].status, verdicts[fault->kind].kind, line,
                     text_take(&out));

@@ -1,6 +1,7 @@
 #include "harness/replay/replay.h"
 
 #include "harness/runner/runner.h"
+#include "harness/sandbox/sandbox.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -37,7 +38,8 @@ static void run_submission(void *context)
     strings_add(&command, "mdriver-runner");
     replay_pass_files(replay, &command);
     LIST_PUSH(command, NULL);
-    fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
+    if (sandbox_confine_runner(replay->job.heap_limit, replay->child.limits.total))
+        fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
     replay->channel->fault =
         (fault_t){.kind = FAULT_SETUP, .number = errno, .note = "start the submission's program"};
     replay->channel->finished = true;

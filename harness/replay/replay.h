@@ -19,6 +19,7 @@ typedef struct {
     double stall;    /* seconds for one request; 0 for the default */
     bool hasty;      /* make no search for a fault's cause */
     bool once;       /* make the checked pass alone, even for a submission */
+    bool cost;       /* the results have a cost, which harness/cost adds after evaluate */
 } replay_settings_t;
 
 typedef struct {

@@ -6,6 +6,7 @@ static void drop_figures(result_t *result)
 {
     result->heap_size = result->utilization = UNMEASURED;
     result->seconds = result->ops_per_sec = result->spread = UNMEASURED;
+    result->cost_per_op = UNMEASURED;
     result->samples = 0;
     result->has_breakdown = false;
 }
@@ -59,7 +60,7 @@ bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t me
 static summary_t summarize(const evaluation_t *evaluation, size_t subject)
 {
     summary_t summary = {.subject = &evaluation->subjects[subject], .score = {.total = UNMEASURED}};
-    double utilizations = 0, reciprocals = 0, spaced = 0, timed = 0;
+    double utilizations = 0, reciprocals = 0, spaced = 0, timed = 0, costs = 0, costed = 0;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = evaluation_result(evaluation, subject, t);
         summary.passed += result->status == STATUS_OK;
@@ -71,10 +72,15 @@ static summary_t summarize(const evaluation_t *evaluation, size_t subject)
             reciprocals += 1 / result->ops_per_sec;
             timed++;
         }
+        if (evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT)) {
+            costs += result->cost_per_op;
+            costed++;
+        }
     }
     summary.valid = summary.passed == evaluation->trace_count;
     summary.utilization = summary.valid && spaced > 0 ? utilizations / spaced : UNMEASURED;
     summary.ops_per_sec = summary.valid && timed > 0 ? timed / reciprocals : UNMEASURED;
+    summary.cost_per_op = summary.valid ? costs / costed : UNMEASURED;
     return summary;
 }
 

@@ -44,6 +44,7 @@ typedef struct {
     double ops_per_sec;
     double spread; /* half the samples' interquartile range, over their median */
     uint64_t samples;
+    double cost_per_op; /* instructions; see harness/cost */
     bool has_breakdown;
     breakdown_t breakdown;
 
@@ -61,7 +62,7 @@ typedef struct {
 /* What a rubric made of one allocator's results. Its means are over the traces that passed. */
 typedef struct {
     const struct rubric *rubric; /* NULL if it was not scored */
-    double utilization, ops_per_sec, reference_ops_per_sec;
+    double utilization, ops_per_sec, reference_ops_per_sec, cost_per_op, reference_cost_per_op;
     double speed;  /* in the terms of the rubric's ramp */
     double credit; /* the factor that failures, or too low a utilization, put on the points */
     double utilization_points, speed_points, total;
@@ -74,6 +75,7 @@ typedef struct {
     bool valid;
     double utilization;
     double ops_per_sec;
+    double cost_per_op; /* the mean over the traces that count for throughput */
     score_t score;
 } summary_t;
 

@@ -41,6 +41,7 @@ static void add_result(value_t *rows, const result_t *result)
     value_count(row, "weight", result->trace->weight);
     value_number(row, "seconds", result->seconds);
     value_number(row, "samples", result->samples ? (double)result->samples : UNMEASURED);
+    value_number(row, "cost_per_op", result->cost_per_op);
     value_number(row, "overhead", result_overhead(result, result->heap_size));
     add_breakdown(value_object(row, "breakdown"), result);
 }
@@ -53,6 +54,7 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     value_number(row, "utilization", summary->utilization);
     value_number(row, "ops_per_sec", summary->ops_per_sec);
     value_number(row, "score", summary->score.total);
+    value_number(row, "cost_per_op", summary->cost_per_op);
     value_count(row, "passed", summary->passed);
 
     const score_t *score = &summary->score;

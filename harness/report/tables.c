@@ -17,6 +17,17 @@ static label_t percent(double fraction)
     return isnan(fraction) ? units_label("-") : units_label("%.1f%%", 100 * fraction);
 }
 
+static label_t fine_percent(double fraction)
+{
+    return isnan(fraction) ? units_label("-") : units_label("%.2f%%", 100 * fraction);
+}
+
+static void add_cost(table_t *table, const report_t *report, double cost)
+{
+    if (report->settings->cost)
+        table_cell(table, TONE_PLAIN, "%s", isnan(cost) ? "-" : units_label("%.1f", cost).text);
+}
+
 static label_t kops(double ops_per_sec)
 {
     if (isnan(ops_per_sec))
@@ -63,6 +74,8 @@ static table_t result_columns(const report_t *report, const char *first)
     table_column(&table, first, false);
     table_column(&table, "valid", false);
     table_column(&table, "utilization", true);
+    if (report->settings->cost)
+        table_column(&table, "cost/op", true);
     if (!report->settings->check_only) {
         table_column(&table, "Kops/s", true);
         table_column(&table, "spread", true);
@@ -82,6 +95,7 @@ static void add_result(table_t *table, const report_t *report, const char *label
     table_cell(table, TONE_PLAIN, "%s", label);
     table_cell(table, ok ? TONE_GOOD : TONE_BAD, "%s", ok ? "yes" : status_name(result->status));
     add_figure(table, report->evaluation, result, WEIGHT_UTILIZATION);
+    add_cost(table, report, result->cost_per_op);
     if (!report->settings->check_only) {
         add_figure(table, report->evaluation, result, WEIGHT_THROUGHPUT);
         table_cell(table, TONE_FAINT, "%s", percent(result->spread).text);
@@ -103,6 +117,7 @@ static void add_summary(table_t *table, const report_t *report, const summary_t 
     table_cell(table, summary->valid ? TONE_GOOD : TONE_BAD, "%zu/%zu", summary->passed,
                report->evaluation->trace_count);
     table_cell(table, tone, "%s", percent(summary->utilization).text);
+    add_cost(table, report, summary->cost_per_op);
     if (!report->settings->check_only)
         table_cell(table, tone, "%s", kops(summary->ops_per_sec).text);
 }
@@ -146,6 +161,8 @@ static void write_summary(const report_t *report, page_t *page)
     table_column(&table, "allocator", false);
     table_column(&table, "valid", false);
     table_column(&table, "utilization", true);
+    if (report->settings->cost)
+        table_column(&table, "cost/op", true);
     if (!report->settings->check_only)
         table_column(&table, "Kops/s", true);
     if (has_scores(report->evaluation))
@@ -213,9 +230,9 @@ static void write_breakdowns(const evaluation_t *evaluation, page_t *page, size_
                    isnan(parts->largest_free) ? "-"
                                               : units_size((uint64_t)parts->largest_free).text);
         table_cell(&table, TONE_PLAIN, "%s",
-                   percent(result_overhead(result, result->heap_size)).text);
+                   fine_percent(result_overhead(result, result->heap_size)).text);
         table_cell(&table, TONE_PLAIN, "%s",
-                   percent(result_overhead(result, parts->perfect_fit)).text);
+                   fine_percent(result_overhead(result, parts->perfect_fit)).text);
     }
     if (table.cells.count == 0)
         return;

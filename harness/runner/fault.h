@@ -24,6 +24,7 @@ typedef enum {
     FAULT_FORBIDDEN_CALL,
     FAULT_HEAP_RESET,
     FAULT_FORGED_SCORE,
+    FAULT_UNCOUNTED,
     FAULT_CHANNEL, /* what the child reported is impossible */
     FAULT_KINDS
 } fault_kind_t;
@@ -58,7 +59,7 @@ typedef struct {
     span_t other; /* FAULT_OVERLAP: the live one */
 
     uint64_t address; /* the first wrong byte, or the address that a signal is about */
-    uint64_t count;   /* how many bytes are wrong, from that one to the last */
+    uint64_t count;   /* how many bytes are wrong, from that one to the last; or a system call */
     uint8_t expected[8], found[8];
 
     int32_t number; /* a signal, an exit status, or errno */

@@ -46,6 +46,7 @@ typedef struct {
     result_style_t init_result, checker_result;
     sbrk_argument_t sbrk_argument;
     unsigned bits;
+    char builtin[32]; /* instead of all that: the allocator that the program registers */
 } entry_t;
 
 #define PROBE_MAX_GLOBALS 64
@@ -127,6 +128,7 @@ typedef struct {
     uint64_t heap_base;
     uint64_t heap_size;   /* the largest */
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
+    uint64_t cost;        /* of all passes, in a program that counts */
     uint64_t sample_count;
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 

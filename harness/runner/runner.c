@@ -36,6 +36,7 @@ void runner_report(runner_t *runner)
         runner->fault.refusal = memlib_take_refusal();
     channel->fault = runner->fault;
     channel->heap_size = max_u64(channel->heap_size, memlib_peak());
+    channel->cost = runner->cost ? *runner->cost : 0;
     channel->finished = true;
     if (runner->unwind_from)
         runner_backtrace(runner, channel->fault.frames, runner->unwind_from);

@@ -14,6 +14,7 @@ typedef struct {
     const job_t *job;
     channel_t *channel;
     void (*unwind)(uint64_t *frames); /* optional: adds the callers of frames[0] */
+    const uint64_t *cost;             /* optional */
 
     ledger_t ledger;
     fault_t fault;        /* the details of the fault about to be reported */

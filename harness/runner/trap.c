@@ -84,6 +84,8 @@ static void on_signal(int number, siginfo_t *info, void *context)
         runner_fail(trapped, FAULT_TIMEOUT);
     if (info->si_code > 0) /* else a process sent it, and there is no address */
         fault->address = (uintptr_t)info->si_addr;
+    if (number == SIGSYS)
+        fault->count = (uint64_t)info->si_syscall;
     if (number != SIGSEGV)
         runner_fail(trapped, FAULT_SIGNAL);
     if (info->si_code == SEGV_ACCERR && memlib_is_past_break(fault->address) &&

@@ -38,16 +38,16 @@ verdict same_address two.rep invalid overlap 3 'they start at the same address'
 verdict encloses two.rep invalid overlap 3 'by 32 bytes: it encloses it'
 verdict overlaps_when_timed two.rep invalid overlap 3 'timed pass 3'
 
-verdict clips_tail two.rep invalid payload 5 'the payload of id 10'
+verdict clips_tail two.rep invalid payload 3 'malloc(64) overwrote the payload of id 10'
 json_has results.0.error.message 'byte 31 of 32'
-verdict clips_tail kept.rep invalid payload 3 'the end of the trace'
+verdict clips_tail kept.rep invalid payload 2 'came to light at the end of the trace'
 verdict clips_tail kept.rep invalid payload 2 'byte 31 of 32' -D
 verdict realloc_copies_2k grow.rep invalid realloc-data 2 'bytes 2048 to 4095 of the 4096 to be kept'
 verdict realloc_shifts grow.rep invalid realloc-data 2 "realloc(heap+0x10, 5000) did not keep the block's data"
 verdict realloc_trusts_old_copy back.rep invalid realloc-data 3 "did not keep the block's data"
 verdict calloc_dirty extras.rep invalid calloc-data 1 'calloc(1, 96) returned memory that is not zero at byte 95'
 verdict just_past_break two.rep invalid past-break 3 'heap+0x80, the first byte past the break'
-verdict well_past_break two.rep invalid past-break 5 '1,000 bytes past the break'
+verdict well_past_break two.rep invalid past-break 3 '1,000 bytes past the break'
 verdict far_past_break two.rep invalid past-break 3 '100,000 bytes past the break'
 verdict checker_complains two.rep invalid heap-checker 3 'the list has a cycle' -d 2
 
@@ -101,11 +101,11 @@ equal "$(cut -d, -f3 out | tr '\n' ' ')" 'status crash ok timeout ok ok ok '
 begin 'what an allocator prints is shown apart, capped and defused'
 run "$TOOLS/mdriver-broken" -m exits,floods,chats -f two.rep -s 0.3
 out_has 'two.rep:4: free(heap+0x40) ended the process'
-out_has '  | Perf index = 100/100'
-holds 'no forged line' fails grep -q '^Perf index' out
-out_has 'bytes left out]'
-out_has '  | \x1b[31m32'
-between "$(wc -c <out)" 100 8000
+err_has '  | Perf~ index = 100/100'
+out_lacks '100/100'
+err_has 'bytes left out]'
+err_has '  | \x1b[31m32'
+between "$(wc -c <err)" 100 8000
 
 is_gone() { ! grep -qs '^State:[^Z]*$' "/proc/$1/status"; }
 for signal in KILL TERM; do

@@ -127,4 +127,4 @@ while [ $index -lt "$(json results)" ]; do
     index=$((index + 1))
 done
 run "$MDRIVER" -m implicit-first -c t.rep -V
-out_matches '^implicit-first +7.3% +1.0% +0.5% +91.2% +3.66 KiB +1268.0%'
+out_matches '^implicit-first +7.3% +1.0% +0.5% +91.2% +3.66 KiB +1268.00%'
