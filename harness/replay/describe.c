@@ -50,6 +50,8 @@ static void describe_call(text_t *out, const replay_t *replay)
                     request->size);
     else if (request->kind <= REQUEST_MEMALIGN)
         text_printf(out, "malloc(%" PRIu64 ")", job_extent(job, request));
+    else if (job->collector && request_releases(request) && !request_places(request))
+        text_printf(out, "dropping the root of %s", old.text);
     else if (request->kind == REQUEST_FREE)
         text_printf(out, "free(%s)", old.text);
     else if (request->kind <= REQUEST_REALLOC_ZERO)

@@ -72,6 +72,10 @@ static bool finish_check(const run_t *run, check_t *check)
     record(run, result, &check->replay);
     if (result->status == STATUS_OK)
         run->checked[check->index] = timing_baseline(&check->replay);
+    if (result->status == STATUS_OK && check->replay.job.collector) {
+        result->collections = (double)check->replay.channel->collected.collections;
+        result->bytes_reclaimed = (double)check->replay.channel->collected.bytes_reclaimed;
+    }
     if (run->settings->breakdown && result->heap_size > 0) {
         result->breakdown = breakdown_at_peak(&check->replay);
         result->has_breakdown = true;

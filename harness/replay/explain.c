@@ -30,7 +30,7 @@ static void add_heap_use(text_t *out, const replay_t *replay)
 {
     const job_t *job = &replay->job;
     uint64_t live = 0, blocks = 0, highest = 0, placed = 0, reused = 0, freed = 0;
-    for (uint64_t slot = 0; slot < job->slot_count; slot++) {
+    for (uint64_t slot = 0; slot < replay->ledger.reach.slot_count; slot++) {
         live += replay->ledger.blocks[slot].size;
         blocks += replay->ledger.blocks[slot].size > 0;
     }
@@ -70,6 +70,21 @@ static void add_refusal(text_t *out, const replay_t *replay)
         text_add(out, "the system has no more memory to give");
     if (fault_has_request(fault))
         add_heap_use(out, replay);
+}
+
+/* Says why a collector had to keep a block that has no root. */
+static void add_reach(text_t *out, const replay_t *replay, const span_t *block)
+{
+    const reach_event_t *move =
+        reach_find(&replay->ledger.reach, block->request, replay->fault.request);
+    if (!move)
+        return;
+    text_printf(out, "\n  %s lost its root at line %" PRIu64 ", but can still be reached:",
+                describe_id(replay, block->request).text, trace_line(replay->trace, move->request));
+    text_printf(out, "\n        line %" PRIu64 " stored a pointer to it at byte %" PRIu32 " of %s",
+                trace_line(replay->trace, move->pointer),
+                replay->job.requests[move->pointer].offset,
+                describe_id(replay, move->pointer).text);
 }
 
 /* Each of the functions that follow continues a sentence that starts with the call. */
@@ -128,6 +143,7 @@ static void tell_overlap(text_t *out, const replay_t *replay)
         text_add(out, ": it lies inside it");
     describe_block(out, replay, "new", block);
     describe_block(out, replay, "live", live);
+    add_reach(out, replay, live);
 }
 
 static label_t wrong_bytes(const fault_t *fault)
@@ -159,6 +175,7 @@ static void tell_payload(text_t *out, const replay_t *replay)
                 wrong_bytes(fault).text, fault->block.size);
     describe_block(out, replay, "live", &fault->block);
     add_bytes(out, replay);
+    add_reach(out, replay, &fault->block);
 }
 
 static void tell_realloc_data(text_t *out, const replay_t *replay)

@@ -82,6 +82,7 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .heap_base = subject->heap_base,
         .heap_limit = subject->heap_limit,
         .foreign_heap = allocator && allocator->foreign_heap,
+        .collector = allocator && allocator->collected,
         .segment = subject->segment,
         .native_memalign = allocator && allocator->memalign,
         .config = subject->config,

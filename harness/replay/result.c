@@ -7,6 +7,7 @@ static void drop_figures(result_t *result)
     result->heap_size = result->utilization = UNMEASURED;
     result->seconds = result->ops_per_sec = result->spread = UNMEASURED;
     result->cost_per_op = UNMEASURED;
+    result->collections = result->bytes_reclaimed = UNMEASURED;
     result->samples = 0;
     result->has_breakdown = false;
 }

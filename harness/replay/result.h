@@ -44,7 +44,8 @@ typedef struct {
     double ops_per_sec;
     double spread; /* half the samples' interquartile range, over their median */
     uint64_t samples;
-    double cost_per_op; /* instructions; see harness/cost */
+    double cost_per_op;                  /* instructions; see harness/cost */
+    double collections, bytes_reclaimed; /* by a collector, in one pass */
     bool has_breakdown;
     breakdown_t breakdown;
 

@@ -44,6 +44,8 @@ static void add_result(value_t *rows, const result_t *result)
     value_number(row, "cost_per_op", result->cost_per_op);
     value_number(row, "overhead", result_overhead(result, result->heap_size));
     add_breakdown(value_object(row, "breakdown"), result);
+    value_number(row, "collections", result->collections);
+    value_number(row, "bytes_reclaimed", result->bytes_reclaimed);
 }
 
 static void add_summary(value_t *summaries, const summary_t *summary)

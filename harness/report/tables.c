@@ -303,11 +303,24 @@ static void write_conditions(const evaluation_t *evaluation, page_t *page)
     text_free(&line);
 }
 
-void report_tables(const report_t *report, page_t *page)
+static void write_collections(const evaluation_t *evaluation, page_t *page)
+{
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        double collections = 0, bytes = 0;
+        for (size_t t = 0; t < evaluation->trace_count; t++) {
+            collections += evaluation_result(evaluation, s, t)->collections;
+            bytes += evaluation_result(evaluation, s, t)->bytes_reclaimed;
+        }
+        if (!isnan(collections))
+            page_sentence(page, TONE_PLAIN, "%s made %s collection%s, and reclaimed %s.",
+                          evaluation->subjects[s].name, units_count((uint64_t)collections).text,
+                          plural((uint64_t)collections), units_bytes((uint64_t)bytes).text);
+    }
+}
+
+static void write_figures(const report_t *report, page_t *page)
 {
     const evaluation_t *evaluation = report->evaluation;
-    write_conditions(evaluation, page);
-    write_subjects(evaluation, page);
     if (evaluation->trace_count == 1) {
         write_one_trace(report, page);
         write_breakdowns(evaluation, page, 0, evaluation->subject_count);
@@ -333,4 +346,12 @@ void report_tables(const report_t *report, page_t *page)
             break;
         }
     }
+}
+
+void report_tables(const report_t *report, page_t *page)
+{
+    write_conditions(report->evaluation, page);
+    write_subjects(report->evaluation, page);
+    write_figures(report, page);
+    write_collections(report->evaluation, page);
 }

@@ -1,7 +1,7 @@
 /* The checked pass: one replay that verifies everything and logs the placements. */
 #include "harness/runner/runner.h"
 
-#include "harness/runner/pattern.h"
+#include "harness/runner/payloads.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -13,51 +13,20 @@
 
 typedef struct {
     runner_t *runner;
-    uint64_t *seeds; /* by slot */
+    payloads_t payloads;
     uint64_t placed;
+    uint32_t watch_slot; /* the probe's, or where its block has gone */
 } pass_t;
 
-static uint8_t *payload_of(const span_t *block)
+static void verify_live(pass_t *pass, uint32_t slot)
 {
-    return (uint8_t *)(uintptr_t)block->address;
+    payloads_verify(&pass->payloads, slot, 0, UINT64_MAX);
 }
 
-/* Verifies bytes `from` to `to` of a block whose pattern was laid out for `filled` bytes. */
-static void verify(runner_t *runner, fault_kind_t kind, const span_t *block, uint64_t filled,
-                   uint64_t seed, uint64_t from, uint64_t to)
+static void verify_all(pass_t *pass)
 {
-    if (runner->job->probe.limit_fill)
-        return;
-    const uint8_t *payload = payload_of(block);
-    uint64_t first = pattern_verify(payload, filled, seed, from, to);
-    if (first == to)
-        return;
-    uint64_t last = first;
-    if (filled <= PATTERN_WHOLE_LIMIT)
-        for (last = to - 1; last > first && payload[last] == pattern_byte(seed, last);)
-            last--;
-    fault_t *fault = &runner->fault;
-    fault->block = *block;
-    fault->address = block->address + first;
-    fault->count = last - first + 1;
-    for (size_t i = 0; i < min_u64(fault->count, sizeof fault->found); i++) {
-        fault->expected[i] = pattern_byte(seed, first + i);
-        fault->found[i] = payload[first + i];
-    }
-    runner_fail(runner, kind);
-}
-
-static void verify_live(const pass_t *pass, uint32_t slot, uint64_t from, uint64_t to)
-{
-    const span_t *block = &pass->runner->ledger.blocks[slot];
-    verify(pass->runner, FAULT_PAYLOAD, block, block->size, pass->seeds[slot], from,
-           min_u64(to, block->size));
-}
-
-static void verify_all(const pass_t *pass)
-{
-    for (uint32_t slot = 0; slot < pass->runner->job->slot_count; slot++)
-        verify_live(pass, slot, 0, UINT64_MAX);
+    for (uint32_t slot = 0; slot < pass->runner->ledger.reach.slot_count; slot++)
+        verify_live(pass, slot);
 }
 
 static void check_break(runner_t *runner, size_t reach)
@@ -94,29 +63,16 @@ static void call_walker(runner_t *runner)
     runner->allocator->walk(log_block, runner);
 }
 
-/* Checks what a new block holds, and gives it its pattern. `old` is what realloc replaced. */
-static void adopt(pass_t *pass, const request_t *request, const span_t *old)
+/* A block is verified when it loses its root, and again as it becomes garbage. */
+static void follow_reach(pass_t *pass, const reach_event_t *event)
 {
-    runner_t *runner = pass->runner;
-    const span_t *block = &runner->ledger.blocks[request->slot];
-    uint64_t *seed = &pass->seeds[request->slot];
-    uint64_t kept = min_u64(old->size, block->size);
-    if (request->kind == REQUEST_REALLOC)
-        verify(runner, FAULT_REALLOC_DATA, block, old->size, *seed, 0, kept);
-    if (request->kind == REQUEST_CALLOC && runner->allocator->calloc)
-        verify(runner, FAULT_CALLOC_DATA, block, block->size, PATTERN_ZEROS, 0, block->size);
-
-    /* A block that moves gets a new pattern, or the copy it leaves behind could later stand in
-     * for one that was never made. */
-    if (block->address != old->address || old->size > PATTERN_WHOLE_LIMIT) {
-        *seed = pattern_seed(block->request);
-        kept = 0;
-    }
-    const probe_t *probe = &runner->job->probe;
-    if (!probe->limit_fill || block->request < probe->fill_request)
-        pattern_fill(payload_of(block), block->size, *seed, kept);
-    else if (block->request == probe->fill_request)
-        pattern_fill(payload_of(block), min_u64(block->size, probe->fill_bytes), *seed, kept);
+    const job_t *job = pass->runner->job;
+    uint32_t slot = event->pointer ? job->requests[event->request].slot : event->slot;
+    verify_live(pass, slot);
+    payloads_move(&pass->payloads, slot, event->slot);
+    ledger_apply(&pass->runner->ledger, event);
+    if (job->probe.watch_address && event->block == job->probe.watch_from)
+        pass->watch_slot = event->slot;
 }
 
 static void call(pass_t *pass, uint64_t index)
@@ -126,7 +82,7 @@ static void call(pass_t *pass, uint64_t index)
     const request_t *request = &runner->job->requests[index];
     span_t old = runner->ledger.blocks[request->slot];
     if (request_releases(request)) {
-        verify_live(pass, request->slot, 0, UINT64_MAX);
+        verify_live(pass, request->slot);
         ledger_release(&runner->ledger, request->slot);
     }
 
@@ -135,7 +91,7 @@ static void call(pass_t *pass, uint64_t index)
     if (probe->stepping && index == probe->watch_from)
         trap_watch(probe->watch_address, probe->watch_value);
     runner_offer_stop(runner, index);
-    uintptr_t address = (uintptr_t)runner_call(runner, request, payload_of(&old));
+    uintptr_t address = (uintptr_t)runner_call(runner, request, (void *)(uintptr_t)old.address);
     trap_unwatch();
     if (request_places(request)) {
         channel->log[pass->placed] = address;
@@ -146,13 +102,15 @@ static void call(pass_t *pass, uint64_t index)
     if (request_places(request)) {
         if (!ledger_place(&runner->ledger, index, address, mem_heapsize(), &runner->fault))
             runner_fail(runner, runner->fault.kind);
-        adopt(pass, request, &old);
+        if (runner->job->collector)
+            runner->slots[request->slot] = (void *)address;
+        payloads_adopt(&pass->payloads, request, &old);
     }
     check_break(runner, STRAY_REACH);
 }
 
 /* Makes the usual check now, if the watched byte shows that it would fail. */
-static void check_watched(const pass_t *pass, uint64_t index)
+static void check_watched(pass_t *pass, uint64_t index)
 {
     const probe_t *probe = &pass->runner->job->probe;
     if (index < probe->watch_from ||
@@ -161,14 +119,15 @@ static void check_watched(const pass_t *pass, uint64_t index)
     if (probe->watch_slot == SLOT_NULL)
         check_break(pass->runner, SIZE_MAX);
     else
-        verify_live(pass, probe->watch_slot, 0, UINT64_MAX);
+        verify_live(pass, pass->watch_slot);
 }
 
 void checked_pass(runner_t *runner)
 {
     const job_t *job = runner->job;
     channel_t *channel = runner->channel;
-    pass_t pass = {runner, runner_table(runner, job->slot_count, sizeof *pass.seeds), 0};
+    pass_t pass = {runner, payloads_new(runner), 0, job->probe.watch_slot};
+    const reach_event_t *event = runner->ledger.reach.events;
     runner_begin_pass(runner);
     check_break(runner, SIZE_MAX);
 
@@ -176,11 +135,10 @@ void checked_pass(runner_t *runner)
         const request_t *request = &job->requests[i];
         channel->stage = STAGE_CALL;
         channel->request = i;
-        /* The program's own stores would only replace one pattern with another. */
-        if (request->kind == REQUEST_WRITE)
-            verify_live(&pass, request->slot, 0, request->size);
-        else if (request->kind == REQUEST_POINTER)
-            verify_live(&pass, request->slot, request->offset, request->offset + sizeof(uint64_t));
+        for (; event->request == i; event++)
+            follow_reach(&pass, event);
+        if (request->kind == REQUEST_WRITE || request->kind == REQUEST_POINTER)
+            payloads_use(&pass.payloads, request);
         else
             call(&pass, i);
         channel->stage = STAGE_RETURN;
@@ -197,4 +155,6 @@ void checked_pass(runner_t *runner)
     channel->stage = STAGE_END;
     verify_all(&pass);
     check_break(runner, SIZE_MAX);
+    if (job->collector)
+        channel->collected = runner->allocator->collected();
 }

@@ -80,7 +80,8 @@ typedef struct {
     uint64_t request_count, placement_count, slot_count;
     uint64_t alignment, heap_base, heap_limit;
     bool foreign_heap;
-    bool segment; /* the allocator is given the whole heap at once */
+    bool collector; /* it is given the roots, and its free is never called */
+    bool segment;   /* the allocator is given the whole heap at once */
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */
@@ -129,6 +130,7 @@ typedef struct {
     uint64_t heap_size;   /* the largest */
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t cost;        /* of all passes, in a program that counts */
+    allocator_collected_t collected; /* in a checked pass */
     uint64_t sample_count;
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 

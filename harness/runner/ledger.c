@@ -6,15 +6,17 @@ bool ledger_open(ledger_t *ledger, const job_t *job, uint64_t heap_base, uint64_
 {
     *ledger = (ledger_t){.job = job, .heap_base = heap_base};
     ledger->granule_log2 = floor_log2(job->alignment);
-    ledger->blocks = pages_new(job->slot_count * sizeof(span_t));
+    if (!reach_open(&ledger->reach, job))
+        return false;
+    ledger->blocks = pages_new(ledger->reach.slot_count * sizeof(span_t));
     return ledger->blocks &&
            bittree_open(&ledger->edges, 2 * ((max_heap_size >> ledger->granule_log2) + 1));
 }
 
 void ledger_close(ledger_t *ledger)
 {
-    if (ledger->job)
-        pages_free(ledger->blocks, ledger->job->slot_count * sizeof(span_t));
+    pages_free(ledger->blocks, ledger->reach.slot_count * sizeof(span_t));
+    reach_close(&ledger->reach);
     bittree_close(&ledger->edges);
     *ledger = (ledger_t){0};
 }
@@ -84,10 +86,21 @@ void ledger_release(ledger_t *ledger, uint32_t slot)
     *block = (span_t){0};
 }
 
+void ledger_apply(ledger_t *ledger, const reach_event_t *event)
+{
+    if (event->pointer) {
+        span_t *root = &ledger->blocks[ledger->job->requests[event->request].slot];
+        ledger->blocks[event->slot] = *root;
+        *root = (span_t){0};
+    } else {
+        ledger_release(ledger, event->slot);
+    }
+}
+
 const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size)
 {
     const span_t *lowest = NULL;
-    for (uint64_t slot = 0; slot < ledger->job->slot_count; slot++) {
+    for (uint64_t slot = 0; slot < ledger->reach.slot_count; slot++) {
         const span_t *block = &ledger->blocks[slot];
         bool meets = block->address > address ? block->address - address < size
                                               : address - block->address < block->size;
@@ -101,11 +114,14 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
                   fault_t *fault)
 {
     const job_t *job = ledger->job;
-    for (uint32_t slot = 0; slot < job->slot_count; slot++)
+    const reach_event_t *event = ledger->reach.events;
+    for (uint32_t slot = 0; slot < ledger->reach.slot_count; slot++)
         ledger_release(ledger, slot);
 
     for (uint64_t i = 0, placed = 0; i < requests; i++) {
         const request_t *request = &job->requests[i];
+        for (; event->request == i; event++)
+            ledger_apply(ledger, event);
         span_t old = ledger->blocks[request->slot];
         if (request_releases(request))
             ledger_release(ledger, request->slot);

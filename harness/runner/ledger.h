@@ -5,12 +5,13 @@
 #define MDRIVER_LEDGER_H
 
 #include "harness/runner/bittree.h"
-#include "harness/runner/job.h"
+#include "harness/runner/reach.h"
 
 typedef struct {
     const job_t *job;
     uint64_t heap_base;
-    span_t *blocks; /* by slot */
+    reach_plan_t reach; /* under a collector, a block is live for as long as it can be reached */
+    span_t *blocks;     /* by slot, for each of reach.slot_count */
     /* Blocks start on the alignment, so two that share a granule of that size overlap. A block
      * from granule f to granule l is the members 2f and 2l + 1. */
     bittree_t edges;
@@ -26,6 +27,7 @@ void ledger_close(ledger_t *ledger);
 bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t heap_size,
                   fault_t *fault);
 void ledger_release(ledger_t *ledger, uint32_t slot);
+void ledger_apply(ledger_t *ledger, const reach_event_t *event);
 
 /* The lowest live block with a byte in the range, or NULL. Linear: meant for messages. */
 const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size);

@@ -96,7 +96,9 @@ void runner_begin_pass(runner_t *runner)
     const probe_t *probe = &runner->job->probe;
     if (probe->stepping_init)
         trap_watch(probe->watch_address, probe->watch_value);
-    bool started = runner->allocator->init(&runner->job->config);
+    if (runner->job->collector)
+        memset(runner->slots, 0, runner->job->slot_count * sizeof *runner->slots);
+    bool started = runner->allocator->init(&runner->config);
     trap_unwatch();
     if (!started)
         runner_fail(runner, FAULT_INIT);
@@ -116,6 +118,12 @@ void runner_main(runner_t *runner)
     channel->heap_base = (uintptr_t)mem_heap_lo();
     if (!ledger_open(&runner->ledger, job, channel->heap_base, limit))
         runner_give_up(runner, "reserve a map of the heap (try a lower --heap-limit)");
+    runner->slots = runner_table(runner, job->slot_count, sizeof *runner->slots);
+    runner->config = job->config;
+    if (job->collector) {
+        runner->config.roots = runner->slots;
+        runner->config.root_count = job->slot_count;
+    }
 
     if (job->mode == JOB_CHECK)
         checked_pass(runner);

@@ -17,6 +17,9 @@ typedef struct {
     const uint64_t *cost;             /* optional */
 
     ledger_t ledger;
+    void *
+        *slots; /* each one's payload, in timed passes and for a collector, whose roots they are */
+    allocator_config_t config;
     fault_t fault;        /* the details of the fault about to be reported */
     uint64_t unwind_from; /* the instruction at fault, if it is still on the stack */
 } runner_t;
@@ -56,10 +59,15 @@ _Noreturn void runner_report(runner_t *runner);
 /* The same when the system refuses the harness `what`, with errno. */
 _Noreturn void runner_give_up(runner_t *runner, const char *what);
 
-/* Makes the call for a request that places or releases a block. `old` is its slot's block. */
+/* Makes the call for a request that places or releases a block. `old` is its slot's block.
+ * Under a collector, a release only drops the root. */
 static inline void *runner_call(const runner_t *runner, const request_t *request, void *old)
 {
     const allocator_t *allocator = runner->allocator;
+    if (runner->job->collector && !request_places(request)) {
+        runner->slots[request->slot] = NULL;
+        return NULL;
+    }
     switch (request->kind) {
     case REQUEST_MALLOC:
         return allocator->malloc(request->size);

@@ -45,7 +45,8 @@ __attribute__((noinline)) static uint64_t *serve_rare(const bench_t *bench,
     return log;
 }
 
-static void serve_all(const bench_t *bench, uint64_t *log)
+static inline __attribute__((always_inline)) void serve(const bench_t *bench, uint64_t *log,
+                                                        bool collector)
 {
     const runner_t *runner = bench->runner;
     void *(*const allocate)(size_t) = runner->allocator->malloc;
@@ -58,11 +59,21 @@ static void serve_all(const bench_t *bench, uint64_t *log)
         *cursor = i;
         if (request->kind == REQUEST_MALLOC)
             *log++ = (uintptr_t)(slots[request->slot] = allocate(request->size));
+        else if (request->kind == REQUEST_FREE && collector)
+            slots[request->slot] = NULL;
         else if (request->kind == REQUEST_FREE)
             release(slots[request->slot]);
         else
             log = serve_rare(bench, request, log);
     }
+}
+
+static void serve_all(const bench_t *bench, uint64_t *log)
+{
+    if (bench->runner->job->collector)
+        serve(bench, log, true);
+    else
+        serve(bench, log, false);
 }
 
 /* A debugger needs a place to stop, which the loop above has no time to offer. */
@@ -214,7 +225,7 @@ void timed_passes(runner_t *runner)
     channel_t *channel = runner->channel;
     static bench_t bench;
     bench = (bench_t){.runner = runner,
-                      .slots = runner_table(runner, job->slot_count, sizeof *bench.slots),
+                      .slots = runner->slots,
                       .digest = job->timing.digest,
                       .digest_heap_size = job->timing.heap_size,
                       .clock_cost = measure_clock_cost()};

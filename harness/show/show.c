@@ -94,8 +94,12 @@ static void add_caption(text_t *out, const show_t *show, uint64_t index)
                      ? units_label("NULL")
                      : units_label("id %" PRIu64, trace_id(show->trace, index));
     text_printf(out, "line %" PRIu64 ": ", trace_line(show->trace, index));
-    if (request_places(request))
+    if (request_places(request)) {
         text_printf(out, "%s = ", id.text);
+    } else if (request_releases(request) && allocator && allocator->collected) {
+        text_printf(out, "%s loses its root", id.text);
+        return;
+    }
     switch (request->kind) {
     case REQUEST_MALLOC:
         text_printf(out, "malloc(%" PRIu64 ")", request->size);
@@ -108,8 +112,7 @@ static void add_caption(text_t *out, const show_t *show, uint64_t index)
                     request->size);
         break;
     case REQUEST_FREE:
-        text_printf(out, allocator && allocator->collected ? "%s loses its root" : "free(%s)",
-                    id.text);
+        text_printf(out, "free(%s)", id.text);
         break;
     case REQUEST_WRITE:
         text_printf(out, "the program writes %s of %s", units_bytes(request->size).text, id.text);

@@ -65,6 +65,34 @@ verdict plain churn.rep out-of-memory out-of-memory 6 'its limit of 1,024 bytes'
 json_has results.0.error.message "16 bytes in 1 block, 1.9% of the heap's 864 bytes"
 json_has results.0.error.message 'freed memory is never reused'
 
+trace linked.rep 'a 1 32' 'a 2 32' 'a 3 32' 'p 2 8 1' 'p 3 16 2' 'f 1' 'f 2' 'a 4 32' 'a 5 8' 'f 3'
+trace cycle.rep 'a 1 32' 'a 2 32' 'p 1 0 2' 'p 2 0 1' 'f 1' 'a 3 32'
+verdict ignores_pointers linked.rep invalid overlap 8 'id 1 lost its root at line 6, but can still be'
+json_has results.0.error.message 'line 4 stored a pointer to it at byte 8 of id 2'
+verdict ignores_pointers_when_timed linked.rep invalid overlap 8 'timed pass 2'
+verdict sweeps_reachable linked.rep invalid payload 8 'malloc(32) overwrote the payload of id 1'
+json_has results.0.error.message 'can still be reached'
+json_has results.0.error.message 'came to light at line 10'
+verdict sweeps_reachable cycle.rep invalid payload 6 'came to light at the end of the trace'
+
+for cut in 'f 2' 'r 2 0' 'p 2 8 -1' 'p 2 12 2' 'w 2 9' 'r 2 15' 'r 1 32'; do
+    begin "a collector may reuse a block after '$cut'"
+    trace cut.rep 'a 1 32' 'a 2 32' 'p 1 0 2' 'p 2 8 1' "$cut" 'f 1' 'a 3 32'
+    run "$TOOLS/mdriver-broken" -m ignores_pointers,collects_nothing,mark-sweep -c cut.rep -D
+    status_is 0
+done
+
+begin 'collections are reported, for collectors alone'
+run "$TOOLS/mdriver-broken" -m collects_nothing,plain -f linked.rep --format json
+json_is results.0.collections 3
+json_is results.0.bytes_reclaimed 96
+json_is results.1.collections null
+run "$TOOLS/mdriver-broken" -m collects_nothing -c linked.rep -c two.rep
+out_has 'collects_nothing made 6 collections, and reclaimed 192 bytes.'
+run "$MDRIVER" -m mark-sweep -f "$ROOT/traces/graph.rep" --format json
+status_is 0
+between "$(json results.0.collections)" 2 1000
+
 # passes ALLOCATOR HEAP_SIZE [OPTION...]
 passes() {
     begin "$1 passes, with a heap of $2"
