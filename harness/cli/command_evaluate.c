@@ -77,7 +77,7 @@ static const option_t *const accepted[] = {
     &option_check_file,
     &option_thorough,
     &option_check_level,
-    FLAG(0, "cost", "also count instructions, which do not vary as time does", &with_cost),
+    FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
     FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
     &option_timeout,
     &option_jobs,
