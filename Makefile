@@ -19,7 +19,8 @@ SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c))
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
 OBJECTS := $(call objects,$(SOURCES)) $(BUILD)/embedded.o
 RUNNER_SOURCES := memlib.c $(sort $(wildcard harness/runner/*.c harness/runner/hosted/*.c))
-EMBEDDED := $(sort $(wildcard courses/*/* harness/*/assets/*)) $(BUILD)/runner.o
+EMBEDDED := $(sort Makefile LICENSE tools/embed.sh $(wildcard mdriver.c memlib*.[ch] courses/*/* allocators/*.[ch] \
+    allocators/*/*.h harness/*/*.[ch] harness/*/*/*)) $(BUILD)/runner.o
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
 BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
 TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)

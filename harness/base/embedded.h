@@ -1,5 +1,6 @@
-/* Files that are part of the program, so that a copy of it works anywhere: everything in courses/
- * and in a harness folder's assets/. The Makefile lists them, and tools/embed.sh puts them in. */
+/* Files that are part of the program, so that a copy of it works anywhere: the courses, each
+ * assets/ folder, the runner's object, and the source, for counting costs and for making bundles.
+ * The Makefile lists them, and tools/embed.sh puts them in. */
 #ifndef MDRIVER_EMBEDDED_H
 #define MDRIVER_EMBEDDED_H
 

@@ -45,6 +45,20 @@ bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *
     return read;
 }
 
+char *paths_find_program(const char *name)
+{
+    const char *path = strchr(name, '/') ? ":" : getenv("PATH");
+    for (const char *at = path ? path : "/usr/bin:/bin"; *at; at += *at == ':') {
+        size_t length = strcspn(at, ":");
+        char *candidate = text_format("%.*s%s%s", (int)length, at, length ? "/" : "", name);
+        if (access(candidate, X_OK) == 0 && !paths_is_folder(candidate))
+            return candidate;
+        free(candidate);
+        at += length;
+    }
+    return NULL;
+}
+
 bool paths_make_folder(const char *path, text_t *error)
 {
     if (paths_is_folder(path))

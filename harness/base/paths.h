@@ -16,6 +16,9 @@ char *paths_folder_of(const char *path);
 /* Adds the bytes of a file of at most `limit` bytes. */
 bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *error);
 
+/* The program at that path or on PATH; NULL if there is none. */
+char *paths_find_program(const char *name);
+
 /* Makes a folder and those above it, unless they are there. */
 bool paths_make_folder(const char *path, text_t *error);
 

@@ -49,9 +49,8 @@ static const command_t command_report = {
     .summary = "write one HTML file with tables, charts and a heap explorer",
     .usage = "[options] -o FILE [TRACE...]",
     .options = (const option_t *const[]){&option_output, &option_file, &option_folder,
-                                         &option_allocator, &option_libc, &option_align,
-                                         &option_heap_limit, &option_check_only, &option_thorough,
-                                         &option_timeout, &option_jobs, NULL},
+                                         OPTIONS_FOR_ALLOCATORS, &option_libc, &option_check_only,
+                                         &option_thorough, &option_timeout, &option_jobs, NULL},
     .takes_arguments = true,
     .run = run,
 };

@@ -1,45 +1,13 @@
 #include "harness/cli/scoring.h"
 
 #include "harness/cli/output.h"
+#include "harness/cost/cost.h"
 #include "harness/course/score.h"
+#include "harness/grade/reference.h"
 
 #include <stdlib.h>
 
 #define CHECKPOINT "checkpoint.txt"
-
-bool reference_measure(reference_t *reference, const rubric_t *rubric, uint64_t alignment,
-                       const traces_t *traces, const replay_settings_t *settings, text_t *error)
-{
-    *reference = (reference_t){0};
-    load_settings_t load = {.alignment = alignment, .heap_limit = 4096 * GIB};
-    replay_settings_t plain = {.jobs = settings->jobs, .check_only = settings->check_only};
-    strings_t name = {(char *[]){rubric->reference}, 1, 1};
-    if (!load_subjects(&reference->subjects, &name, &load, error))
-        return FAIL(error, "\n(it is the rubric's reference)");
-    if (reference->subjects.count != 1)
-        return FAIL(error, "the rubric's reference must be one allocator, not \"%s\"",
-                    rubric->reference);
-    if (!load_build(reference->subjects.items, traces, &load, &plain, error))
-        return false;
-    reference->evaluation = evaluation_new(&reference->subjects, traces);
-    bool measured =
-        evaluate(&reference->evaluation, &plain, &(observer_t){.progress = output_progress}, error);
-    output_end_progress();
-    for (size_t t = 0; measured && t < traces->count; t++) {
-        const result_t *result = &reference->evaluation.results[t];
-        if (result->status != STATUS_OK)
-            return FAIL(error,
-                        "there can be no score, since the reference allocator, %s, fails %s: %s",
-                        rubric->reference, result->trace->name, result->error.message);
-    }
-    return measured;
-}
-
-void reference_free(reference_t *reference)
-{
-    evaluation_free(&reference->evaluation);
-    subjects_free(&reference->subjects);
-}
 
 static const rubric_t *choose_rubric(scoring_t *scoring, const course_t *course, text_t *error)
 {
@@ -68,13 +36,14 @@ static bool score_course(scoring_t *scoring, evaluation_t *evaluation, size_t fi
             continue;
         bool earns =
             summary->valid || (summary->passed > 0 && rubric->failure == FAILURE_ZERO_TRACE);
-        if (earns && score_needs_reference(rubric) && !settings->check_only &&
-            !reference.evaluation.results)
-            going =
-                reference_measure(&reference, rubric, subject->alignment, traces, settings, error);
+        if (earns && score_needs_reference(rubric) &&
+            (!settings->check_only || rubric->speed == SPEED_COST) && !reference.evaluation.results)
+            going = reference_measure(&reference, rubric, subject, &options.load, traces, settings,
+                                      output_progress, error);
         if (going)
             score_apply(evaluation, s, rubric, reference.evaluation.results);
     }
+    output_end_progress();
     reference_free(&reference);
     return going;
 }
@@ -103,11 +72,26 @@ void scoring_free(scoring_t *scoring)
 
 bool scoring_needs_cost(const subjects_t *subjects)
 {
-    (void)subjects;
+    for (size_t s = 0; s < subjects->count; s++)
+        if (subjects->items[s].course && subjects->items[s].course->rubric.speed == SPEED_COST)
+            return true;
     return false;
 }
+
 bool scoring_count(evaluation_t *evaluation, const replay_settings_t *settings, text_t *error)
 {
-    (void)evaluation, (void)settings;
-    return FAIL(error, "counting is not built yet");
+    bool going = true;
+    for (size_t s = 0; going && s < evaluation->subject_count; s++) {
+        const subject_t *subject = &evaluation->subjects[s];
+        if (evaluation->summaries[s].passed == 0 || subject_is_foreign(subject))
+            continue;
+        text_t obstacle = {0};
+        going =
+            cost_measure(evaluation, s, &options.load, settings, output_progress, &obstacle, error);
+        output_end_progress();
+        if (obstacle.length > 0)
+            command_note("%s has no cost: %s", subject->name, text_string(&obstacle));
+        text_free(&obstacle);
+    }
+    return going;
 }

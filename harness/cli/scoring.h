@@ -5,18 +5,6 @@
 #include "harness/course/course.h"
 #include "harness/replay/evaluate.h"
 
-/* The results of a rubric's reference allocator. */
-typedef struct {
-    subjects_t subjects;
-    evaluation_t evaluation;
-} reference_t;
-
-/* Runs it on the traces, at that alignment and with room enough. It is an error if it fails. Free
- * the reference either way. */
-bool reference_measure(reference_t *reference, const rubric_t *rubric, uint64_t alignment,
-                       const traces_t *traces, const replay_settings_t *settings, text_t *error);
-void reference_free(reference_t *reference);
-
 typedef struct {
     bool checkpoint;
     bool required;               /* an allocator with no course is scored as CS:APP would */

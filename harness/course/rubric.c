@@ -1,6 +1,7 @@
 #include "harness/course/rubric.h"
 
 #include "harness/base/units.h"
+#include "harness/load/builtin.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -56,6 +57,32 @@ static const char *vet_positive(const char *value)
     return strpbrk(value, "123456789") ? NULL : "more than 0";
 }
 
+static const char *vet_variants(const char *value)
+{
+    uint64_t count;
+    return units_parse_count(value, &count) && count <= 16 ? NULL : "from 0 to 16";
+}
+
+static const char *vet_memory(const char *value)
+{
+    uint64_t size;
+    return units_parse_size(value, &size) && size >= 32 * MIB && size <= 1024 * GIB
+               ? NULL
+               : "from 32M to 1T";
+}
+
+static const char *vet_problem(const char *value)
+{
+    return strchr(value, ':') ? "free of colons, which break Autolab's parser" : NULL;
+}
+
+static const char *vet_reference(const char *value)
+{
+    return builtin_find(value) || strpbrk(value, "./")
+               ? NULL
+               : "an allocator from `mdriver list`, or a C file";
+}
+
 #define AT(member) offsetof(rubric_t, member)
 static const conf_field_t fields[] = {
     {"combine", CONF_CHOICE, AT(combine), "sum per-trace geometric none", NULL},
@@ -69,13 +96,22 @@ static const conf_field_t fields[] = {
     {"min_utilization", CONF_NUMBER, AT(min_utilization), NULL, vet_fractions},
     {"speed_points", CONF_NUMBER, AT(speed_points), NULL, NULL},
     {"speed_ramp", CONF_RAMP, AT(speed_ramp), NULL, NULL},
-    {"speed", CONF_CHOICE, AT(speed), "kops ratio", NULL},
+    {"speed", CONF_CHOICE, AT(speed), "kops ratio cost", NULL},
     {"speed_mean", CONF_CHOICE, AT(speed_mean), "harmonic total geometric", NULL},
-    {"reference", CONF_WORD, AT(reference), NULL, NULL},
+    {"reference", CONF_WORD, AT(reference), NULL, vet_reference},
     {"reference_scale", CONF_NUMBER, AT(reference_scale), NULL, vet_positive},
     {"reference_cap", CONF_NUMBER, AT(reference_cap), NULL, vet_positive},
     {"line", CONF_LINES, AT(lines), NULL, vet_line},
     {"failure_line", CONF_LINES, AT(failure_lines), NULL, vet_line},
+    {"hidden", CONF_WORDS, AT(hidden), NULL, NULL},
+    {"variants", CONF_SIZE, AT(variants), NULL, vet_variants},
+    {"variant_seed", CONF_SIZE, AT(variant_seed), NULL, NULL},
+    {"variant_share", CONF_NUMBER, AT(variant_share), NULL, vet_fractions},
+    {"max_globals", CONF_SIZE, AT(max_globals), NULL, NULL},
+    {"memory", CONF_SIZE, AT(memory), NULL, vet_memory},
+    {"timeout", CONF_NUMBER, AT(timeout), NULL, vet_positive},
+    {"request_timeout", CONF_NUMBER, AT(request_timeout), NULL, vet_positive},
+    {"problem", CONF_LINES, AT(problem), NULL, vet_problem},
     {NULL, CONF_WORD, 0, NULL, NULL},
 };
 
@@ -84,6 +120,11 @@ bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *e
     *rubric = (rubric_t){.utilization_ramp = {0, 1},
                          .speed_ramp = {0, 1},
                          .reference_scale = 1,
+                         .variant_seed = 1,
+                         .variant_share = 0.5,
+                         .max_globals = RUBRIC_UNSET,
+                         .memory = 512 * MIB,
+                         .request_timeout = 1,
                          .reference_cap = (double)INFINITY};
     if (!conf_read(path, name, fields, rubric, error))
         return false;

@@ -4,10 +4,12 @@
 
 #include "harness/course/conf.h"
 
+#define RUBRIC_UNSET UINT64_MAX
+
 typedef enum { COMBINE_SUM, COMBINE_PER_TRACE, COMBINE_GEOMETRIC, COMBINE_NONE } combine_t;
 typedef enum { FAILURE_ZERO_ALL, FAILURE_ZERO_TRACE } failure_rule_t;
 typedef enum { SPACE_ARITHMETIC, SPACE_GEOMETRIC, SPACE_WHOLE_PERCENT } utilization_mean_t;
-typedef enum { SPEED_KOPS, SPEED_RATIO } speed_measure_t;
+typedef enum { SPEED_KOPS, SPEED_RATIO, SPEED_COST } speed_measure_t;
 typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC } speed_mean_t;
 
 typedef struct rubric {
@@ -29,6 +31,15 @@ typedef struct rubric {
     double reference_scale, reference_cap;
 
     strings_t lines, failure_lines;
+
+    /* For grading. */
+    strings_t hidden; /* patterns of file names */
+    uint64_t variants, variant_seed;
+    double variant_share;
+    uint64_t max_globals; /* RUBRIC_UNSET leaves the course's */
+    uint64_t memory;
+    double timeout, request_timeout; /* 0 is mdriver's default */
+    strings_t problem;               /* Autolab's name for the score */
 } rubric_t;
 
 /* From the file at `path`, or if that is NULL, the embedded file `name`. Free it either way. */

@@ -57,15 +57,27 @@ static double mean_utilization(const sheet_t *sheet)
                                          : sum / count;
 }
 
-/* The mean throughput of `results`, on the traces that count for the allocator being scored. */
-static double mean_rate(const sheet_t *sheet, const result_t *results)
+static double throughput_of(const result_t *result)
+{
+    return result->ops_per_sec;
+}
+
+/* A cost that could not be counted earns nothing, however that came about. */
+static double requests_per_instruction(const result_t *result)
+{
+    return isnan(result->cost_per_op) ? 0 : 1 / result->cost_per_op;
+}
+
+/* The mean rate of `results`, on the traces that count for the allocator being scored. */
+static double mean_rate(const sheet_t *sheet, const result_t *results,
+                        double (*rate_of)(const result_t *))
 {
     speed_mean_t mean = sheet->rubric->speed_mean;
     double sum = 0, weights = 0;
     for (size_t t = 0; results && t < sheet->evaluation->trace_count; t++) {
         if (!counts(sheet, t, WEIGHT_THROUGHPUT))
             continue;
-        double rate = results[t].ops_per_sec;
+        double rate = rate_of(&results[t]);
         double weight = mean == SPEED_TOTAL ? (double)results[t].trace->requests.count : 1;
         sum += mean == SPEED_GEOMETRIC ? log(rate) : weight / rate;
         weights += weight;
@@ -81,14 +93,18 @@ static double speed_from(const rubric_t *rubric, double rate, double reference_r
     if (rubric->speed == SPEED_KOPS)
         return rate / 1e3;
     double goal = rubric->reference_scale * reference_rate;
+    if (rubric->speed == SPEED_COST)
+        return rate / goal;
     return rate / (goal > 1e3 * rubric->reference_cap ? 1e3 * rubric->reference_cap : goal);
 }
 
 static double speed_share(const sheet_t *sheet, size_t trace)
 {
-    double reference = sheet->reference ? sheet->reference[trace].ops_per_sec : UNMEASURED;
+    double (*rate_of)(const result_t *) =
+        sheet->rubric->speed == SPEED_COST ? requests_per_instruction : throughput_of;
+    double reference = sheet->reference ? rate_of(&sheet->reference[trace]) : UNMEASURED;
     return climb(sheet->rubric->speed_ramp,
-                 speed_from(sheet->rubric, sheet->results[trace].ops_per_sec, reference));
+                 speed_from(sheet->rubric, rate_of(&sheet->results[trace]), reference));
 }
 
 /* A measure that carries no points need not have been taken. */
@@ -175,9 +191,17 @@ void score_apply(evaluation_t *evaluation, size_t subject, const rubric_t *rubri
     *score = (score_t){.rubric = rubric,
                        .credit = 1,
                        .utilization = mean_utilization(&sheet),
-                       .ops_per_sec = mean_rate(&sheet, sheet.results),
-                       .reference_ops_per_sec = mean_rate(&sheet, reference)};
+                       .ops_per_sec = mean_rate(&sheet, sheet.results, throughput_of),
+                       .reference_ops_per_sec = mean_rate(&sheet, reference, throughput_of),
+                       .cost_per_op = UNMEASURED,
+                       .reference_cost_per_op = UNMEASURED};
     score->speed = speed_from(rubric, score->ops_per_sec, score->reference_ops_per_sec);
+    if (rubric->speed == SPEED_COST) {
+        double rate = mean_rate(&sheet, sheet.results, requests_per_instruction);
+        score->cost_per_op = rate > 0 ? 1 / rate : UNMEASURED;
+        score->reference_cost_per_op = 1 / mean_rate(&sheet, reference, requests_per_instruction);
+        score->speed = speed_from(rubric, rate, 1 / score->reference_cost_per_op);
+    }
     if (summary->valid) {
         summary->utilization = score->utilization;
         summary->ops_per_sec = score->ops_per_sec;

@@ -4,9 +4,11 @@
 #include "harness/base/paths.h"
 #include "harness/base/scratch.h"
 #include "harness/base/units.h"
+#include "harness/cost/instrument.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #define MAX_HELPERS 16
@@ -22,6 +24,13 @@ static const char common_flags[] =
     "-Wno-return-type -Wno-return-mismatch -Wno-declaration-missing-parameter-type";
 static const char lenient_flags[] = "-fgnu89-inline -include stddef.h -include stdint.h";
 
+/* On aarch64 a table of jumps holds short offsets, which the counting would put out of reach. */
+#ifdef __aarch64__
+#define COUNTING_FLAGS "-g0 -fno-jump-tables"
+#else
+#define COUNTING_FLAGS "-g0"
+#endif
+
 tool_t attempt_command(const attempt_t *attempt)
 {
     tool_t tool = {.temporary = scratch_folder()};
@@ -29,10 +38,18 @@ tool_t attempt_command(const attempt_t *attempt)
     return tool;
 }
 
+static bool scratch_is_full(void)
+{
+    struct statvfs disk;
+    return statvfs(scratch_folder(), &disk) == 0 && disk.f_blocks > 0 &&
+           disk.f_bavail * disk.f_frsize < 4 * MIB;
+}
+
 bool attempt_run(attempt_t *attempt, tool_t *tool)
 {
     bool succeeded = tool_run(tool, attempt->error) && tool->succeeded;
-    if (!succeeded && tool->output && strstr(tool->output, "No space left on device"))
+    attempt->too_slow = attempt->too_slow || tool->too_slow;
+    if (!succeeded && tool->output && strstr(tool->output, "No space left") && scratch_is_full())
         text_printf(attempt->error, "the disk that holds %s is full; set TMPDIR to another",
                     scratch_folder());
     else if (!succeeded && tool->output)
@@ -109,52 +126,69 @@ static bool is_clang(const attempt_t *attempt)
  * the assembler would give its addresses the wrong size. */
 static void add_32_bit_flags(const attempt_t *attempt, strings_t *words)
 {
-    conf_split(words, "-mx32 -S -idirafter /usr/include/x86_64-linux-gnu");
+    conf_split(words, "-mx32 -idirafter /usr/include/x86_64-linux-gnu");
     if (!is_clang(attempt) && !attempt->lenient) /* clang may go by another name */
         strings_add(words, "-gno-as-loc-support");
 }
 
-static bool compile(attempt_t *attempt, const char *path)
+static bool add_counting(attempt_t *attempt, const char *name)
 {
-    size_t number = attempt->compiled.count;
-    strings_add(&attempt->compiled, path);
-    label_t name = units_label("source.%zu.c", number);
-    const char *object = scratch_path(units_label("source.%zu.o", number).text);
-    const char *assembly = scratch_path("source.s");
-    if (!stage_file(attempt, path, name.text))
-        return false;
+    text_t plain = {0}, counting = {0};
+    bool added = paths_read_file(scratch_path(name), 64 * MIB, &plain, &attempt->complaint) &&
+                 instrument(text_string(&plain), &counting, &attempt->complaint) &&
+                 scratch_write(name, text_string(&counting), counting.length, attempt->error);
+    text_free(&plain);
+    text_free(&counting);
+    return added;
+}
 
+static bool assemble(attempt_t *attempt, const char *name, const char *object)
+{
+    if (attempt->counting && !add_counting(attempt, name))
+        return false;
+    tool_t tool = attempt_command(attempt);
+    conf_split(&tool.words, "-c -o");
+    strings_add(&tool.words, object);
+    strings_add(&tool.words, scratch_path(name));
+    return attempt_run(attempt, &tool);
+}
+
+bool attempt_compile(attempt_t *attempt, const char *name)
+{
+    const char *object = scratch_path(units_label("source.%zu.o", attempt->objects.count).text);
+    bool by_assembly = attempt->bits == 32 || attempt->counting;
     tool_t tool = attempt_command(attempt);
     strings_t *words = &tool.words;
     conf_split(words, common_flags);
     conf_split(words, attempt->lenient ? lenient_flags : "");
-    strings_add_all(words, &attempt->subject->course->cflags);
+    if (attempt->subject->source)
+        strings_add_all(words, &attempt->subject->course->cflags);
     strings_add_all(words, &attempt->defines);
     strings_add_all(words, &attempt->settings->cflags);
+    conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
     const char *rest[] = {"-idirafter",
                           scratch_folder(),
                           "-idirafter",
-                          attempt->folder,
-                          scratch_path(name.text),
+                          attempt->folder ? attempt->folder : scratch_folder(),
+                          scratch_path(name),
                           "-o",
-                          attempt->bits == 32 ? assembly : object,
-                          "-c"};
+                          by_assembly ? scratch_path("source.s") : object,
+                          by_assembly ? "-S" : "-c"};
     for (size_t i = 0; i < COUNT_OF(rest); i++)
         strings_add(words, rest[i]);
     if (attempt->bits == 32)
         add_32_bit_flags(attempt, words);
-    if (!attempt_run(attempt, &tool))
+    if (!attempt_run(attempt, &tool) || (by_assembly && !assemble(attempt, "source.s", object)))
         return false;
-    if (attempt->bits == 32) {
-        tool = attempt_command(attempt);
-        conf_split(&tool.words, "-c -o");
-        strings_add(&tool.words, object);
-        strings_add(&tool.words, assembly);
-        if (!attempt_run(attempt, &tool))
-            return false;
-    }
     strings_add(&attempt->objects, object);
     return true;
+}
+
+static bool compile(attempt_t *attempt, const char *path)
+{
+    label_t name = units_label("source.%zu.c", attempt->compiled.count);
+    strings_add(&attempt->compiled, path);
+    return stage_file(attempt, path, name.text) && attempt_compile(attempt, name.text);
 }
 
 /* Adds the symbols that the objects use and do not define. */
@@ -214,8 +248,7 @@ static bool compile_helpers(attempt_t *attempt)
     strings_t names = {0}, missing = {0};
     text_t ignored = {0};
     bool compiled = true;
-    if (!attempt->settings->alone)
-        paths_list(attempt->folder, &names, &ignored);
+    paths_list(attempt->folder, &names, &ignored);
     find_missing(attempt, &missing);
     /* A helper may need one that came before it, so each find starts the search again. */
     for (size_t i = 0; compiled && i < names.count && attempt->objects.count <= MAX_HELPERS;) {
@@ -252,7 +285,21 @@ static void choose_defines(attempt_t *attempt)
     text_free(&ignored);
 }
 
-static program_t *try_once(attempt_t *attempt)
+void attempt_finish(attempt_t *attempt)
+{
+    /* Where the scratch folder was means nothing, and would make two builds read differently. */
+    char *prefix = text_format("%s/", scratch_folder() ? scratch_folder() : "?");
+    text_replace(&attempt->complaint, prefix, "");
+    free(prefix);
+    scratch_close();
+    free(attempt->folder);
+    strings_free(&attempt->staged);
+    strings_free(&attempt->defines);
+    strings_free(&attempt->compiled);
+    strings_free(&attempt->objects);
+}
+
+program_t *attempt_build(attempt_t *attempt)
 {
     if (!scratch_open(attempt->error))
         return NULL;
@@ -265,28 +312,30 @@ static program_t *try_once(attempt_t *attempt)
                  stage_course_headers(attempt) && compile(attempt, attempt->subject->source) &&
                  compile_helpers(attempt);
     program_t *program = ready ? link_program(attempt) : NULL;
-    /* Where the scratch folder was means nothing, and would make two builds read differently. */
-    char *prefix = text_format("%s/", scratch_folder());
-    text_replace(&attempt->complaint, prefix, "");
-    free(prefix);
-    scratch_close();
-    free(attempt->folder);
-    strings_free(&attempt->staged);
-    strings_free(&attempt->defines);
-    strings_free(&attempt->compiled);
-    strings_free(&attempt->objects);
+    attempt_finish(attempt);
     return program;
 }
 
-static void find_compilers(strings_t *found, const subject_t *subject,
-                           const load_settings_t *settings)
+bool build_find_compilers(strings_t *found, const subject_t *subject,
+                          const load_settings_t *settings, text_t *error)
 {
-    const strings_t *preferred = &subject->course->compilers;
+    const strings_t *preferred = subject->course ? &subject->course->compilers : &(strings_t){0};
     for (size_t i = 0; !settings->compiler && i < preferred->count; i++)
         if (tool_exists(preferred->items[i]))
             strings_add(found, preferred->items[i]);
     if (found->count == 0)
-        strings_add(found, settings->compiler ? settings->compiler : "cc");
+        strings_add(found, settings->compiler   ? settings->compiler
+                           : tool_exists("cc")  ? "cc"
+                           : tool_exists("gcc") ? "gcc"
+                                                : "clang");
+    strings_t words = {0};
+    conf_split(&words, found->items[0]);
+    bool exists = words.count > 0 && tool_exists(words.items[0]);
+    strings_free(&words);
+    return exists || FAIL(error,
+                          "this needs a C compiler, and there is no \"%s\"; install gcc or clang, "
+                          "or name one with --cc",
+                          settings->compiler ? settings->compiler : "cc");
 }
 
 static void bar(subject_t *subject, const char *complaint, const strings_t *compilers)
@@ -311,7 +360,7 @@ static void bar(subject_t *subject, const char *complaint, const strings_t *comp
 }
 
 /* Each rung asks less of the file than the last. */
-static program_t *try_compiler(subject_t *subject, const attempt_t *plan, char **complaint)
+static program_t *try_compiler(subject_t *subject, attempt_t *plan, char **complaint)
 {
     program_t *program = NULL;
     bool shadowed = false, hopeless = false;
@@ -319,10 +368,10 @@ static program_t *try_compiler(subject_t *subject, const attempt_t *plan, char *
         attempt_t attempt = *plan;
         attempt.lenient = rung % 2;
         attempt.their_headers = rung / 2;
-        program = try_once(&attempt);
+        program = attempt_build(&attempt);
         shadowed = shadowed || attempt.shadowed;
-        hopeless = plan->error->length > 0 ||
-                   strstr(text_string(&attempt.complaint), " did not finish in ");
+        plan->too_slow = attempt.too_slow;
+        hopeless = plan->error->length > 0 || attempt.too_slow;
         /* With their own headers, what is still wrong is the real mistake. */
         if (!program && !attempt.lenient && (!*complaint || attempt.their_headers)) {
             free(*complaint);
@@ -339,16 +388,12 @@ static program_t *try_compiler(subject_t *subject, const attempt_t *plan, char *
 bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *settings,
                       text_t *error)
 {
-    strings_t compilers = {0}, words = {0};
-    find_compilers(&compilers, subject, settings);
-    conf_split(&words, compilers.items[0]);
-    if (words.count == 0 || !tool_exists(words.items[0]))
-        text_printf(error,
-                    "loading %s needs a C compiler, and there is no \"%s\"; install gcc or clang, "
-                    "or name one with --cc",
-                    subject->source, compilers.items[0]);
+    strings_t compilers = {0};
+    build_find_compilers(&compilers, subject, settings, error);
+    bool too_slow = false;
     char *first_complaint = NULL;
-    for (size_t i = 0; i < compilers.count && !subject->program && error->length == 0; i++) {
+    for (size_t i = 0; i < compilers.count && !subject->program && !too_slow && error->length == 0;
+         i++) {
         attempt_t plan = {.subject = subject,
                           .settings = settings,
                           .bits = bits,
@@ -356,6 +401,7 @@ bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *
                           .error = error};
         char *complaint = NULL;
         subject->program = try_compiler(subject, &plan, &complaint);
+        too_slow = plan.too_slow;
         if (i == 0)
             first_complaint = complaint;
         else
@@ -364,7 +410,6 @@ bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *
     if (!subject->program && error->length == 0)
         bar(subject, first_complaint ? first_complaint : "", &compilers);
     free(first_complaint);
-    strings_free(&words);
     strings_free(&compilers);
     return error->length == 0;
 }

@@ -13,9 +13,18 @@
 bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *settings,
                       text_t *error);
 
+/* Builds a subject that is ready to run once more, so that it counts its instructions. NULL, with
+ * an obstacle or an error, if that cannot be done. */
+program_t *build_counting(const subject_t *subject, const load_settings_t *settings,
+                          text_t *obstacle, text_t *error);
+
+/* The compilers to try, in order. It is an error if there is none. */
+bool build_find_compilers(strings_t *found, const subject_t *subject,
+                          const load_settings_t *settings, text_t *error);
+
 void program_free(program_t *program);
 
-/* The rest is for build.c and link.c. */
+/* The rest is for the files of this folder. */
 
 /* One try at building. */
 typedef struct {
@@ -25,7 +34,9 @@ typedef struct {
     const char *compiler;
     bool their_headers; /* the handout's headers beside the file come before ours */
     bool lenient;       /* make up for missing includes, and for inline without static */
+    bool counting;
 
+    bool too_slow;    /* a tool was, so no other try is made */
     char *folder;     /* of the source */
     strings_t staged; /* the headers that have been put in the scratch folder */
     bool shadowed;    /* one of ours stood in for a file in the folder */
@@ -40,6 +51,14 @@ typedef struct {
 tool_t attempt_command(const attempt_t *attempt);
 /* Runs and frees it. If it fails, its words become the complaint. */
 bool attempt_run(attempt_t *attempt, tool_t *tool);
+
+/* The whole of a try at a submission; NULL with a complaint or an error. */
+program_t *attempt_build(attempt_t *attempt);
+
+/* Its steps: adds the object of a C file in the scratch folder; closes that folder, and frees all
+ * but the complaint. */
+bool attempt_compile(attempt_t *attempt, const char *name);
+void attempt_finish(attempt_t *attempt);
 
 /* Makes a program of the attempt's objects, or returns NULL with a complaint or an error. */
 program_t *link_program(attempt_t *attempt);

@@ -3,6 +3,7 @@
 #include "harness/load/build.h"
 
 #include "harness/base/scratch.h"
+#include "harness/cost/instrument.h"
 #include "harness/replay/locate.h"
 
 #include <errno.h>
@@ -32,6 +33,8 @@ static const char *choose_prefix(const object_symbol_t *symbol, const void *cont
     for (size_t i = 0; i < linking->attempt->objects.count; i++)
         if (object_find(&linking->objects[i], symbol->name))
             return SUBMISSION_PREFIX;
+    if (linking->attempt->counting && !instrument_flat_charge(symbol->name))
+        return has_shim(linking, "counted_", symbol->name) ? "counted_" : "=counted_unknown";
     if (linking->attempt->bits == 32 && has_shim(linking, "shim32_", symbol->name))
         return "shim32_";
     if (has_shim(linking, "shim_", symbol->name))
@@ -101,6 +104,11 @@ static uint64_t address_of(const program_t *program, const char *function)
 static bool find_entry(attempt_t *attempt, program_t *program)
 {
     const course_t *course = attempt->subject->course;
+    const allocator_t *builtin = attempt->subject->allocator;
+    if (builtin) {
+        snprintf(program->entry.builtin, sizeof program->entry.builtin, "%s", builtin->name);
+        return true;
+    }
     const char *needed[] = {course->init, course->malloc, course->free, course->realloc};
     for (size_t i = 0; i < COUNT_OF(needed); i++)
         if (!address_of(program, needed[i]))
@@ -151,7 +159,10 @@ program_t *link_program(attempt_t *attempt)
 
     object_t linked;
     program_t *program = memory_new(1, sizeof *program);
-    *program = (program_t){.fd = -1, .compiler = memory_copy_string(attempt->compiler)};
+    *program = (program_t){.fd = -1,
+                           .compiler = memory_copy_string(attempt->compiler),
+                           .lenient = attempt->lenient,
+                           .their_headers = attempt->their_headers};
     bool ready = object_read(&linked, path, &attempt->complaint);
     if (ready)
         collect_symbols(program, &linked);

@@ -21,7 +21,6 @@ typedef struct {
     const char *compiler;
     strings_t cflags;
     bool quiet_checker; /* do not call a checker that the course always calls */
-    bool alone;         /* the C files beside a submission are not its helpers */
 } load_settings_t;
 
 /* Adds the allocators of each comma-separated list, in order, and finds each one's course and
@@ -32,6 +31,10 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_sett
 /* Adds the submission in a C file; or for a folder, its mm.c or each allocator in it. */
 bool load_submission(subjects_t *subjects, const char *path, const load_settings_t *settings,
                      text_t *error);
+
+/* If the file defines an allocator that is not the handout's: `course`, or if that is NULL, the
+ * course that it seems to be for. Otherwise NULL. */
+const course_t *load_is_allocator(const char *path, const course_t *course);
 
 /* Gives a subject the rules of its course and of the settings. */
 void load_rules(subject_t *subject, const load_settings_t *settings);

@@ -135,8 +135,8 @@ void object_rename(const object_t *object, object_prefix_t *choose, const void *
         if (!*prefix)
             continue;
         Elf64_Word name = (Elf64_Word)(copy->length - names.sh_offset);
-        text_add(copy, prefix);
-        text_append(copy, symbol->name, strlen(symbol->name) + 1);
+        text_printf(copy, "%s%s%c", prefix + (*prefix == '='), *prefix == '=' ? "" : symbol->name,
+                    '\0');
         memcpy(copy->bytes + table.sh_offset + i * sizeof(Elf64_Sym) + offsetof(Elf64_Sym, st_name),
                &name, sizeof name);
     }

@@ -44,20 +44,31 @@ static void add_file(subjects_t *subjects, const char *path, const char *name,
     LIST_PUSH(*subjects, subject);
 }
 
-static bool is_allocator(const char *path, const course_t *course)
+const course_t *load_is_allocator(const char *path, const course_t *course)
 {
+    if (!text_ends_with(path, ".c"))
+        return NULL;
     source_t source;
     text_t ignored = {0};
     const course_t *rival;
-    bool found = text_ends_with(path, ".c") && source_read(&source, path, &ignored);
-    if (found && !course)
+    if (source_read(&source, path, &ignored) && !course)
         course = course_detect(text_string(&source.code), &rival);
-    found = found && course && source_defines(&source, course->init) &&
-            !strings_have(&course->handout, paths_base_name(path));
-    if (text_ends_with(path, ".c"))
-        source_free(&source);
+    bool found = course && source_defines(&source, course->init) &&
+                 !strings_have(&course->handout, paths_base_name(path));
+    source_free(&source);
     text_free(&ignored);
-    return found;
+    return found ? course : NULL;
+}
+
+/* mm.c, unless its course keeps only a skeleton there; NULL if the folder has none. */
+static const char *usual_file(const char *folder, const strings_t *names, const course_t *course)
+{
+    if (!strings_have(names, "mm.c"))
+        return NULL;
+    char *path = paths_join(folder, "mm.c");
+    course = course ? course : load_is_allocator(path, NULL);
+    free(path);
+    return course && strings_have(names, course->file) ? course->file : "mm.c";
 }
 
 static bool add_folder(subjects_t *subjects, const char *folder, const load_settings_t *settings,
@@ -66,10 +77,11 @@ static bool add_folder(subjects_t *subjects, const char *folder, const load_sett
     strings_t names = {0}, paths = {0};
     if (!paths_list(folder, &names, error))
         return false;
-    bool has_usual = strings_have(&names, "mm.c");
+    const char *usual = usual_file(folder, &names, settings->course);
     for (size_t i = 0; i < names.count; i++) {
         char *path = paths_join(folder, names.items[i]);
-        if (has_usual ? strcmp(names.items[i], "mm.c") == 0 : is_allocator(path, settings->course))
+        if (usual ? strcmp(names.items[i], usual) == 0
+                  : load_is_allocator(path, settings->course) != NULL)
             strings_add(&paths, path);
         free(path);
     }

@@ -12,7 +12,7 @@
 
 char *locate_program(const program_t *program)
 {
-    return text_format("/proc/%d/fd/%d", (int)getpid(), program->fd);
+    return text_format("/proc/self/fd/%d", program->fd);
 }
 
 static const symbol_t *function_at(const program_t *program, uint64_t address)
@@ -54,7 +54,7 @@ static void read_places(strings_t *places, char *output)
 
 static void find_places(strings_t *places, const program_t *program, const uint64_t *frames)
 {
-    tool_t tool = {0};
+    tool_t tool = {.passed_fd = program->fd};
     strings_add(&tool.words, "addr2line");
     strings_add(&tool.words, "-fie");
     LIST_PUSH(tool.words, locate_program(program));

@@ -12,7 +12,7 @@
  * "  in    place at mm.c:88". Without addr2line there is only the function's name. */
 void locate_frames(text_t *out, const program_t *program, const uint64_t frames[FAULT_FRAMES]);
 
-/* A path by which another process can open the program. The caller frees it. */
+/* A path for the program, in any process that has its descriptor. The caller frees it. */
 char *locate_program(const program_t *program);
 
 #endif

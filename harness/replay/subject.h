@@ -20,6 +20,7 @@ typedef struct {
         globals; /* the submission's own; the globals are the writable ones, largest first */
     uint64_t global_bytes;
     char *compiler;
+    bool lenient, their_headers; /* what it took to build */
 } program_t;
 
 /* Why a submission is not run at all. */

@@ -2,15 +2,17 @@
 
 #include "harness/base/paths.h"
 #include "harness/replay/child.h"
+#include "harness/sandbox/sandbox.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define TOOL_SECONDS 30
+#define TOOL_SECONDS 20
 #define TOOL_OUTPUT 6000
 
 void tool_exec(const strings_t *words)
@@ -28,7 +30,12 @@ static void run_tool(void *context)
     setenv("LC_ALL", "C", true); /* its words are read, and must not vary */
     if (tool->temporary)
         setenv("TMPDIR", tool->temporary, true);
-    tool_exec(&tool->words);
+    if (tool->passed_fd > 0)
+        fcntl(tool->passed_fd, F_SETFD, 0);
+    if (sandbox_confine_tool(tool->temporary))
+        tool_exec(&tool->words);
+    else
+        perror("cannot enter the sandbox");
 }
 
 bool tool_run(tool_t *tool, text_t *error)
@@ -40,6 +47,7 @@ bool tool_run(tool_t *tool, text_t *error)
     if (!child_run(&child, error))
         return false;
     tool->succeeded = child.status == 0 && child.overrun == OVERRUN_NONE;
+    tool->too_slow = child.overrun != OVERRUN_NONE;
     char *printed = capture_text(&child.output);
     const char *name = tool->words.items[0];
     if (child.overrun != OVERRUN_NONE)
@@ -64,16 +72,8 @@ void tool_free(tool_t *tool)
 
 bool tool_exists(const char *name)
 {
-    if (strchr(name, '/'))
-        return access(name, X_OK) == 0;
-    const char *path = getenv("PATH");
-    bool found = false;
-    for (const char *at = path ? path : "/usr/bin:/bin"; !found && *at; at += *at == ':') {
-        size_t length = strcspn(at, ":");
-        char *candidate = text_format("%.*s%s%s", (int)length, at, length ? "/" : "", name);
-        found = access(candidate, X_OK) == 0 && !paths_is_folder(candidate);
-        free(candidate);
-        at += length;
-    }
-    return found;
+    char *path = paths_find_program(name);
+    bool exists = path != NULL;
+    free(path);
+    return exists;
 }

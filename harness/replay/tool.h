@@ -8,8 +8,9 @@
 typedef struct {
     strings_t words;       /* the command; no shell sees it */
     const char *temporary; /* optional: the folder for its temporary files */
+    int passed_fd;         /* optional: a descriptor that it inherits */
 
-    bool succeeded;
+    bool succeeded, too_slow;
     char *output; /* capped; it says so if the program crashed or was too slow */
 } tool_t;
 

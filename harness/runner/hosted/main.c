@@ -111,6 +111,16 @@ static void *map_argument(const char *argument, int protection)
     return mapped;
 }
 
+/* A program that is made of a built-in's source has each of that file's allocators. */
+static const allocator_t *registered[16];
+static size_t registered_count;
+
+SHIM(void shim_allocator_register(const allocator_t *allocator))
+{
+    if (registered_count < COUNT_OF(registered))
+        registered[registered_count++] = allocator;
+}
+
 static void run(void)
 {
     runner_main(&hosted);
@@ -140,7 +150,11 @@ int main(int count, char **words)
         .calloc = ENTRY(void *(*)(size_t, size_t), calloc),
         .check = job.entry.checker ? call_checker : NULL,
     };
-    hosted = (runner_t){.allocator = &submission, .job = &job, .unwind = unwind};
+    hosted = (runner_t){
+        .allocator = &submission, .job = &job, .unwind = unwind, .cost = counted_mdriver_tally};
+    for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
+        if (strcmp(registered[i]->name, job.entry.builtin) == 0)
+            hosted.allocator = registered[i];
     hosted.channel = map_argument(words[2], PROT_READ | PROT_WRITE);
     memset(hosted.channel, 0, sizeof *hosted.channel); /* a debugger may run this many times */
     (job.entry.bits == 32 ? run_on_low_stack : run)();

@@ -1,0 +1,66 @@
+#include "harness/cost/cost.h"
+
+#include "harness/load/build.h"
+
+/* Counting makes an allocator several times slower, which must not make it fail. */
+#define SLOWDOWN 8
+/* As counted.c would charge for the memset that the harness does in calloc's place. */
+#define BYTES_PER_INSTRUCTION 16
+
+static uint64_t unmetered_zeroing(const replay_t *replay)
+{
+    const subject_t *subject = replay->subject;
+    bool has_calloc = subject->allocator ? subject->allocator->calloc != NULL
+                                         : subject->program->entry.calloc != 0;
+    uint64_t cost = 0;
+    for (uint64_t i = 0; !has_calloc && i < replay->job.request_count; i++)
+        if (replay->job.requests[i].kind == REQUEST_CALLOC)
+            cost += replay->job.requests[i].size / BYTES_PER_INSTRUCTION;
+    return cost;
+}
+
+static bool count_one(const subject_t *counting, result_t *result,
+                      const replay_settings_t *settings, text_t *obstacle, text_t *error)
+{
+    replay_settings_t plain = {.timeout = settings->timeout, .stall = settings->stall};
+    replay_t replay;
+    replay_prepare(&replay, counting, result->trace, &plain);
+    replay.child.limits.total *= SLOWDOWN;
+    replay.child.limits.stall *= SLOWDOWN;
+    bool ran = replay_run(&replay, error);
+    /* An allocator that notices that it is being counted must not gain by placing blocks badly. */
+    if (ran && replay.fault.kind == FAULT_UNCOUNTED)
+        text_add(obstacle, "it calls a library function that has no fixed charge");
+    else if (ran &&
+             (replay.fault.kind != FAULT_NONE || (double)replay.heap_size > result->heap_size))
+        text_add(obstacle, "it behaves differently when it is counted");
+    else if (ran)
+        result->cost_per_op = (double)max_u64(replay.channel->cost + unmetered_zeroing(&replay),
+                                              replay.job.request_count) /
+                              (double)replay.job.request_count;
+    replay_free(&replay);
+    return ran;
+}
+
+bool cost_measure(evaluation_t *evaluation, size_t subject, const load_settings_t *load,
+                  const replay_settings_t *settings, progress_t *progress, text_t *obstacle,
+                  text_t *error)
+{
+    result_t *results = evaluation_result(evaluation, subject, 0);
+    subject_t counting = evaluation->subjects[subject];
+    counting.checker_always = false;
+    counting.program = build_counting(&evaluation->subjects[subject], load, obstacle, error);
+    for (size_t t = 0; counting.program && obstacle->length == 0 && t < evaluation->trace_count;
+         t++) {
+        if (progress)
+            progress("counting", &results[t], t, evaluation->trace_count);
+        if (results[t].status == STATUS_OK &&
+            !count_one(&counting, &results[t], settings, obstacle, error))
+            break;
+    }
+    for (size_t t = 0; obstacle->length > 0 && t < evaluation->trace_count; t++)
+        results[t].cost_per_op = UNMEASURED;
+    program_free(counting.program);
+    evaluation_summarize(evaluation);
+    return error->length == 0;
+}

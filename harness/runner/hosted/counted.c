@@ -1,0 +1,49 @@
+/* For a program that counts its instructions (harness/cost): the tally, and the functions that are
+ * charged by length. In such a program, a symbol X is pointed at counted_X where there is one. */
+#include "harness/runner/hosted/hosted.h"
+
+/* About what a vectorised copy executes. */
+#define CALL_COST 10
+#define BYTES_PER_INSTRUCTION 16
+
+uint64_t counted_mdriver_tally[2]; /* the count, and a place to save a register */
+
+/* Returns the size as the caller meant it. */
+static size_t charge(size_t size)
+{
+    size = hosted.job && hosted.job->entry.bits == 32 ? (uint32_t)size : size;
+    counted_mdriver_tally[0] += CALL_COST + size / BYTES_PER_INSTRUCTION;
+    return size;
+}
+
+#define BY_LENGTH(type, name, parameters, call)                                                    \
+    SHIM(type counted_##name parameters)                                                           \
+    {                                                                                              \
+        return call;                                                                               \
+    }
+#define COPIES(name)                                                                               \
+    BY_LENGTH(void *, name, (void *to, const void *from, size_t size),                             \
+              memmove(to, from, charge(size)))
+#define SETS(name)                                                                                 \
+    BY_LENGTH(void *, name, (void *to, int byte, size_t size), memset(to, byte, charge(size)))
+
+COPIES(memcpy)
+COPIES(memmove)
+COPIES(mem_memcpy)
+COPIES(mm_memcpy)
+SETS(memset)
+SETS(mem_memset)
+SETS(mm_memset)
+BY_LENGTH(void *, bcopy, (const void *from, void *to, size_t size), memmove(to, from, charge(size)))
+BY_LENGTH(void *, bzero, (void *to, size_t size), memset(to, 0, charge(size)))
+BY_LENGTH(int, memcmp, (const void *a, const void *b, size_t size), memcmp(a, b, charge(size)))
+BY_LENGTH(int, bcmp, (const void *a, const void *b, size_t size), memcmp(a, b, charge(size)))
+BY_LENGTH(void *, memchr, (const void *bytes, int byte, size_t size),
+          memchr(bytes, byte, charge(size)))
+BY_LENGTH(size_t, strlen, (const char *string), charge(strlen(string)))
+
+/* Stands in for every function that has no charge. */
+SHIM(void counted_unknown(void))
+{
+    hosted_fail(FAULT_UNCOUNTED, "");
+}
