@@ -22,6 +22,10 @@ char *paths_find_program(const char *name);
 /* Makes a folder and those above it, unless they are there. */
 bool paths_make_folder(const char *path, text_t *error);
 
+/* Removes a folder and all that it holds, following no link. */
+void paths_remove_tree(const char *path);
+
+bool paths_is_regular(const char *path);
 bool paths_is_folder(const char *path);
 bool paths_are_same_file(const char *a, const char *b);
 

@@ -165,7 +165,9 @@ static course_t *read_course(const char *path, const char *embedded, text_t *err
     if (course->bits.count == 0)
         strings_add(&course->bits, "64");
     course->option = memory_copy_string(path ? path : course->name);
-    course->folder = path ? paths_folder_of(path) : NULL;
+    char *folder = path ? paths_folder_of(path) : NULL;
+    course->folder = folder ? realpath(folder, NULL) : NULL; /* grading changes directory */
+    free(folder);
     return course_read_rubric(course, "rubric.txt", &course->rubric, error) ? course : NULL;
 }
 

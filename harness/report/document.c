@@ -19,7 +19,7 @@ static void add_breakdown(value_t *object, const result_t *result)
     value_number(object, "perfect_fit", parts->perfect_fit);
 }
 
-static void add_result(value_t *rows, const result_t *result)
+void report_result(value_t *rows, const result_t *result)
 {
     value_t *row = value_object(rows, NULL);
     value_string(row, "allocator", result->subject->name);
@@ -100,7 +100,7 @@ value_t *report_document(const report_t *report, value_t **rows)
     add_settings(value_object(root, "settings"), report);
     *rows = value_array(root, "results");
     for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++)
-        add_result(*rows, &evaluation->results[i]);
+        report_result(*rows, &evaluation->results[i]);
     value_t *summaries = value_array(root, "summary");
     for (size_t s = 0; s < evaluation->subject_count; s++)
         add_summary(summaries, &evaluation->summaries[s]);

@@ -18,6 +18,9 @@ typedef struct {
 /* The JSON document. *rows is its array of results, which is the CSV. */
 value_t *report_document(const report_t *report, value_t **rows);
 
+/* Adds one of those results to an array. */
+void report_result(value_t *rows, const result_t *result);
+
 /* The tables, and after them the failures. */
 void report_tables(const report_t *report, page_t *page);
 void report_failures(const report_t *report, page_t *page);
@@ -34,6 +37,8 @@ typedef struct {
     bool autolab;    /* -A */
 } course_lines_t;
 void report_scores(const report_t *report, const course_lines_t *wanted, page_t *page);
+/* `problem` is the name of the score on that site, or NULL for the usual one. */
+void report_autolab_line(text_t *out, const char *problem, double score, const summary_t *summary);
 void report_tab_separated(const report_t *report, text_t *out);
 
 /* One failure: "trace:line: message", or just the message's first line. */

@@ -83,11 +83,16 @@ void report_scores(const report_t *report, const course_lines_t *wanted, page_t 
         write_score(evaluation, &evaluation->summaries[s], wanted, page);
     }
     if (wanted->autolab && first)
-        text_printf(
-            page->out,
-            "{\"scores\": {\"Autograded Score\": %.1f}, \"scoreboard\": [%.1f, 0, %.0f, %.1f]}\n",
-            or_zero(first->score.total), or_zero(first->score.total),
-            or_zero(first->ops_per_sec / 1e3), or_zero(100 * first->utilization));
+        report_autolab_line(page->out, NULL, first->score.total, first);
+}
+
+void report_autolab_line(text_t *out, const char *problem, double score, const summary_t *summary)
+{
+    text_add(out, "{\"scores\": {");
+    escape_json(out, problem ? problem : "Autograded Score");
+    text_printf(out, ": %.1f}, \"scoreboard\": [%.1f, 0, %.0f, %.1f]}\n", or_zero(score),
+                or_zero(score), or_zero(summary->ops_per_sec / 1e3),
+                or_zero(100 * summary->utilization));
 }
 
 static void add_field(text_t *out, int decimals, double figure)

@@ -52,6 +52,12 @@ void value_bool(value_t *parent, const char *key, bool truth)
     add(parent, key, VALUE_LITERAL, memory_copy_string(truth ? "true" : "false"));
 }
 
+void value_json(value_t *parent, const char *key, const char *json)
+{
+    add(parent, key, VALUE_LITERAL,
+        text_format("%.*s", (int)(strlen(json) - text_ends_with(json, "\n")), json));
+}
+
 /* The two outer levels have a line for each member, so that a result is one line. */
 static void write_json(const value_t *value, int depth, text_t *out)
 {

@@ -22,6 +22,7 @@ void value_string(value_t *parent, const char *key, const char *string); /* NULL
 void value_count(value_t *parent, const char *key, uint64_t count);
 void value_number(value_t *parent, const char *key, double number); /* NAN is null */
 void value_bool(value_t *parent, const char *key, bool truth);
+void value_json(value_t *parent, const char *key, const char *json); /* as written before */
 
 void value_write_json(const value_t *root, text_t *out);
 

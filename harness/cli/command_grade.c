@@ -1,0 +1,238 @@
+/* mdriver grade */
+#include "harness/base/escape.h"
+#include "harness/base/outfile.h"
+#include "harness/base/paths.h"
+#include "harness/cli/grading.h"
+#include "harness/cli/output.h"
+#include "harness/grade/session.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static unsigned export, gradebook;
+static const char *assignment = "Malloc Lab";
+
+/* The option's value names the two choices, as in "canvas|autolab"; they are stored as 1 and 2. */
+static bool set_choice(const option_t *option, const char *value, text_t *expected)
+{
+    size_t first = strcspn(option->value, "|");
+    bool is_first = strncmp(option->value, value, first) == 0 && !value[first];
+    *(unsigned *)option->target = is_first ? 1 : 2;
+    return is_first || strcmp(option->value + first + 1, value) == 0 ||
+           FAIL(expected, "%.*s or %s", (int)first, option->value, option->value + first + 1);
+}
+
+static void show_progress(size_t done, size_t total)
+{
+    enum { WIDTH = 40 };
+    static const char bar[WIDTH + 1] = "########################################";
+    if (isatty(STDERR_FILENO))
+        fprintf(stderr, "\r[%-*.*s] %zu of %zu graded", WIDTH, (int)(WIDTH * done / total), bar,
+                done, total);
+}
+
+/* On a platform, all that the paths hold is one student's. */
+static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
+{
+    if (paths->count == 0)
+        return FAIL(error,
+                    "grade takes the submissions, as in: mdriver grade -o graded submissions/");
+    if (export && paths->count > 1)
+        return FAIL(error, "--format is for one submission");
+    if (!inputs_find_course(error))
+        return false;
+    for (size_t i = 0; i < paths->count; i++) {
+        if (export && paths_is_folder(paths->items[i]))
+            roster_add_student(roster, paths->items[i]);
+        else if (!roster_add(roster, paths->items[i], options.output, error))
+            return false;
+    }
+    if (roster->students.count == 0)
+        return FAIL(error, "%s: there is no submission there", paths->items[0]);
+    if (!options.load.course) { /* one course for all, or a student could pick an easier one */
+        size_t agreeing;
+        roster_settle(roster, NULL);
+        options.load.course = roster_course(roster, &agreeing);
+        if (!options.load.course)
+            options.load.course = course_find("csapp", error);
+        command_note("grading for the course %s, which %zu of %zu submission%s seem to be for; "
+                     "--course names another",
+                     options.load.course->name, agreeing, roster->students.count,
+                     plural(roster->students.count));
+    }
+    roster_settle(roster, options.load.course);
+    return true;
+}
+
+static bool keep_private(const sandbox_t *sandbox, const char *path, text_t *error)
+{
+    return !sandbox_exposes(sandbox, path) ||
+           FAIL(error,
+                "%s is among the system's files, which submissions can read; move it elsewhere",
+                path);
+}
+
+static bool set_sandbox(exam_t *exam, const strings_t *paths, const char *folder, text_t *error)
+{
+    strings_t compilers = {0};
+    conf_split(&compilers, options.load.compiler ? options.load.compiler : "cc");
+    strings_add_all(&compilers, &exam->course->compilers);
+    sandbox_t *sandbox = &exam->sandbox;
+    *sandbox = sandbox_probe(&compilers);
+    strings_free(&compilers);
+    for (size_t t = 0; t < exam->traces.count; t++)
+        sandbox->memory =
+            max_u64(sandbox->memory,
+                    exam->rubric->memory + min_u64(exam->traces.items[t].peak_payload, 128 * MIB));
+    if ((!sandbox->landlock || !sandbox->seccomp) && !grading_options.weak_sandbox)
+        return FAIL(error,
+                    "this kernel does not offer %s%s%s. Nobody was graded; --allow-weak-sandbox "
+                    "accepts the risk",
+                    sandbox->landlock
+                        ? ""
+                        : "Landlock, so submissions could read hidden traces and classmates' files",
+                    sandbox->landlock || sandbox->seccomp ? "" : "; nor ",
+                    sandbox->seccomp
+                        ? ""
+                        : "seccomp, so submissions could use the network and start processes");
+    bool safe = keep_private(sandbox, folder, error);
+    for (size_t i = 0; safe && i < paths->count; i++)
+        safe = keep_private(sandbox, paths->items[i], error);
+    for (size_t t = 0; safe && t < exam->listed; t++)
+        safe = !exam->secret[t] || keep_private(sandbox, exam->origins.items[t], error);
+    return safe;
+}
+
+/* No submission may inherit a descriptor that mdriver was started with. */
+static void seal_descriptors(void)
+{
+    strings_t names = {0};
+    text_t ignored = {0};
+    paths_list("/proc/self/fd", &names, &ignored);
+    for (size_t i = 0; i < names.count; i++)
+        if (strtol(names.items[i], NULL, 10) > STDERR_FILENO)
+            fcntl((int)strtol(names.items[i], NULL, 10), F_SETFD, FD_CLOEXEC);
+    strings_free(&names);
+    text_free(&ignored);
+}
+
+static char *make_folder(text_t *error)
+{
+    const char *parent = getenv("TMPDIR");
+    char *path = options.output ? memory_copy_string(options.output)
+                                : paths_join(parent && *parent ? parent : "/tmp", "mdriver-XXXXXX");
+    char *real = (options.output ? paths_make_folder(path, error) : mkdtemp(path) != NULL)
+                     ? realpath(path, NULL)
+                     : NULL;
+    if (!real && error->length == 0)
+        text_printf(error, "cannot make the folder %s: %s", path, strerror(errno));
+    free(path);
+    return real;
+}
+
+static bool conclude(const session_t *session, text_t *error)
+{
+    text_t out = {0}, overview = {0};
+    for (size_t i = 0; i < session->troubles.count; i++)
+        text_printf(error, "%s%s", i ? "\n" : "", session->troubles.items[i]);
+    if (export) {
+        char *path =
+            record_path(session->folder, "records", session->roster->students.items, ".out");
+        if (error->length == 0)
+            paths_read_file(path, 64 * MIB, &out, error);
+        free(path);
+    } else {
+        session_overview(session, &overview);
+        if (session->resumed > 0)
+            text_printf(&overview, "\n%zu of them had not changed, and kept their grades.",
+                        session->resumed);
+        text_printf(&overview,
+                    "\nWrote grades.csv, grades.json, summary.html%s and feedback/ in %s\n",
+                    !gradebook                      ? ""
+                    : gradebook == GRADEBOOK_CANVAS ? ", canvas.csv"
+                                                    : ", autolab.csv",
+                    options.output);
+        escape_lines(&out, text_string(&overview));
+    }
+    for (size_t i = 0; gradebook && i < session->roster->students.count; i++)
+        if (!session_is_importable(session, i))
+            command_note("%s is not in the gradebook's file: the name gives no id on that platform",
+                         session->roster->students.items[i].name);
+    bool written = outfile_write(NULL, &out, error);
+    text_free(&overview);
+    text_free(&out);
+    return written && error->length == 0;
+}
+
+static bool grade(session_t *session, const strings_t *paths, text_t *error)
+{
+    exam_t *exam = session->exam;
+    exam->export = (export_t) export;
+    session->folder = make_folder(error);
+    if (!session->folder || !set_sandbox(exam, paths, session->folder, error))
+        return false;
+    session->jobs = options_replay_settings().jobs;
+    if (!exam->settings.check_only && session->jobs > 1 && session->roster->students.count > 1) {
+        command_note("this rubric goes by the clock, so students are graded one at a time");
+        session->jobs = 1;
+    }
+    exam_take_fingerprint(exam, session->rubric_name);
+    seal_descriptors();
+    bool ran = session_run(session, error);
+    output_end_progress();
+    return ran && conclude(session, error);
+}
+
+static int run(const strings_t *paths, text_t *error)
+{
+    roster_t roster = {0};
+    exam_t exam = {0};
+    rubric_t rubric = {0};
+    char *rubric_name = NULL;
+    session_t session = {.exam = &exam,
+                         .roster = &roster,
+                         .gradebook = (gradebook_t)gradebook,
+                         .assignment = assignment,
+                         .progress = show_progress};
+    bool graded = (options.output || export ||
+                   FAIL(error, "grade needs a folder for its results, as in -o graded")) &&
+                  read_roster(&roster, paths, error) &&
+                  grading_set_exam(&exam, &rubric, &rubric_name, error);
+    session.rubric_name = rubric_name;
+    graded = graded && grade(&session, paths, error);
+    if (session.folder && !options.output)
+        paths_remove_tree(session.folder);
+    session_free(&session);
+    exam_free(&exam);
+    rubric_free(&rubric);
+    roster_free(&roster);
+    free(rubric_name);
+    return graded ? EXIT_ALL_OK : EXIT_BAD_INPUT;
+}
+
+static const option_t own_options[] = {
+    {'o', "output", "OUTDIR",
+     "the folder for the results; the same command\nresumes there, and regrades only what changed",
+     option_set_string, &options.output, 0, 0},
+    {'j', "jobs", "N", "students to grade at once; by default, one a core", option_set_count,
+     &options.jobs, 1, 256},
+    {0, "gradebook", "canvas|autolab", "also write a CSV to import there", set_choice, &gradebook,
+     0, 0},
+    {0, "assignment", "NAME", "its column in Canvas; by default Malloc Lab", option_set_string,
+     &assignment, 0, 0},
+    {0, "format", "gradescope|autolab", "print one submission's result so", set_choice, &export, 0,
+     0},
+};
+
+static const command_t command_grade = {
+    .name = "grade",
+    .summary = "grade a class in a sandbox, with feedback for each student",
+    .usage = "[options] -o OUTDIR PATH...",
+    .options = (const option_t *const[]){&own_options[0], OPTIONS_FOR_GRADING, &own_options[1],
+                                         &own_options[2], &own_options[3], &own_options[4], NULL},
+    .takes_arguments = true,
+    .run = run,
+};
+COMMAND_REGISTER(command_grade)

@@ -1,0 +1,46 @@
+/* All that a class is graded by. It is the same for every student. */
+#ifndef MDRIVER_EXAM_H
+#define MDRIVER_EXAM_H
+
+#include "harness/grade/reference.h"
+#include "harness/sandbox/sandbox.h"
+
+typedef enum { EXPORT_NONE, EXPORT_GRADESCOPE, EXPORT_AUTOLAB } export_t;
+
+typedef struct {
+    const course_t *course;
+    const rubric_t *rubric;
+    load_settings_t load;
+    replay_settings_t settings;
+    sandbox_t sandbox;
+    export_t export; /* the platform whose form of result is wanted too */
+
+    /* The teacher's traces, and after them the variants. A name is what students may see. */
+    traces_t traces;
+    size_t listed;     /* how many are the teacher's */
+    strings_t origins; /* by trace: its name for the teacher */
+    bool *secret;      /* by trace: hidden, or a variant */
+    reference_t reference;
+
+    uint64_t fingerprint; /* changes with anything that could change a grade */
+} exam_t;
+
+/* Takes over the traces, hides those that the rubric says, and adds the variants. */
+bool exam_set_traces(exam_t *exam, traces_t *traces, text_t *error);
+
+/* Sets the fingerprint, once all else is set. The name is the rubric's path, if it has one. */
+void exam_take_fingerprint(exam_t *exam, const char *rubric_name);
+
+void exam_free(exam_t *exam);
+
+/* The same requests with other sizes: all scaled by one factor, and each distinct size jittered.
+ * Equal sizes stay equal, and a realloc that grew a block still does. The peak is no higher than
+ * the original's or a quarter of the heap limit, whichever is more. */
+trace_t variant_of(const trace_t *trace, uint64_t seed, uint64_t heap_limit);
+
+/* Folds bytes into a fingerprint. It tells versions apart; it is not cryptographic. */
+uint64_t fingerprint_bytes(uint64_t fingerprint, const void *bytes, size_t size);
+uint64_t fingerprint_string(uint64_t fingerprint, const char *string);
+uint64_t fingerprint_file(uint64_t fingerprint, const char *path);
+
+#endif

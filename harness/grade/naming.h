@@ -1,0 +1,18 @@
+/* The platforms' names for what they download. */
+#ifndef MDRIVER_NAMING_H
+#define MDRIVER_NAMING_H
+
+#include "harness/grade/roster.h"
+
+typedef struct {
+    platform_t platform;
+    char *student, *id, *file; /* never NULL; the file is empty for a folder */
+    uint64_t version;
+    bool late;
+} naming_t;
+
+/* False, with nothing to free, if no platform names things so. */
+bool naming_parse(const char *name, bool is_folder, naming_t *naming);
+void naming_free(naming_t *naming);
+
+#endif

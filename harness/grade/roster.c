@@ -1,0 +1,343 @@
+#include "harness/grade/roster.h"
+
+#include "harness/base/paths.h"
+#include "harness/base/utf8.h"
+#include "harness/grade/naming.h"
+#include "harness/load/load.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#define MAX_DEPTH 4
+#define MAX_SLUG 80
+
+static void add_stray(roster_t *roster, const char *path, const char *why)
+{
+    LIST_PUSH(roster->strays, (stray_t){memory_copy_string(path), why});
+}
+
+/* A link could lead to a classmate's work, or to a hidden trace. */
+static bool is_link(const char *path)
+{
+    struct stat info;
+    return lstat(path, &info) == 0 && S_ISLNK(info.st_mode);
+}
+
+/* `place` tells apart students who have only a name. */
+static student_t *enrol(roster_t *roster, const naming_t *naming, const char *place)
+{
+    char *real = naming->platform == PLATFORM_PLAIN ? realpath(place, NULL) : NULL;
+    char *key = text_format("%d %s", (int)naming->platform,
+                            real          ? real
+                            : *naming->id ? naming->id
+                                          : place);
+    free(real);
+    for (size_t i = 0; i < roster->students.count; i++) {
+        if (strcmp(roster->students.items[i].key, key) == 0) {
+            free(key);
+            return &roster->students.items[i];
+        }
+    }
+    LIST_PUSH(roster->students, (student_t){.name = memory_copy_string(naming->student),
+                                            .id = memory_copy_string(naming->id),
+                                            .key = key,
+                                            .platform = naming->platform});
+    return &roster->students.items[roster->students.count - 1];
+}
+
+static void free_handin(handin_t *file)
+{
+    free(file->path);
+    free(file->name);
+    free(file->folder);
+}
+
+/* Returns whether it is the latest so far. On Autolab a version replaces all earlier files. */
+static bool hand_in(student_t *student, const char *path, const char *name, const char *folder,
+                    uint64_t version)
+{
+    bool latest = true;
+    for (size_t i = student->files.count; i-- > 0;) {
+        handin_t *other = &student->files.items[i];
+        bool same = strcmp(other->name, name) == 0 && strcmp(other->folder, folder) == 0;
+        bool rival = same || (student->platform == PLATFORM_AUTOLAB && other->version != version);
+        latest = latest && other->version <= version;
+        if (rival && other->version > version)
+            return false;
+        if (rival) {
+            free_handin(other);
+            *other = student->files.items[--student->files.count];
+        }
+    }
+    LIST_PUSH(student->files, (handin_t){memory_copy_string(path), memory_copy_string(name),
+                                         memory_copy_string(folder), version});
+    return latest;
+}
+
+static void collect(roster_t *roster, student_t *student, const char *folder, unsigned depth)
+{
+    strings_t names = {0};
+    text_t ignored = {0};
+    if (!paths_list(folder, &names, &ignored))
+        add_stray(roster, folder, "it cannot be read");
+    for (size_t i = 0; i < names.count; i++) {
+        char *path = paths_join(folder, names.items[i]);
+        if (is_link(path))
+            add_stray(roster, path, "links are not followed");
+        else if (!paths_is_folder(path))
+            hand_in(student, path, names.items[i], folder, 0);
+        else if (depth < MAX_DEPTH)
+            collect(roster, student, path, depth + 1);
+        free(path);
+    }
+    text_free(&ignored);
+    strings_free(&names);
+}
+
+static bool is_usual_name(const char *name)
+{
+    for (size_t i = 0; course_at(i); i++)
+        if (strcmp(course_at(i)->file, name) == 0)
+            return true;
+    return false;
+}
+
+static naming_t plain_naming(const char *path, bool is_folder)
+{
+    const char *name = paths_base_name(path);
+    bool by_folder = is_folder || is_usual_name(name);
+    char *folder = is_folder ? memory_copy_string(path) : paths_folder_of(path),
+         *real = realpath(folder, NULL);
+    naming_t naming = {.id = memory_copy_string(""),
+                       .file = memory_copy_string(is_folder ? "" : name)};
+    naming.student = by_folder ? memory_copy_string(paths_base_name(real ? real : folder))
+                               : text_format("%.*s", (int)strlen(name) - 2, name);
+    free(real);
+    free(folder);
+    return naming;
+}
+
+void roster_add_student(roster_t *roster, const char *path)
+{
+    naming_t naming = plain_naming(path, true), named;
+    if (naming_parse(naming.student, true, &named)) {
+        naming_free(&naming);
+        naming = named;
+    }
+    collect(roster, enrol(roster, &naming, path), path, 0);
+    naming_free(&naming);
+}
+
+static void add_file(roster_t *roster, const char *path)
+{
+    naming_t naming;
+    if (!naming_parse(paths_base_name(path), false, &naming)) {
+        if (!text_ends_with(path, ".c")) {
+            add_stray(roster, path, "it is not a C file, and its name is no student's");
+            return;
+        }
+        naming = plain_naming(path, false);
+    }
+    student_t *student = enrol(roster, &naming, path);
+    if (hand_in(student, path, naming.file, "", naming.version))
+        student->late = naming.late;
+    naming_free(&naming);
+}
+
+static bool is_platform_name(const char *name, bool is_folder)
+{
+    naming_t naming;
+    bool parsed = naming_parse(name, is_folder, &naming);
+    if (parsed)
+        naming_free(&naming);
+    return parsed;
+}
+
+static bool holds_allocator(const char *folder)
+{
+    strings_t names = {0};
+    text_t ignored = {0};
+    bool holds = false;
+    paths_list(folder, &names, &ignored);
+    for (size_t i = 0; i < names.count && !holds; i++)
+        holds = is_usual_name(names.items[i]);
+    text_free(&ignored);
+    strings_free(&names);
+    return holds;
+}
+
+/* A folder with an mm.c is one student's, unless students are plainly in it. */
+static bool is_one_student(const char *folder, const strings_t *names)
+{
+    naming_t own = plain_naming(folder, true);
+    bool named = is_platform_name(own.student, true), one = holds_allocator(folder);
+    naming_free(&own);
+    for (size_t i = 0; one && i < names->count; i++) {
+        char *path = paths_join(folder, names->items[i]);
+        bool is_folder = paths_is_folder(path);
+        one =
+            !is_platform_name(names->items[i], is_folder) && !(is_folder && holds_allocator(path));
+        free(path);
+    }
+    return named || one;
+}
+
+bool roster_add(roster_t *roster, const char *path, const char *skipped, text_t *error)
+{
+    struct stat info;
+    strings_t names = {0};
+    if (stat(path, &info) != 0)
+        return FAIL(error, "%s: %s", path, strerror(errno));
+    if (!S_ISDIR(info.st_mode)) {
+        add_file(roster, path);
+        return true;
+    }
+    if (!paths_list(path, &names, error))
+        return false;
+    bool one = is_one_student(path, &names);
+    if (one)
+        roster_add_student(roster, path);
+    for (size_t i = 0; !one && i < names.count; i++) {
+        char *entry = paths_join(path, names.items[i]);
+        if (is_link(entry))
+            add_stray(roster, entry, "links are not followed");
+        else if (strcmp(names.items[i], "__MACOSX") == 0)
+            add_stray(roster, entry, "it is what a Mac adds to a zip file");
+        else if (!paths_is_folder(entry))
+            add_file(roster, entry);
+        else if (!skipped || !paths_are_same_file(entry, skipped))
+            roster_add_student(roster, entry);
+        free(entry);
+    }
+    strings_free(&names);
+    return true;
+}
+
+/* The latest allocator; of equals, the one with the course's usual name, nearest the top. A file
+ * with that name counts even if it is too broken to recognise; failing all, any C file does. */
+static const handin_t *choose_main(const student_t *student, const course_t *course)
+{
+    const handin_t *best = NULL;
+    uint64_t best_rank[4] = {0};
+    for (const handin_t *file = student->files.items;
+         file < student->files.items + student->files.count; file++) {
+        if (!text_ends_with(file->name, ".c"))
+            continue;
+        bool usual = course ? strcmp(file->name, course->file) == 0 : is_usual_name(file->name);
+        bool likely = usual || load_is_allocator(file->path, course);
+        uint64_t rank[4] = {1 + likely, file->version, usual, UINT64_MAX - strlen(file->folder)};
+        size_t i = 0;
+        while (i < COUNT_OF(rank) - 1 && rank[i] == best_rank[i])
+            i++;
+        if (rank[i] > best_rank[i]) {
+            best = file;
+            memcpy(best_rank, rank, sizeof rank);
+        }
+    }
+    return best;
+}
+
+static int compare_students(const void *a, const void *b)
+{
+    const student_t *x = a, *y = b;
+    int order = strcmp(x->name, y->name);
+    return order ? order : strcmp(x->key, y->key);
+}
+
+static int compare_handins(const void *a, const void *b)
+{
+    return strcmp(((const handin_t *)a)->path, ((const handin_t *)b)->path);
+}
+
+static bool slug_is_taken(const roster_t *roster, size_t count, const char *slug)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcasecmp(roster->students.items[i].slug, slug) == 0)
+            return true;
+    return false;
+}
+
+static char *choose_slug(const roster_t *roster, size_t index)
+{
+    const student_t *student = &roster->students.items[index];
+    text_t base = {0};
+    for (const char *at = student->name, *start; *at && base.length < MAX_SLUG;) {
+        start = at;
+        uint32_t c = utf8_next(&at);
+        bool kept = c < 0x80 ? isalnum((int)c) || (base.length > 0 && strchr("@.-", (int)c))
+                             : c >= 0xc0 && c != UTF8_INVALID && (c < 0x2000 || c > 0x206f);
+        text_append(&base, kept ? start : "_", kept ? (size_t)(at - start) : 1);
+    }
+    if (*student->id && !strstr(student->name, student->id))
+        text_printf(&base, "-%.20s", student->id);
+    char *slug = memory_copy_string(base.length ? base.bytes : "_");
+    for (unsigned number = 2; slug_is_taken(roster, index, slug); number++) {
+        free(slug);
+        slug = text_format("%s-%u", text_string(&base), number);
+    }
+    text_free(&base);
+    return slug;
+}
+
+void roster_settle(roster_t *roster, const course_t *course)
+{
+    if (roster->students.count > 0)
+        qsort(roster->students.items, roster->students.count, sizeof(student_t), compare_students);
+    for (size_t i = 0; i < roster->students.count; i++) {
+        student_t *student = &roster->students.items[i];
+        if (student->files.count > 0)
+            qsort(student->files.items, student->files.count, sizeof(handin_t), compare_handins);
+        student->main = choose_main(student, course);
+        free(student->slug);
+        student->slug = choose_slug(roster, i);
+    }
+}
+
+const course_t *roster_course(const roster_t *roster, size_t *agreeing)
+{
+    LIST_OF(const course_t *) votes = {0};
+    for (size_t i = 0; i < roster->students.count; i++)
+        if (roster->students.items[i].main)
+            LIST_PUSH(votes, load_is_allocator(roster->students.items[i].main->path, NULL));
+    const course_t *best = NULL;
+    *agreeing = 0;
+    for (size_t c = 0; course_at(c); c++) {
+        size_t count = 0;
+        for (size_t i = 0; i < votes.count; i++)
+            count += votes.items[i] == course_at(c);
+        if (count > *agreeing) {
+            *agreeing = count;
+            best = course_at(c);
+        }
+    }
+    free(votes.items);
+    return best;
+}
+
+bool roster_is_source(const student_t *student, const handin_t *file)
+{
+    return student->main && strcmp(file->folder, student->main->folder) == 0 &&
+           (text_ends_with(file->name, ".c") || text_ends_with(file->name, ".h") ||
+            text_ends_with(file->name, ".inc"));
+}
+
+void roster_free(roster_t *roster)
+{
+    for (student_t *student = roster->students.items;
+         student < roster->students.items + roster->students.count; student++) {
+        for (size_t i = 0; i < student->files.count; i++)
+            free_handin(&student->files.items[i]);
+        free(student->files.items);
+        free(student->name);
+        free(student->id);
+        free(student->key);
+        free(student->slug);
+    }
+    for (size_t i = 0; i < roster->strays.count; i++)
+        free(roster->strays.items[i].path);
+    free(roster->students.items);
+    free(roster->strays.items);
+}

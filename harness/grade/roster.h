@@ -1,0 +1,61 @@
+/* Who handed in what, told from the names that the platforms give to files and folders. */
+#ifndef MDRIVER_ROSTER_H
+#define MDRIVER_ROSTER_H
+
+#include "harness/course/course.h"
+
+typedef enum {
+    PLATFORM_PLAIN,
+    PLATFORM_AUTOLAB,
+    PLATFORM_CANVAS,
+    PLATFORM_MOODLE,
+    PLATFORM_GRADESCOPE
+} platform_t;
+
+typedef struct {
+    char *path;
+    char *name;   /* as the student called it */
+    char *folder; /* files count as beside each other if this is the same */
+    uint64_t version;
+} handin_t;
+
+typedef struct {
+    char *name;
+    char *id;   /* the platform's, or empty */
+    char *key;  /* the same for all that one student handed in */
+    char *slug; /* a file name that no other student has */
+    platform_t platform;
+    bool late;
+    LIST_OF(handin_t) files; /* regular files only, and of each name the latest */
+    const handin_t *main;    /* the allocator, or NULL */
+} student_t;
+
+typedef struct {
+    char *path;
+    const char *why;
+} stray_t;
+
+typedef struct {
+    LIST_OF(student_t) students; /* in order of name */
+    LIST_OF(stray_t) strays;     /* what could not be matched to a student */
+} roster_t;
+
+/* Adds a file, a folder of files, a student's folder, or a folder of those. `skipped` is a folder
+ * to keep out of, or NULL. */
+bool roster_add(roster_t *roster, const char *path, const char *skipped, text_t *error);
+
+/* Adds a folder that is known to be one student's. */
+void roster_add_student(roster_t *roster, const char *path);
+
+/* Sorts the students and picks each one's allocator. With no course, it takes any course's. */
+void roster_settle(roster_t *roster, const course_t *course);
+
+/* The course that most of the allocators are for, or NULL; *agreeing is how many. */
+const course_t *roster_course(const roster_t *roster, size_t *agreeing);
+
+/* Whether a file is C that belongs with the student's allocator. */
+bool roster_is_source(const student_t *student, const handin_t *file);
+
+void roster_free(roster_t *roster);
+
+#endif
