@@ -26,7 +26,7 @@ struct lines {
     const char *defect; /* why the text stops at `end`, if that is not the end of the file */
     char *start, *end;  /* what is decoded and not yet given out */
     unsigned char raw[CHUNK];
-    char decoded[LINES_MAX_LENGTH + 2 * CHUNK + 1];
+    char decoded[LINES_MAX_LENGTH + 2 * CHUNK + 1 + LINES_PADDING];
 };
 
 lines_t *lines_open(FILE *file, const char *name)
@@ -164,6 +164,24 @@ lines_status_t lines_next(lines_t *lines, char **line, text_t *error)
     lines->start = newline + 1;
     lines->number++;
     return LINES_LINE;
+}
+
+const char *lines_peek(lines_t *lines)
+{
+    /* Near the limit on lines, lines_next must count them one by one. */
+    if (LINES_MAX_COUNT - lines->number < sizeof lines->decoded) {
+        static const char nothing[LINES_PADDING];
+        return nothing;
+    }
+    *lines->end = '\0';
+    return lines->start;
+}
+
+void lines_skip(lines_t *lines, const char *next, uint64_t count)
+{
+    if (count > 0)
+        lines->start += next - lines->start;
+    lines->number += count;
 }
 
 /* 0x1a is the end-of-file mark of DOS editors, and U+FEFF the byte-order mark. */

@@ -23,6 +23,16 @@ typedef enum { LINES_LINE, LINES_END, LINES_ERROR } lines_status_t;
  * A read error, binary data or a passed limit is LINES_ERROR, described as "name:line: cause". */
 lines_status_t lines_next(lines_t *lines, char **line, text_t *error);
 
+/* For a reader that finds the ends of lines itself: the text in memory that is not yet given out.
+ * It is UTF-8 with LF, and it stops at a zero byte, maybe in the middle of a line or at once.
+ * LINES_PADDING bytes can be read from that zero on; what they hold means nothing. */
+#define LINES_PADDING 64
+const char *lines_peek(lines_t *lines);
+
+/* Takes `count` whole lines of that text, each within LINES_MAX_LENGTH, as given out. `next` is
+ * just past the last one's LF. */
+void lines_skip(lines_t *lines, const char *next, uint64_t count);
+
 /* The number of the line last given, counting from 1. */
 uint64_t lines_number(const lines_t *lines);
 

@@ -5,6 +5,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+/* For the steps that nearly every request takes. */
+#define INLINE static inline __attribute__((always_inline))
+
 void builder_start(builder_t *builder, const char *name)
 {
     *builder = (builder_t){.trace = {.name = memory_copy_string(name), .weight = WEIGHT_BOTH}};
@@ -39,18 +42,18 @@ void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char 
     LIST_PUSH(builder->trace.warnings, text_take(&warning));
 }
 
-static void append(builder_t *builder, request_t request)
+INLINE void append(builder_t *builder, request_t request)
 {
     trace_t *trace = &builder->trace;
     uint32_t index = (uint32_t)trace->requests.count;
-    size_t runs = trace->line_runs.count;
-    const line_run_t *last = runs ? &trace->line_runs.items[runs - 1] : NULL;
-    if (!last || last->line + (index - last->request) != builder->line)
+    if (builder->line - index != builder->run_offset || trace->line_runs.count == 0) {
         LIST_PUSH(trace->line_runs, (line_run_t){index, (uint32_t)builder->line});
+        builder->run_offset = builder->line - index;
+    }
     LIST_PUSH(trace->requests, request);
 }
 
-static uint32_t new_slot(builder_t *builder, uint64_t id)
+INLINE uint32_t new_slot(builder_t *builder, uint64_t id)
 {
     if (builder->spare_slots.count == 0) {
         LIST_PUSH(builder->spare_slots, (uint32_t)builder->sizes.count);
@@ -70,7 +73,7 @@ static void resize(builder_t *builder, uint32_t slot, uint64_t size)
 }
 
 /* `request` has its kind, and its slot unless the block is new. */
-static bool place(builder_t *builder, const statement_t *statement, request_t request,
+INLINE bool place(builder_t *builder, const statement_t *statement, request_t request,
                   text_t *error)
 {
     trace_t *trace = &builder->trace;
@@ -101,7 +104,7 @@ static bool place_aligned(builder_t *builder, const statement_t *statement, text
     return place(builder, statement, request, error);
 }
 
-static void release(builder_t *builder, uint64_t id, request_kind_t kind)
+INLINE void release(builder_t *builder, uint64_t id, request_kind_t kind)
 {
     uint32_t slot = idmap_remove(&builder->slots, id);
     if (slot != SLOT_NULL) {
@@ -166,7 +169,24 @@ static bool store_pointer(builder_t *builder, const statement_t *statement, text
     return true;
 }
 
-bool builder_add(builder_t *builder, const statement_t *statement, text_t *error)
+__attribute__((noinline)) static bool add_rarer(builder_t *builder, const statement_t *statement,
+                                                text_t *error)
+{
+    switch (statement->letter) {
+    case 'c':
+        return place(builder, statement, (request_t){.kind = REQUEST_CALLOC}, error);
+    case 'm':
+        return place_aligned(builder, statement, error);
+    case 'r':
+        return reallocate(builder, statement, error);
+    case 'w':
+        return write_bytes(builder, statement, error);
+    default:
+        return store_pointer(builder, statement, error);
+    }
+}
+
+INLINE bool add(builder_t *builder, const statement_t *statement, text_t *error)
 {
     if (builder->trace.requests.count == TRACE_MAX_REQUESTS)
         return BUILDER_FAIL(builder, error, "the trace has more requests than the limit of %s",
@@ -181,21 +201,30 @@ bool builder_add(builder_t *builder, const statement_t *statement, text_t *error
         builder->trace.id_count = max_u64(builder->trace.id_count, statement->id + 1);
     }
 
-    switch (statement->letter) {
-    case 'a':
-        return place(builder, statement, (request_t){.kind = REQUEST_MALLOC}, error);
-    case 'c':
-        return place(builder, statement, (request_t){.kind = REQUEST_CALLOC}, error);
-    case 'm':
-        return place_aligned(builder, statement, error);
-    case 'r':
-        return reallocate(builder, statement, error);
-    case 'w':
-        return write_bytes(builder, statement, error);
-    case 'p':
-        return store_pointer(builder, statement, error);
-    default:
+    /* Two tests are mispredicted less often than the jump of a switch. */
+    if (statement->letter == 'f') {
         release(builder, statement->id, REQUEST_FREE);
         return true;
     }
+    if (statement->letter == 'a')
+        return place(builder, statement, (request_t){.kind = REQUEST_MALLOC}, error);
+    return add_rarer(builder, statement, error);
+}
+
+bool builder_add_lines(builder_t *builder, const statement_t *statements, size_t count,
+                       text_t *error)
+{
+    for (size_t i = 0; i < count; i++)
+        idmap_prefetch(&builder->slots, statements[i].id);
+    for (size_t i = 0; i < count; i++) {
+        builder->line++;
+        if (!add(builder, &statements[i], error))
+            return false;
+    }
+    return true;
+}
+
+bool builder_add(builder_t *builder, const statement_t *statement, text_t *error)
+{
+    return add(builder, statement, error);
 }

@@ -27,7 +27,8 @@ typedef enum {
 
 typedef struct {
     trace_t trace;
-    uint64_t line; /* of the statement at hand; the caller keeps this up */
+    uint64_t line;       /* of the statement at hand; the caller keeps this up */
+    uint64_t run_offset; /* a request's line less its index, in the last of the line runs */
     uint64_t live_payload;
     unsigned warned; /* a bit for each warning_t */
     idmap_t slots;
@@ -39,6 +40,10 @@ void builder_start(builder_t *builder, const char *name);
 
 /* False if the statement is illegal, with the cause after "name:line: ". */
 bool builder_add(builder_t *builder, const statement_t *statement, text_t *error);
+
+/* The same for statements on the lines that follow `line`, which it advances. */
+bool builder_add_lines(builder_t *builder, const statement_t *statements, size_t count,
+                       text_t *error);
 
 /* Releases the builder, and hands over its trace. */
 trace_t builder_finish(builder_t *builder);

@@ -1,4 +1,5 @@
-/* Open addressing with linear probing. The table is a power of two, at most half full. */
+/* The hash table has open addressing with linear probing. It is a power of two, at most half full.
+ */
 #include "harness/trace/idmap.h"
 
 #include "harness/base/base.h"
@@ -6,70 +7,119 @@
 
 #include <stdlib.h>
 
-static size_t home(const idmap_t *map, uint64_t id)
+#define FIRST_CAPACITY 64
+#define RECENT_PER_LIVE_ID 4 /* with fewer entries than this, a clash doubles the table */
+
+static size_t home(const idmap_hashed_t *table, uint64_t id)
 {
-    return mix64(id) & (map->capacity - 1);
+    return mix64(id ^ table->salt) & (table->capacity - 1);
 }
 
 /* Where the id is, or else where it would go. */
-static size_t find(const idmap_t *map, uint64_t id)
+static size_t find(const idmap_hashed_t *table, uint64_t id)
 {
-    size_t at = home(map, id);
-    while (map->entries[at].slot != SLOT_NULL && map->entries[at].id != id)
-        at = (at + 1) & (map->capacity - 1);
+    size_t at = home(table, id);
+    while (table->entries[at].slot != SLOT_NULL && table->entries[at].id != id)
+        at = (at + 1) & (table->capacity - 1);
     return at;
 }
 
-static void grow(idmap_t *map)
+static void grow_hashed(idmap_hashed_t *table)
 {
-    idmap_t old = *map;
-    map->capacity = max_u64(64, 2 * old.capacity);
-    map->entries = memory_new(map->capacity, sizeof *map->entries);
+    idmap_hashed_t old = *table;
+    table->capacity = max_u64(FIRST_CAPACITY, 2 * old.capacity);
+    table->entries = memory_new(table->capacity, sizeof *table->entries);
+    /* mix64 can be inverted, so without a salt a file could give all its ids one home. No result
+     * depends on the salt: nothing walks the table in order. */
+    if (old.capacity == 0)
+        table->salt = mix64((uint64_t)(clock_seconds(CLOCK_MONOTONIC) * 1e9 + 1e9)) ^
+                      (uintptr_t)table->entries;
     for (size_t i = 0; i < old.capacity; i++)
         if (old.entries[i].slot != SLOT_NULL)
-            map->entries[find(map, old.entries[i].id)] = old.entries[i];
+            table->entries[find(table, old.entries[i].id)] = old.entries[i];
     free(old.entries);
 }
 
-uint32_t idmap_get(const idmap_t *map, uint64_t id)
+static uint32_t put_hashed(idmap_hashed_t *table, uint64_t id, uint32_t slot)
 {
-    return map->count ? map->entries[find(map, id)].slot : SLOT_NULL;
-}
-
-uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot)
-{
-    if (2 * map->count >= map->capacity)
-        grow(map);
-    idmap_entry_t *entry = &map->entries[find(map, id)];
+    if (2 * table->count >= table->capacity)
+        grow_hashed(table);
+    idmap_entry_t *entry = &table->entries[find(table, id)];
     uint32_t before = entry->slot;
-    map->count += before == SLOT_NULL;
+    table->count += before == SLOT_NULL;
     *entry = (idmap_entry_t){id, slot};
     return before;
 }
 
-uint32_t idmap_remove(idmap_t *map, uint64_t id)
+uint32_t idmap_remove_hashed(idmap_t *map, uint64_t id)
 {
-    if (map->count == 0)
+    idmap_hashed_t *table = &map->hashed;
+    if (table->count == 0)
         return SLOT_NULL;
-    size_t mask = map->capacity - 1, hole = find(map, id);
-    uint32_t before = map->entries[hole].slot;
+    idmap_entry_t *entries = table->entries;
+    size_t mask = table->capacity - 1, hole = find(table, id);
+    uint32_t before = entries[hole].slot;
     if (before == SLOT_NULL)
         return before;
 
     /* Move back each later entry whose probe passes through the hole: no tombstones pile up. */
-    for (size_t at = (hole + 1) & mask; map->entries[at].slot != SLOT_NULL; at = (at + 1) & mask) {
-        if (((at - home(map, map->entries[at].id)) & mask) >= ((at - hole) & mask)) {
-            map->entries[hole] = map->entries[at];
+    for (size_t at = (hole + 1) & mask; entries[at].slot != SLOT_NULL; at = (at + 1) & mask) {
+        if (((at - home(table, entries[at].id)) & mask) >= ((at - hole) & mask)) {
+            entries[hole] = entries[at];
             hole = at;
         }
     }
-    map->entries[hole].slot = SLOT_NULL;
+    entries[hole].slot = SLOT_NULL;
+    table->count--;
     map->count--;
     return before;
 }
 
+/* Ids that did not clash before cannot clash in a table twice the size. */
+static void grow_recent(idmap_t *map)
+{
+    idmap_recent_t *old = map->recent;
+    size_t old_capacity = old ? map->recent_mask + 1 : 0;
+    size_t capacity = max_u64(FIRST_CAPACITY, 2 * old_capacity);
+    map->recent = memory_new(capacity, sizeof *map->recent);
+    map->recent_mask = capacity - 1;
+    for (size_t i = 0; i < old_capacity; i++)
+        map->recent[i | (old[i].id & old_capacity)] = old[i];
+    free(old);
+}
+
+uint32_t idmap_put_slowly(idmap_t *map, uint64_t id, uint32_t slot)
+{
+    if (id > UINT32_MAX) {
+        uint32_t before = put_hashed(&map->hashed, id, slot);
+        map->count += before == SLOT_NULL;
+        return before;
+    }
+    uint32_t before = idmap_remove(map, id);
+    if (!map->recent || (idmap_recent(map, id)->slot != SLOT_NULL &&
+                         map->recent_mask < RECENT_PER_LIVE_ID * map->count))
+        grow_recent(map);
+    idmap_recent_t *recent = &map->recent[id & map->recent_mask];
+    if (recent->slot != SLOT_NULL) {
+        put_hashed(&map->hashed, recent->id, recent->slot);
+        map->displaced_below = max_u64(map->displaced_below, (uint64_t)recent->id + 1);
+    }
+    *recent = (idmap_recent_t){(uint32_t)id, slot};
+    map->count++;
+    return before;
+}
+
+uint32_t idmap_get(const idmap_t *map, uint64_t id)
+{
+    const idmap_recent_t *recent = idmap_recent(map, id);
+    if (recent && recent->id == id && recent->slot != SLOT_NULL)
+        return recent->slot;
+    return map->hashed.count ? map->hashed.entries[find(&map->hashed, id)].slot : SLOT_NULL;
+}
+
 void idmap_free(idmap_t *map)
 {
-    free(map->entries);
+    free(map->recent);
+    free(map->hashed.entries);
     *map = (idmap_t){0};
 }

@@ -4,10 +4,12 @@
 #include "harness/base/escape.h"
 #include "harness/base/lines.h"
 #include "harness/base/paths.h"
+#include "harness/trace/plain.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { HEADER_WEIGHT, HEADER_IDS, HEADER_REQUESTS, HEADER_PEAK, HEADER_FIELDS };
 
@@ -141,6 +143,16 @@ static bool borrow_size(reader_t *reader, const field_t *field, statement_t *sta
     return true;
 }
 
+/* Whether the statement has a size that borrow_size could take. */
+static bool remember_size(reader_t *reader, const statement_t *statement)
+{
+    if (statement->letter != 'a' && statement->letter != 'r')
+        return false;
+    reader->previous_size = statement->size;
+    reader->has_previous_size = true;
+    return true;
+}
+
 static bool read_request(reader_t *reader)
 {
     const form_t *form = find_form(reader->cursor);
@@ -162,10 +174,7 @@ static bool read_request(reader_t *reader)
         reject_word(reader, "unexpected", "after");
         return FAIL(reader->error, " \"%s\"", form->usage);
     }
-    if (statement.letter == 'a' || statement.letter == 'r') {
-        reader->previous_size = statement.size;
-        reader->has_previous_size = true;
-    }
+    remember_size(reader, &statement);
     return builder_add(&reader->builder, &statement, reader->error);
 }
 
@@ -214,6 +223,34 @@ static bool read_line(reader_t *reader, const char *line)
     return (!find_form(start) || header_is_whole(reader)) && read_request(reader);
 }
 
+/* Reads on for as long as the lines in memory are plain. The next is left for read_line. */
+static bool read_plain_lines(reader_t *reader, lines_t *lines)
+{
+    statement_t statements[PLAIN_BATCH];
+    for (size_t count; (count = plain_read(lines, statements)) > 0;) {
+        if (!builder_add_lines(&reader->builder, statements, count, reader->error))
+            return false;
+        while (count > 0 && !remember_size(reader, &statements[count - 1]))
+            count--;
+    }
+    return true;
+}
+
+/* Makes room for what the header promises, or else for what a file of this size tends to hold. */
+static void expect_requests(reader_t *reader, FILE *file)
+{
+    struct stat status;
+    if (fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode))
+        return;
+    uint64_t most = min_u64((uint64_t)status.st_size / strlen("f 0\n"), TRACE_MAX_REQUESTS);
+    uint64_t promised = reader->header[HEADER_REQUESTS];
+    bool credible = reader->header_count > 0 && promised <= most;
+    uint64_t likely = credible ? promised : most / 3; /* twelve bytes a line */
+    most = credible ? promised : most;
+    LIST_EXPECT(reader->builder.trace.requests, likely, most);
+    LIST_EXPECT(reader->builder.trace.ids, likely - likely / 2, most);
+}
+
 static void compare_header(reader_t *reader, int field, warning_t kind, const char *what,
                            uint64_t found)
 {
@@ -252,7 +289,14 @@ bool trace_read(trace_t *trace, FILE *file, const char *name, text_t *error)
     lines_status_t status;
     for (char *line; (status = lines_next(lines, &line, error)) == LINES_LINE;) {
         reader.builder.line = lines_number(lines);
+        size_t before = reader.builder.trace.requests.count;
         if (!read_line(&reader, line))
+            break;
+        if (reader.builder.trace.requests.count == before)
+            continue;
+        if (before == 0)
+            expect_requests(&reader, file);
+        if (!read_plain_lines(&reader, lines))
             break;
     }
     lines_close(lines);

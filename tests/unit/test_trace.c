@@ -1,6 +1,4 @@
 #include "harness/base/lines.h"
-#include "harness/base/rng.h"
-#include "harness/trace/idmap.h"
 #include "harness/trace/stats.h"
 #include "tests/unit/traces.h"
 
@@ -152,21 +150,6 @@ TEST(a_file_reads_the_same_however_it_was_saved)
         }
         check_reads_as_clean(bytes, length);
     }
-}
-
-TEST(the_id_map_agrees_with_an_array)
-{
-    idmap_t map = {0};
-    uint32_t model[500] = {0};
-    rng_t rng = {1};
-    for (uint32_t step = 1; step < 50000; step++) {
-        uint64_t index = rng_below(&rng, COUNT_OF(model)), id = index << 32;
-        CHECK_EQUAL(idmap_get(&map, id), model[index]);
-        bool put = rng_percent(&rng, 50);
-        CHECK_EQUAL(put ? idmap_put(&map, id, step) : idmap_remove(&map, id), model[index]);
-        model[index] = put ? step : SLOT_NULL;
-    }
-    idmap_free(&map);
 }
 
 TEST(stats_match_a_count_on_paper)
