@@ -6,7 +6,7 @@
 
 static course_lines_t lines;
 static scoring_t scoring;
-static bool tab_separated, with_gdb, with_cost, ignored;
+static bool tab_separated, with_gdb, with_cost, with_latency, ignored;
 
 #define FLAG(letter, name, help, target)                                                           \
     (&(const option_t){letter, name, NULL, help, option_set_flag, target, 0, 0})
@@ -32,6 +32,7 @@ static int evaluate_and_report(const inputs_t *inputs, text_t *error)
     replay_settings_t settings = options_replay_settings();
     settings.breakdown = output_is_data() || options.verbosity >= 2;
     settings.cost = with_cost || scoring_needs_cost(&inputs->subjects);
+    settings.latency = with_latency;
     scoring.required = lines.autograder || lines.autolab;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
     bool evaluated =
@@ -56,7 +57,9 @@ static int run(const strings_t *arguments, text_t *error)
 {
     inputs_t inputs = {0};
     int status = EXIT_BAD_INPUT;
-    if (inputs_load(&inputs, arguments, error))
+    if (with_latency && options.check_only)
+        text_add(error, "--latency is a timing, so it cannot go with --check-only or -c");
+    else if (inputs_load(&inputs, arguments, error))
         status = with_gdb ? debugger_run(&inputs, error) : evaluate_and_report(&inputs, error);
     inputs_free(&inputs);
     return status;
@@ -78,6 +81,7 @@ static const option_t *const accepted[] = {
     &option_thorough,
     &option_check_level,
     FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
+    FLAG(0, "latency", "also time each request: p50, p99 and maximum", &with_latency),
     FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
     &option_timeout,
     &option_jobs,

@@ -125,8 +125,8 @@ const option_t option_allocator = {
     .value = "LIST",
     .set = option_add_string,
     .target = &options.allocator_lists,
-    .help = "a .c file, a folder, a name from `mdriver list`, or\nall; comma-separated, "
-            "repeatable. By default\n./mm.c if there is one, and otherwise all",
+    .help = "a .c file, a folder, a .so, a name from `mdriver\nlist`, or all; comma-separated, "
+            "repeatable. By\ndefault ./mm.c if there is one, and otherwise all",
 };
 const option_t option_libc = {
     .letter = 'l',

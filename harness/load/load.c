@@ -6,8 +6,10 @@
 #include "harness/load/build.h"
 #include "harness/load/builtin.h"
 #include "harness/load/keys.h"
+#include "harness/replay/peer.h"
 #include "memlib_control.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -61,6 +63,32 @@ static void add_builtin(subjects_t *subjects, const allocator_t *allocator, cons
     LIST_PUSH(*subjects, (subject_t){.name = memory_copy_string(name), .allocator = allocator});
 }
 
+/* As in libmimalloc.so, or libmimalloc.so.2.0. */
+static bool names_library(const char *name)
+{
+    size_t length = strlen(name);
+    while (length > 0 && strchr(".0123456789", name[length - 1]))
+        length--;
+    return length > 3 && strncmp(name + length - 3, ".so", 3) == 0 && !paths_is_folder(name);
+}
+
+/* A bare name that is no file here is left for the system's loader to find. */
+static bool add_library(subjects_t *subjects, const char *name, text_t *error)
+{
+    bool is_bare = !strchr(name, '/'), exists = access(name, R_OK) == 0;
+    if (!is_bare && !exists)
+        return FAIL(error, "cannot read %s: %s", name, strerror(errno));
+    char *library = text_format("%s%s", is_bare && exists ? "./" : "", name);
+    const allocator_t *allocator = peer_examine(library, error);
+    if (!allocator) {
+        free(library);
+        return false;
+    }
+    add_builtin(subjects, allocator, name);
+    subjects->items[subjects->count - 1].library = library;
+    return true;
+}
+
 static bool add_named(subjects_t *subjects, const char *name, const load_settings_t *settings,
                       text_t *error)
 {
@@ -75,11 +103,14 @@ static bool add_named(subjects_t *subjects, const char *name, const load_setting
         add_builtin(subjects, allocator, name);
         return true;
     }
+    if (names_library(name))
+        return add_library(subjects, name, error);
     if (strpbrk(name, "./") || paths_is_folder(name))
         return load_submission(subjects, name, settings, error);
-    text_printf(error,
-                "there is no allocator \"%s\"; give a .c file or a folder, or choose from all",
-                name);
+    text_printf(
+        error,
+        "there is no allocator \"%s\"; give a .c file, a folder or a .so, or choose from all",
+        name);
     for (size_t i = 0; i < builtin_count(); i++)
         text_printf(error, ", %s", builtin_at(i)->name);
     return false;
@@ -126,8 +157,8 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_sett
             continue;
         subject->course = settings->course ? settings->course : common_course(subjects);
         load_rules(subject, settings);
-        if (!keys_configure(subject->allocator, subject->name, subject->alignment, &subject->config,
-                            error))
+        if (!subject->library && !keys_configure(subject->allocator, subject->name,
+                                                 subject->alignment, &subject->config, error))
             return false;
     }
     return true;
@@ -140,6 +171,7 @@ void subject_free(subject_t *subject)
     free(subject->why_barred);
     free(subject->options);
     free(subject->source);
+    free(subject->library);
     free(subject->name);
 }
 

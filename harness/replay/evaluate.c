@@ -2,23 +2,23 @@
 
 #include "harness/replay/breakdown.h"
 #include "harness/replay/diagnose.h"
-#include "harness/replay/timing.h"
+#include "harness/replay/schedule.h"
 
 #include <stdlib.h>
 
 typedef struct {
     result_t *results;
-    checked_t *checked; /* by result */
+    timing_t *timings; /* by result */
     size_t count;
     const replay_settings_t *settings;
     const observer_t *observer;
     text_t *error;
 } run_t;
 
-static void announce(const run_t *run, const char *activity, size_t index)
+static void announce(const run_t *run, const char *activity, size_t index, size_t done)
 {
     if (run->observer->progress)
-        run->observer->progress(activity, &run->results[index], index, run->count);
+        run->observer->progress(activity, &run->results[index], done, run->count);
 }
 
 /* One bug tends to fail every trace, and the long search would find it each time. */
@@ -56,7 +56,7 @@ typedef struct {
 static bool start_check(const run_t *run, check_t *check, size_t index)
 {
     const result_t *result = &run->results[index];
-    announce(run, "checking", index);
+    announce(run, "checking", index, index);
     check->index = index;
     replay_prepare(&check->replay, result->subject, result->trace, run->settings);
     if (run->settings->breakdown && result->subject->allocator)
@@ -71,7 +71,10 @@ static bool finish_check(const run_t *run, check_t *check)
     result_t *result = &run->results[check->index];
     record(run, result, &check->replay);
     if (result->status == STATUS_OK)
-        run->checked[check->index] = timing_baseline(&check->replay);
+        run->timings[check->index] = timing_new(&check->replay);
+    if (result->status == STATUS_OK && check->replay.channel->resident != CHANNEL_NO_FIGURE &&
+        check->replay.job.foreign_heap)
+        result->resident = (double)check->replay.channel->resident;
     if (result->status == STATUS_OK && check->replay.job.collector) {
         result->collections = (double)check->replay.channel->collected.collections;
         result->bytes_reclaimed = (double)check->replay.channel->collected.bytes_reclaimed;
@@ -121,22 +124,31 @@ static bool check_all(const run_t *run)
     return going;
 }
 
-static bool time_all(const run_t *run)
+static bool time_once(const run_t *run, size_t index, bool latency)
 {
+    result_t *result = &run->results[index];
+    round_t round;
+    replay_t *replay =
+        timing_round(&run->timings[index], &round, result, latency, run->settings, run->error);
+    if (replay)
+        record(run, result, replay);
+    round_free(&round);
+    return replay != NULL;
+}
+
+static bool time_all(const run_t *run, evaluation_t *evaluation)
+{
+    const replay_settings_t *settings = run->settings;
+    schedule_t schedule = {.evaluation = evaluation, .timings = run->timings, .settings = settings};
     bool going = true;
-    for (size_t i = 0; going && i < run->count; i++) {
-        result_t *result = &run->results[i];
-        bool check_only = run->settings->check_only;
-        if (result->status != STATUS_OK || (check_only && !result->subject->program))
-            continue;
-        announce(run, check_only ? "repeating" : "timing", i);
-        timing_t timing;
-        replay_t *replay =
-            timing_measure(&timing, result, &run->checked[i], run->settings, run->error);
-        going = replay != NULL;
-        if (going)
-            record(run, result, replay);
-        timing_free(&timing);
+    for (size_t index; going && schedule_next(&schedule, &index);) {
+        size_t done = (size_t)(schedule_progress(&schedule) * (double)(run->count - 1));
+        announce(run, settings->check_only ? "repeating" : "timing", index, done);
+        going = time_once(run, index, false);
+    }
+    for (size_t i = 0; going && settings->latency && i < run->count; i++) {
+        announce(run, "timing requests", i, i);
+        going = run->results[i].status != STATUS_OK || time_once(run, i, true);
     }
     return going;
 }
@@ -154,16 +166,14 @@ bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings,
               const observer_t *observer, text_t *error)
 {
     size_t count = evaluation->subject_count * evaluation->trace_count;
-    run_t run = {evaluation->results,
-                 memory_new(count, sizeof(checked_t)),
-                 count,
-                 settings,
-                 observer,
-                 error};
+    run_t run = {
+        evaluation->results, memory_new(count, sizeof(timing_t)), count, settings, observer, error};
     for (size_t i = 0; i < count; i++)
         fail_if_barred(&evaluation->results[i]);
-    bool done = check_all(&run) && (settings->once || time_all(&run));
-    free(run.checked);
+    bool done = check_all(&run) && (settings->once || time_all(&run, evaluation));
+    for (size_t i = 0; i < count; i++)
+        timing_free(&run.timings[i]);
+    free(run.timings);
     evaluation_summarize(evaluation);
     return done;
 }

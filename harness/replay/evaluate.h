@@ -1,5 +1,5 @@
-/* Every allocator on every trace: the checked passes side by side, then the timed ones, one at a
- * time so that none competes with another for a core. */
+/* Every allocator on every trace: the checked passes side by side, then the timed ones, taking
+ * turns so that none competes with another for a core. */
 #ifndef MDRIVER_EVALUATE_H
 #define MDRIVER_EVALUATE_H
 

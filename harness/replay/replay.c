@@ -1,5 +1,6 @@
 #include "harness/replay/replay.h"
 
+#include "harness/replay/peer.h"
 #include "harness/runner/runner.h"
 #include "harness/sandbox/sandbox.h"
 
@@ -31,6 +32,21 @@ void replay_pass_files(const replay_t *replay, strings_t *command)
     }
 }
 
+static void report_no_exec(const replay_t *replay, const char *what)
+{
+    fault_t *fault = &replay->channel->fault;
+    *fault = (fault_t){.kind = FAULT_SETUP, .number = errno};
+    snprintf(fault->note, sizeof fault->note, "%s", what);
+    replay->channel->finished = true;
+}
+
+static void run_peer(void *context)
+{
+    const replay_t *replay = context;
+    peer_exec(replay->subject->library, replay->job.mode, replay->job_fd, replay->channel_fd);
+    report_no_exec(replay, "start a process for the system's malloc or a library");
+}
+
 static void run_submission(void *context)
 {
     const replay_t *replay = context;
@@ -40,9 +56,7 @@ static void run_submission(void *context)
     LIST_PUSH(command, NULL);
     if (sandbox_confine_runner(replay->job.heap_limit, replay->child.limits.total))
         fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
-    replay->channel->fault =
-        (fault_t){.kind = FAULT_SETUP, .number = errno, .note = "start the submission's program"};
-    replay->channel->finished = true;
+    report_no_exec(replay, "start the submission's program");
 }
 
 static uint64_t position(void *context)
@@ -91,7 +105,9 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
     };
     if (subject->program)
         replay->job.entry = subject->program->entry;
-    replay->child = (child_t){.body = subject->program ? run_submission : run_builtin,
+    replay->child = (child_t){.body = subject->program              ? run_submission
+                                      : subject_is_foreign(subject) ? run_peer
+                                                                    : run_builtin,
                               .position = position,
                               .context = replay,
                               .limits = limits_for(replay)};
@@ -115,7 +131,7 @@ bool replay_open_files(replay_t *replay, text_t *error)
             write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
             ftruncate(replay->channel_fd, (off_t)channel_size(job)) == 0 &&
             fcntl(replay->channel_fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW) == 0) ||
-           FAIL(error, "cannot make a file in memory for the submission: %s", strerror(errno));
+           FAIL(error, "cannot make a file in memory for the replay: %s", strerror(errno));
 }
 
 void replay_close_files(replay_t *replay)
@@ -139,7 +155,7 @@ static bool map_and_start(replay_t *replay, int fd, text_t *error)
 
 bool replay_start(replay_t *replay, text_t *error)
 {
-    if (!replay->subject->program)
+    if (replay->child.body == run_builtin)
         return map_and_start(replay, -1, error);
     bool started =
         replay_open_files(replay, error) && map_and_start(replay, replay->channel_fd, error);
@@ -190,6 +206,19 @@ static uint64_t requests_logged(const replay_t *replay)
     if (fault->kind == FAULT_NONE || fault->stage == STAGE_END)
         return replay->job.request_count;
     return fault->stage < STAGE_CALL ? 0 : fault->request + (fault->stage > STAGE_CALL);
+}
+
+/* Most timed passes repeat the placements of the checked pass, which was audited. */
+static bool needs_audit(const replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    const placements_t *placements = &replay->placements;
+    if (job->mode != JOB_TIME || replay->fault.kind != FAULT_NONE)
+        return true;
+    if (job->foreign_heap)
+        return !ledger_foreign_is_sound(job, placements->addresses);
+    return placements->heap_size < job->timing.heap_size ||
+           ledger_digest(placements->addresses, job->placement_count) != job->timing.digest;
 }
 
 /* A misplaced block in the log comes before whatever else went wrong, and may be its cause. */
@@ -246,7 +275,8 @@ bool replay_finish(replay_t *replay, text_t *error)
     };
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
         return FAIL(error, "cannot allocate memory for a map of the heap: %s", strerror(errno));
-    audit(replay);
+    if (needs_audit(replay))
+        audit(replay);
     bool unfinished = replay->fault.kind != FAULT_NONE && replay->fault.stage != STAGE_END;
     replay->requests_done = unfinished ? replay->fault.request : job->request_count;
     if (job->segment)

@@ -19,6 +19,7 @@ typedef struct {
     double stall;    /* seconds for one request; 0 for the default */
     bool hasty;      /* make no search for a fault's cause */
     bool once;       /* make the checked pass alone, even for a submission */
+    bool latency;    /* also time each request by itself */
     bool cost;       /* the results have a cost, which harness/cost adds after evaluate */
 } replay_settings_t;
 
@@ -38,7 +39,7 @@ typedef struct {
     const allocator_block_t *blocks; /* from the walk that the job asked for, or NULL */
     size_t block_count;
     channel_t *channel;
-    int job_fd, channel_fd; /* while a submission is being started */
+    int job_fd, channel_fd; /* while a submission or a peer is being started */
 } replay_t;
 
 /* Sets up a checked pass. The replay must not move afterwards. */

@@ -1,6 +1,10 @@
 #include "harness/replay/result.h"
 
+#include "harness/replay/statistics.h"
+
 #include <stdlib.h>
+
+#define NO_RATIO ((ratio_t){UNMEASURED, UNMEASURED, false})
 
 static void drop_figures(result_t *result)
 {
@@ -8,8 +12,10 @@ static void drop_figures(result_t *result)
     result->seconds = result->ops_per_sec = result->spread = UNMEASURED;
     result->cost_per_op = UNMEASURED;
     result->collections = result->bytes_reclaimed = UNMEASURED;
-    result->samples = 0;
-    result->has_breakdown = false;
+    result->resident = UNMEASURED;
+    result->samples = result->round_count = 0;
+    result->ratio = NO_RATIO;
+    result->has_breakdown = result->has_latency = false;
 }
 
 void result_fail(result_t *result, status_t status, const char *kind, uint64_t line, char *message)
@@ -60,7 +66,9 @@ bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t me
 
 static summary_t summarize(const evaluation_t *evaluation, size_t subject)
 {
-    summary_t summary = {.subject = &evaluation->subjects[subject], .score = {.total = UNMEASURED}};
+    summary_t summary = {.subject = &evaluation->subjects[subject],
+                         .ratio = NO_RATIO,
+                         .score = {.total = UNMEASURED}};
     double utilizations = 0, reciprocals = 0, spaced = 0, timed = 0, costs = 0, costed = 0;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = evaluation_result(evaluation, subject, t);
@@ -85,10 +93,57 @@ static summary_t summarize(const evaluation_t *evaluation, size_t subject)
     return summary;
 }
 
+/* A comparison is on one trace, or else on all that count for throughput. */
+#define SUMMARY SIZE_MAX
+
+static double speed_on(const evaluation_t *evaluation, size_t subject, size_t trace)
+{
+    return trace == SUMMARY ? evaluation->summaries[subject].ops_per_sec
+                            : evaluation_result(evaluation, subject, trace)->ops_per_sec;
+}
+
+static ratio_t ratio_on(const evaluation_t *evaluation, size_t subject, size_t fastest,
+                        size_t trace)
+{
+    if (subject == fastest)
+        return (ratio_t){1, UNMEASURED, true};
+    const result_t **ours = memory_new(2 * evaluation->trace_count, sizeof(result_t *));
+    const result_t **theirs = ours + evaluation->trace_count;
+    size_t count = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        if (trace == SUMMARY ? evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT) : t == trace) {
+            ours[count] = evaluation_result(evaluation, subject, t);
+            theirs[count++] = evaluation_result(evaluation, fastest, t);
+        }
+    }
+    ratio_t ratio = statistics_ratio(ours, theirs, count);
+    free((void *)ours);
+    return ratio;
+}
+
+static void compare_on(evaluation_t *evaluation, size_t trace)
+{
+    size_t fastest = 0, timed = 0;
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        double speed = speed_on(evaluation, s, trace);
+        if (!isnan(speed) && (timed++ == 0 || speed > speed_on(evaluation, fastest, trace)))
+            fastest = s;
+    }
+    for (size_t s = 0; timed > 1 && s < evaluation->subject_count; s++) {
+        ratio_t *ratio = trace == SUMMARY ? &evaluation->summaries[s].ratio
+                                          : &evaluation_result(evaluation, s, trace)->ratio;
+        if (!isnan(speed_on(evaluation, s, trace)))
+            *ratio = ratio_on(evaluation, s, fastest, trace);
+    }
+}
+
 void evaluation_summarize(evaluation_t *evaluation)
 {
     for (size_t s = 0; s < evaluation->subject_count; s++)
         evaluation->summaries[s] = summarize(evaluation, s);
+    for (size_t t = 0; t < evaluation->trace_count; t++)
+        compare_on(evaluation, t);
+    compare_on(evaluation, SUMMARY);
 }
 
 bool evaluation_all_ok(const evaluation_t *evaluation)

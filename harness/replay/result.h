@@ -33,6 +33,20 @@ typedef struct {
     double perfect_fit; /* the peak of the live blocks' least sizes: a heap with no holes */
 } breakdown_t;
 
+/* An allocator's time over that of the fastest. UNMEASURED with nothing to compare. */
+typedef struct {
+    double value;
+    double uncertainty; /* to either side, at 99%; UNMEASURED after a single round */
+    bool fastest;
+} ratio_t;
+
+static inline bool ratio_is_different(const ratio_t *ratio)
+{
+    return ratio->value - ratio->uncertainty > 1;
+}
+
+#define RESULT_MAX_ROUNDS 150
+
 typedef struct {
     const subject_t *subject;
     const trace_t *trace;
@@ -40,10 +54,16 @@ typedef struct {
 
     double heap_size; /* the largest, in bytes */
     double utilization;
-    double seconds; /* for one pass: the median of the samples */
+    double seconds; /* for one pass: the trimmed mean of the rounds */
     double ops_per_sec;
     double spread; /* half the samples' interquartile range, over their median */
     uint64_t samples;
+    double rounds[RESULT_MAX_ROUNDS]; /* seconds for one pass, in each */
+    size_t round_count;
+    ratio_t ratio;
+    bool has_latency;
+    latencies_t latency;
+    double resident;                     /* a foreign heap's peak, in bytes */
     double cost_per_op;                  /* instructions; see harness/cost */
     double collections, bytes_reclaimed; /* by a collector, in one pass */
     bool has_breakdown;
@@ -77,6 +97,7 @@ typedef struct {
     double utilization;
     double ops_per_sec;
     double cost_per_op; /* the mean over the traces that count for throughput */
+    ratio_t ratio;
     score_t score;
 } summary_t;
 

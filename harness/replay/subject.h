@@ -42,6 +42,7 @@ typedef struct {
 
     const struct course *course; /* NULL if there is none */
     char *source;                /* a submission's main file */
+    char *library;               /* a peer's, unless it is the system's malloc */
     const char *init_name;
     char *options;   /* what the command line needs, besides -m, to give the same subject again */
     strings_t notes; /* what the user should know of how it was loaded */

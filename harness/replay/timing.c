@@ -1,110 +1,143 @@
 #include "harness/replay/timing.h"
 
+#include "harness/replay/statistics.h"
+
 #include <stdlib.h>
 
-#define TARGET_SECONDS 0.04
-#define BUDGET_SECONDS 1.5
-#define SLOW_SECONDS 0.5
+#define ROUND_SECONDS 0.003 /* of samples */
+#define BUDGET_SECONDS 1.5  /* for passes made to see a fault again, or for latencies */
+#define SLOW_CHECK_SECONDS 0.5
+#define SLOW_PASS_SECONDS 0.02
 #define MAX_PREFAULT GIB
+#define PREFAULT_BYTES_PER_SECOND 1e9
+#define SECONDS_TO_TIME_A_REQUEST 2e-6 /* where reading the clock is a system call */
 
-checked_t timing_baseline(const replay_t *checked)
+timing_t timing_new(const replay_t *checked)
 {
-    uint64_t digest = ledger_digest(checked->placements.addresses, checked->job.placement_count);
-    return (checked_t){checked->heap_size, digest, checked->child.seconds};
-}
-
-static int compare_doubles(const void *a, const void *b)
-{
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
-static double quantile(const double *sorted, size_t count, double fraction)
-{
-    double rank = fraction * (double)(count - 1);
-    size_t below = (size_t)rank, above = min_u64(below + 1, count - 1);
-    return sorted[below] + (rank - (double)below) * (sorted[above] - sorted[below]);
-}
-
-double timing_median(double *samples, size_t count, double *spread)
-{
-    qsort(samples, count, sizeof *samples, compare_doubles);
-    double median = quantile(samples, count, 0.5);
-    double range = quantile(samples, count, 0.75) - quantile(samples, count, 0.25);
-    *spread = count > 1 ? range / 2 / median : UNMEASURED;
-    return median;
-}
-
-static void prepare(replay_t *replay, const result_t *result, const checked_t *checked,
-                    const replay_settings_t *settings)
-{
-    replay_prepare(replay, result->subject, result->trace, settings);
-    limits_t *limits = &replay->child.limits;
-    replay->job.mode = JOB_TIME;
-    replay->job.timing = (timing_plan_t){
+    return (timing_t){
         .heap_size = checked->heap_size,
-        .digest = checked->digest,
-        .min_passes = result->subject->program ? 2 : 1, /* the second shows what init forgets */
-        .target = TARGET_SECONDS,
-        .budget = limits->total > 0 ? fmin(limits->total / 2, BUDGET_SECONDS) : BUDGET_SECONDS,
-        .slow = checked->seconds > SLOW_SECONDS && checked->heap_size <= MAX_PREFAULT &&
-                !replay->job.foreign_heap,
+        .digest = ledger_digest(checked->placements.addresses, checked->job.placement_count),
+        .checked_seconds = checked->child.seconds,
     };
-    if (settings->check_only)
-        replay->job.timing.target = replay->job.timing.budget = 0;
-    /* An allocator that got through the checked pass in time is not timed out by our repeats. */
-    if (limits->total > 0)
-        limits->total = fmax(limits->total, replay->job.timing.budget + 5 * checked->seconds + 0.5);
-}
-
-static void take_samples(result_t *result, replay_t *replay)
-{
-    channel_t *channel = replay->channel;
-    bool sound = channel->sample_count > 0;
-    for (size_t i = 0; i < channel->sample_count; i++)
-        sound = sound && isnormal(channel->samples[i]) && channel->samples[i] > 0;
-    if (!sound) {
-        replay->fault = (fault_t){.kind = FAULT_CHANNEL};
-        return;
-    }
-    result->samples = channel->sample_count;
-    result->seconds = timing_median(channel->samples, channel->sample_count, &result->spread);
-    result->ops_per_sec = (double)result->trace->requests.count / result->seconds;
-}
-
-/* The quick way leaves each pass the heap that the last one dirtied. An allocator is entitled to
- * zeros, so if anything goes amiss, a second try with a clean heap decides. */
-replay_t *timing_measure(timing_t *timing, result_t *result, const checked_t *checked,
-                         const replay_settings_t *settings, text_t *error)
-{
-    *timing = (timing_t){0};
-    replay_t *quick = &timing->quick, *careful = &timing->careful, *deciding = quick;
-    prepare(quick, result, checked, settings);
-    double patience = BUDGET_SECONDS + 20 * checked->seconds + 0.5;
-    limits_t *limits = &quick->child.limits;
-    limits->total = limits->total > 0 ? fmin(limits->total, patience) : patience;
-    if (!replay_run(quick, error))
-        return NULL;
-
-    if (quick->fault.kind != FAULT_NONE || quick->heap_size > checked->heap_size) {
-        prepare(careful, result, checked, settings);
-        timing_plan_t *plan = &careful->job.timing;
-        plan->scrub = true;
-        plan->passes = quick->channel->pass;
-        plan->min_passes = max_u64(plan->min_passes, min_u64(plan->passes, 2));
-        if (!replay_run(careful, error))
-            return NULL;
-        /* It clears the allocator only if it gets as far as the pass that failed. */
-        if (careful->fault.kind != FAULT_NONE || careful->channel->pass >= quick->fault.pass)
-            deciding = careful;
-    }
-    if (deciding->fault.kind == FAULT_NONE && !settings->check_only)
-        take_samples(result, deciding);
-    return deciding;
 }
 
 void timing_free(timing_t *timing)
 {
-    replay_free(&timing->quick);
-    replay_free(&timing->careful);
+    free(timing->samples.items);
+}
+
+/* Whether faulting the heap in directly is the cheaper warm-up, and cold caches are no matter. */
+static bool is_slow(const timing_t *timing, const result_t *result)
+{
+    if (subject_is_foreign(result->subject) || timing->heap_size > MAX_PREFAULT)
+        return false;
+    if (result->round_count == 0)
+        return timing->checked_seconds > SLOW_CHECK_SECONDS;
+    return result->seconds >
+           fmax(SLOW_PASS_SECONDS, (double)timing->heap_size / PREFAULT_BYTES_PER_SECOND);
+}
+
+static void prepare(replay_t *replay, const timing_t *timing, const result_t *result, bool latency,
+                    const replay_settings_t *settings)
+{
+    replay_prepare(replay, result->subject, result->trace, settings);
+    limits_t *limits = &replay->child.limits;
+    timing_plan_t *plan = &replay->job.timing;
+    replay->job.mode = JOB_TIME;
+    *plan = (timing_plan_t){
+        .heap_size = timing->heap_size,
+        .digest = timing->digest,
+        /* The second pass shows what init forgets. */
+        .min_passes = result->subject->program && result->round_count == 0 ? 2 : 1,
+        .target = ROUND_SECONDS,
+        .budget = limits->total > 0 ? fmin(limits->total / 2, BUDGET_SECONDS) : BUDGET_SECONDS,
+        .slow = is_slow(timing, result),
+        .scrub = timing->scrub,
+        .latency = latency,
+    };
+    if (settings->check_only)
+        plan->target = plan->budget = 0;
+    /* An allocator that got through the checked pass in time is not timed out by our repeats. */
+    double clocks = latency ? SECONDS_TO_TIME_A_REQUEST * (double)replay->job.request_count : 0;
+    if (limits->total > 0)
+        limits->total =
+            fmax(limits->total, plan->budget + 5 * (timing->checked_seconds + clocks) + 0.5);
+}
+
+static bool take_samples(timing_t *timing, result_t *result, channel_t *channel)
+{
+    for (size_t i = 0; i < channel->sample_count; i++) {
+        if (!isnormal(channel->samples[i]) || channel->samples[i] < 0)
+            return false;
+        LIST_PUSH(timing->samples, channel->samples[i]);
+    }
+    if (channel->sample_count == 0)
+        return false;
+    result->rounds[result->round_count++] =
+        statistics_round(channel->samples, channel->sample_count);
+    statistics_median(timing->samples.items, timing->samples.count, &result->spread);
+    result->samples = timing->samples.count;
+    result->seconds = statistics_seconds(result);
+    result->ops_per_sec = (double)result->trace->requests.count / result->seconds;
+    return true;
+}
+
+static bool take_latencies(result_t *result, const latencies_t *found)
+{
+    if (found->p50 > found->p99 || found->p99 > found->max ||
+        found->slowest >= result->trace->requests.count)
+        return false;
+    result->latency = *found;
+    result->has_latency = true;
+    return true;
+}
+
+/* The quick way leaves each pass the heap that the last one dirtied. An allocator is entitled to
+ * zeros, so if anything goes amiss, a second try with a clean heap decides. */
+static replay_t *run_round(timing_t *timing, round_t *round, const result_t *result, bool latency,
+                           const replay_settings_t *settings, text_t *error)
+{
+    replay_t *quick = &round->quick, *careful = &round->careful;
+    prepare(quick, timing, result, latency, settings);
+    double patience = BUDGET_SECONDS + 20 * timing->checked_seconds + 0.5;
+    limits_t *limits = &quick->child.limits;
+    if (!timing->scrub && !latency)
+        limits->total = limits->total > 0 ? fmin(limits->total, patience) : patience;
+    if (!replay_run(quick, error))
+        return NULL;
+    if (timing->scrub || (quick->fault.kind == FAULT_NONE && quick->heap_size <= timing->heap_size))
+        return quick;
+
+    timing->scrub = true;
+    prepare(careful, timing, result, latency, settings);
+    timing_plan_t *plan = &careful->job.timing;
+    plan->passes = quick->channel->pass;
+    plan->min_passes = max_u64(plan->min_passes, min_u64(plan->passes, 2));
+    if (!replay_run(careful, error))
+        return NULL;
+    /* It clears the allocator only if it gets as far as the pass that failed. */
+    bool decides = careful->fault.kind != FAULT_NONE || careful->channel->pass >= quick->fault.pass;
+    return decides ? careful : quick;
+}
+
+replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, bool latency,
+                       const replay_settings_t *settings, text_t *error)
+{
+    *round = (round_t){0};
+    replay_t *replay = run_round(timing, round, result, latency, settings, error);
+    if (!replay)
+        return NULL;
+    timing->last = replay->child.seconds;
+    timing->spent += timing->last;
+    if (replay->fault.kind == FAULT_NONE && !settings->check_only &&
+        !(latency ? take_latencies(result, &replay->channel->latency)
+                  : take_samples(timing, result, replay->channel)))
+        replay->fault = (fault_t){.kind = FAULT_CHANNEL};
+    return replay;
+}
+
+void round_free(round_t *round)
+{
+    replay_free(&round->quick);
+    replay_free(&round->careful);
 }

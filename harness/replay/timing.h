@@ -1,30 +1,34 @@
-/* mdriver's side of the timed passes. docs/measuring.md gives the method. */
+/* mdriver's side of the timed passes of one allocator on one trace. They are made in rounds, each
+ * in a new process. docs/measuring.md gives the method. */
 #ifndef MDRIVER_TIMING_H
 #define MDRIVER_TIMING_H
 
 #include "harness/replay/replay.h"
 #include "harness/replay/result.h"
 
-/* What timing needs to know of a checked pass that went well. */
+/* What one round leaves for the next. */
 typedef struct {
-    uint64_t heap_size, digest;
-    double seconds;
-} checked_t;
+    uint64_t heap_size, digest; /* of the checked pass */
+    double checked_seconds;
+    bool scrub;         /* the allocator needs a zeroed heap for each pass */
+    double spent, last; /* seconds: in all rounds, and in the last */
+    LIST_OF(double) samples;
+} timing_t;
 
-checked_t timing_baseline(const replay_t *checked);
+/* From a checked pass that went well. */
+timing_t timing_new(const replay_t *checked);
+void timing_free(timing_t *timing);
 
 typedef struct {
     replay_t quick, careful;
-} timing_t;
+} round_t;
 
-/* Times the result's allocator on its trace, and returns the replay that decides the matter, or
- * NULL on an error. If that replay has no fault, the result has its throughput. Either way, the
- * caller frees `timing`. Under check_only it makes just the passes that a verdict needs. */
-replay_t *timing_measure(timing_t *timing, result_t *result, const checked_t *checked,
-                         const replay_settings_t *settings, text_t *error);
-void timing_free(timing_t *timing);
-
-/* The median of samples, which get sorted, and their spread as result_t defines it. */
-double timing_median(double *samples, size_t count, double *spread);
+/* Makes one round, and returns the replay that decides it, or NULL on an error. If that replay has
+ * no fault, the result's throughput is brought up to date, or if `latency`, its latencies are set.
+ * Either way, the caller frees `round`. Under check_only it makes just the passes that a verdict
+ * needs. */
+replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, bool latency,
+                       const replay_settings_t *settings, text_t *error);
+void round_free(round_t *round);
 
 #endif

@@ -19,6 +19,28 @@ static void add_breakdown(value_t *object, const result_t *result)
     value_number(object, "perfect_fit", parts->perfect_fit);
 }
 
+static void add_ratio(value_t *row, const ratio_t *ratio)
+{
+    value_t *object = value_object(row, "against_fastest");
+    object->absent = isnan(ratio->value);
+    value_number(object, "ratio", ratio->value);
+    value_number(object, "uncertainty", ratio->uncertainty);
+    value_string(object, "verdict",
+                 ratio->fastest              ? "fastest"
+                 : isnan(ratio->uncertainty) ? NULL
+                 : ratio_is_different(ratio) ? "slower"
+                                             : "no measurable difference");
+}
+
+static void add_latency(value_t *object, const result_t *result)
+{
+    object->absent = !result->has_latency;
+    value_count(object, "p50_ns", result->latency.p50);
+    value_count(object, "p99_ns", result->latency.p99);
+    value_count(object, "max_ns", result->latency.max);
+    value_count(object, "max_line", trace_line(result->trace, result->latency.slowest));
+}
+
 void report_result(value_t *rows, const result_t *result)
 {
     value_t *row = value_object(rows, NULL);
@@ -46,6 +68,10 @@ void report_result(value_t *rows, const result_t *result)
     add_breakdown(value_object(row, "breakdown"), result);
     value_number(row, "collections", result->collections);
     value_number(row, "bytes_reclaimed", result->bytes_reclaimed);
+    value_number(row, "rounds", result->round_count ? (double)result->round_count : UNMEASURED);
+    add_ratio(row, &result->ratio);
+    add_latency(value_object(row, "latency"), result);
+    value_number(row, "peak_resident", result->resident);
 }
 
 static void add_summary(value_t *summaries, const summary_t *summary)
@@ -58,6 +84,7 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     value_number(row, "score", summary->score.total);
     value_number(row, "cost_per_op", summary->cost_per_op);
     value_count(row, "passed", summary->passed);
+    add_ratio(row, &summary->ratio);
 
     const score_t *score = &summary->score;
     value_t *parts = value_object(row, "score_parts");

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define GAP 2
+#define MIN_CLIPPED_WIDTH 16
 
 static void start_paragraph(page_t *page)
 {
@@ -176,9 +177,30 @@ static void write_part(page_t *page, const grid_t *grid, size_t first, size_t en
     }
 }
 
+static void clip_first_column(grid_t *grid)
+{
+    size_t rest = 0;
+    for (size_t c = 1; c < grid->column_count; c++)
+        rest += GAP + grid->widths[c];
+    size_t room = max_u64(PAGE_WIDTH - min_u64(rest, PAGE_WIDTH), MIN_CLIPPED_WIDTH);
+    grid->widths[0] = min_u64(grid->widths[0], room);
+    for (size_t i = 0; i < grid->cells.count; i += grid->column_count) {
+        char *whole = grid->cells.items[i].text;
+        const char *end = whole;
+        if (utf8_width(whole) <= room)
+            continue;
+        while (utf8_width(end) > room - strlen("..."))
+            utf8_next(&end);
+        grid->cells.items[i].text = text_format("...%s", end);
+        free(whole);
+    }
+}
+
 void page_table(page_t *page, table_t *table)
 {
     grid_t grid = lay_out(page, table);
+    if (table->clipping && !page->markdown)
+        clip_first_column(&grid);
     bool cut = table->folding && !page->markdown;
     size_t first = 1;
     do {

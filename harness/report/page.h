@@ -39,6 +39,7 @@ typedef struct {
     /* For a table with any number of columns. In text its titles take two lines, and it is cut
      * into parts that fit the page, each with the first column. */
     bool folding;
+    bool clipping; /* in text, the first column's cells lose their starts, to fit the page */
 } table_t;
 
 void table_column(table_t *table, const char *title, bool numeric);

@@ -3,24 +3,11 @@
 #include "harness/report/report.h"
 
 #include "harness/base/escape.h"
-#include "harness/base/paths.h"
 #include "harness/base/units.h"
-#include "harness/base/utf8.h"
 #include "harness/course/course.h"
+#include "harness/report/details.h"
 
-#include <string.h>
-
-#define SUMMARY_NAME_WIDTH 40
-
-static label_t percent(double fraction)
-{
-    return isnan(fraction) ? units_label("-") : units_label("%.1f%%", 100 * fraction);
-}
-
-static label_t fine_percent(double fraction)
-{
-    return isnan(fraction) ? units_label("-") : units_label("%.2f%%", 100 * fraction);
-}
+#define RATIO_TITLE "time vs fastest"
 
 static void add_cost(table_t *table, const report_t *report, double cost)
 {
@@ -37,16 +24,43 @@ static label_t kops(double ops_per_sec)
     return units_count((uint64_t)llround(ops_per_sec / 1e3));
 }
 
-/* File names alone, if they tell the traces apart. */
-static const char *trace_label(const evaluation_t *evaluation, size_t trace)
+static bool has_ratios(const report_t *report)
 {
-    const char *name = evaluation->traces[trace].name, *base = paths_base_name(name);
-    for (size_t t = 0; t < evaluation->trace_count; t++) {
-        const char *other = evaluation->traces[t].name;
-        if (strcmp(other, name) != 0 && strcmp(paths_base_name(other), base) == 0)
-            return name;
+    return report->evaluation->subject_count > 1 && !report->settings->check_only;
+}
+
+static void add_ratio(table_t *table, const ratio_t *ratio)
+{
+    int decimals = ratio->value < 10 ? 2 : ratio->value < 100 ? 1 : 0;
+    if (isnan(ratio->value))
+        table_cell(table, TONE_PLAIN, "-");
+    else if (ratio->fastest)
+        table_cell(table, TONE_STRONG, "fastest");
+    else if (isnan(ratio->uncertainty))
+        table_cell(table, TONE_PLAIN, "%.*f +/- ?", decimals, ratio->value);
+    else
+        table_cell(table, ratio_is_different(ratio) ? TONE_PLAIN : TONE_FAINT, "%.*f +/- %.*f",
+                   decimals, ratio->value, decimals, fmax(ratio->uncertainty, pow(10, -decimals)));
+}
+
+/* With one trace, these are that trace's ratios too. */
+static void write_ties(const evaluation_t *evaluation, page_t *page)
+{
+    const summary_t *summaries = evaluation->summaries, *fastest = summaries;
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        fastest = summaries[s].ratio.fastest ? &summaries[s] : fastest;
+    text_t lines = {0};
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        if (isnan(summaries[s].ratio.uncertainty) || ratio_is_different(&summaries[s].ratio))
+            continue;
+        escape_line(&lines, summaries[s].subject->name);
+        text_add(&lines, " and ");
+        escape_line(&lines, fastest->subject->name);
+        text_add(&lines, ": no measurable difference in speed\n");
     }
-    return base;
+    if (lines.length > 0)
+        page_verbatim(page, TONE_PLAIN, text_string(&lines));
+    text_free(&lines);
 }
 
 static bool counts_in_full(const evaluation_t *evaluation, size_t trace)
@@ -60,7 +74,7 @@ static void add_figure(table_t *table, const evaluation_t *evaluation, const res
                        weight_t measure)
 {
     double value = measure == WEIGHT_UTILIZATION ? result->utilization : result->ops_per_sec;
-    label_t label = measure == WEIGHT_UTILIZATION ? percent(value) : kops(value);
+    label_t label = measure == WEIGHT_UTILIZATION ? details_percent(value) : kops(value);
     size_t trace = (size_t)(result->trace - evaluation->traces);
     if (isnan(value) || evaluation_counts(evaluation, trace, measure))
         table_cell(table, TONE_PLAIN, "%s", label.text);
@@ -98,7 +112,7 @@ static void add_result(table_t *table, const report_t *report, const char *label
     add_cost(table, report, result->cost_per_op);
     if (!report->settings->check_only) {
         add_figure(table, report->evaluation, result, WEIGHT_THROUGHPUT);
-        table_cell(table, TONE_FAINT, "%s", percent(result->spread).text);
+        table_cell(table, TONE_FAINT, "%s", details_percent(result->spread).text);
     }
     if (isnan(result->heap_size))
         table_cell(table, TONE_PLAIN, "-");
@@ -116,7 +130,7 @@ static void add_summary(table_t *table, const report_t *report, const summary_t 
 {
     table_cell(table, summary->valid ? TONE_GOOD : TONE_BAD, "%zu/%zu", summary->passed,
                report->evaluation->trace_count);
-    table_cell(table, tone, "%s", percent(summary->utilization).text);
+    table_cell(table, tone, "%s", details_percent(summary->utilization).text);
     add_cost(table, report, summary->cost_per_op);
     if (!report->settings->check_only)
         table_cell(table, tone, "%s", kops(summary->ops_per_sec).text);
@@ -126,9 +140,15 @@ static void write_one_trace(const report_t *report, page_t *page)
 {
     const evaluation_t *evaluation = report->evaluation;
     table_t table = result_columns(report, "allocator");
-    for (size_t s = 0; s < evaluation->subject_count; s++)
+    if (has_ratios(report))
+        table_column(&table, RATIO_TITLE, true);
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
         add_result(&table, report, evaluation->subjects[s].name, &evaluation->results[s]);
+        if (has_ratios(report))
+            add_ratio(&table, &evaluation->results[s].ratio);
+    }
     page_table(page, &table);
+    write_ties(evaluation, page);
 }
 
 static void write_one_subject(const report_t *report, page_t *page, size_t subject)
@@ -138,7 +158,7 @@ static void write_one_subject(const report_t *report, page_t *page, size_t subje
         page_heading(page, "%s", evaluation->subjects[subject].name);
     table_t table = result_columns(report, "trace");
     for (size_t t = 0; t < evaluation->trace_count; t++)
-        add_result(&table, report, trace_label(evaluation, t),
+        add_result(&table, report, details_trace_label(evaluation, t),
                    evaluation_result(evaluation, subject, t));
     table_cell(&table, TONE_STRONG, "summary");
     add_summary(&table, report, &evaluation->summaries[subject], TONE_STRONG);
@@ -157,7 +177,7 @@ static bool has_scores(const evaluation_t *evaluation)
 
 static void write_summary(const report_t *report, page_t *page)
 {
-    table_t table = {0};
+    table_t table = {.clipping = true};
     table_column(&table, "allocator", false);
     table_column(&table, "valid", false);
     table_column(&table, "utilization", true);
@@ -165,20 +185,22 @@ static void write_summary(const report_t *report, page_t *page)
         table_column(&table, "cost/op", true);
     if (!report->settings->check_only)
         table_column(&table, "Kops/s", true);
+    if (has_ratios(report))
+        table_column(&table, RATIO_TITLE, true);
     if (has_scores(report->evaluation))
         table_column(&table, "score", true);
     for (size_t s = 0; s < report->evaluation->subject_count; s++) {
-        const char *name = report->evaluation->subjects[s].name, *end = name;
-        while (!page->markdown && utf8_width(end) > SUMMARY_NAME_WIDTH)
-            utf8_next(&end);
-        table_cell(&table, TONE_PLAIN, "%s%s", end == name ? "" : "...", end);
+        table_cell(&table, TONE_PLAIN, "%s", report->evaluation->subjects[s].name);
         add_summary(&table, report, &report->evaluation->summaries[s], TONE_PLAIN);
+        if (has_ratios(report))
+            add_ratio(&table, &report->evaluation->summaries[s].ratio);
         double score = report->evaluation->summaries[s].score.total;
         if (has_scores(report->evaluation))
             table_cell(&table, TONE_PLAIN, "%s",
                        isnan(score) ? "-" : units_label("%.1f", score).text);
     }
     page_table(page, &table);
+    write_ties(report->evaluation, page);
 }
 
 static void write_matrix(const evaluation_t *evaluation, page_t *page, weight_t measure)
@@ -190,7 +212,7 @@ static void write_matrix(const evaluation_t *evaluation, page_t *page, weight_t 
     for (size_t s = 0; s < evaluation->subject_count; s++)
         table_column(&table, evaluation->subjects[s].name, true);
     for (size_t t = 0; t < evaluation->trace_count; t++) {
-        table_cell(&table, TONE_PLAIN, "%s", trace_label(evaluation, t));
+        table_cell(&table, TONE_PLAIN, "%s", details_trace_label(evaluation, t));
         for (size_t s = 0; s < evaluation->subject_count; s++) {
             const result_t *result = evaluation_result(evaluation, s, t);
             if (result->status == STATUS_OK)
@@ -199,48 +221,6 @@ static void write_matrix(const evaluation_t *evaluation, page_t *page, weight_t 
                 table_cell(&table, TONE_BAD, "%s", status_name(result->status));
         }
     }
-    page_table(page, &table);
-}
-
-static void add_share(table_t *table, const result_t *result, double bytes)
-{
-    table_cell(table, TONE_PLAIN, "%s", percent(bytes / result->heap_size).text);
-}
-
-/* The results from `first`, each with its allocator's name or else its trace's. */
-static void write_breakdowns(const evaluation_t *evaluation, page_t *page, size_t first,
-                             size_t count)
-{
-    static const char *const titles[] = {"payload",      "tags",     "padding", "free",
-                                         "largest free", "overhead", "perfect"};
-    bool by_subject = evaluation->trace_count == 1;
-    table_t table = {0};
-    for (size_t i = 0; i < count; i++) {
-        const result_t *result = &evaluation->results[first + i];
-        const breakdown_t *parts = &result->breakdown;
-        if (!result->has_breakdown)
-            continue;
-        table_cell(&table, TONE_PLAIN, "%s",
-                   by_subject ? result->subject->name : trace_label(evaluation, i));
-        add_share(&table, result, parts->payload);
-        add_share(&table, result, parts->tags);
-        add_share(&table, result, parts->padding);
-        add_share(&table, result, parts->free);
-        table_cell(&table, TONE_PLAIN, "%s",
-                   isnan(parts->largest_free) ? "-"
-                                              : units_size((uint64_t)parts->largest_free).text);
-        table_cell(&table, TONE_PLAIN, "%s",
-                   fine_percent(result_overhead(result, result->heap_size)).text);
-        table_cell(&table, TONE_PLAIN, "%s",
-                   fine_percent(result_overhead(result, parts->perfect_fit)).text);
-    }
-    if (table.cells.count == 0)
-        return;
-    table_column(&table, by_subject ? "allocator" : "trace", false);
-    for (size_t i = 0; i < COUNT_OF(titles); i++)
-        table_column(&table, titles[i], true);
-    page_sentence(page, TONE_PLAIN,
-                  "The heap at the peak; the overhead, and what it would be with no holes:");
     page_table(page, &table);
 }
 
@@ -303,27 +283,12 @@ static void write_conditions(const evaluation_t *evaluation, page_t *page)
     text_free(&line);
 }
 
-static void write_collections(const evaluation_t *evaluation, page_t *page)
-{
-    for (size_t s = 0; s < evaluation->subject_count; s++) {
-        double collections = 0, bytes = 0;
-        for (size_t t = 0; t < evaluation->trace_count; t++) {
-            collections += evaluation_result(evaluation, s, t)->collections;
-            bytes += evaluation_result(evaluation, s, t)->bytes_reclaimed;
-        }
-        if (!isnan(collections))
-            page_sentence(page, TONE_PLAIN, "%s made %s collection%s, and reclaimed %s.",
-                          evaluation->subjects[s].name, units_count((uint64_t)collections).text,
-                          plural((uint64_t)collections), units_bytes((uint64_t)bytes).text);
-    }
-}
-
 static void write_figures(const report_t *report, page_t *page)
 {
     const evaluation_t *evaluation = report->evaluation;
     if (evaluation->trace_count == 1) {
         write_one_trace(report, page);
-        write_breakdowns(evaluation, page, 0, evaluation->subject_count);
+        details_breakdowns(evaluation, page, 0, evaluation->subject_count);
         return;
     }
     if (evaluation->subject_count > 1)
@@ -331,8 +296,8 @@ static void write_figures(const report_t *report, page_t *page)
     if (evaluation->subject_count == 1 || report->verbosity >= 1) {
         for (size_t s = 0; s < evaluation->subject_count; s++) {
             write_one_subject(report, page, s);
-            write_breakdowns(evaluation, page, s * evaluation->trace_count,
-                             evaluation->trace_count);
+            details_breakdowns(evaluation, page, s * evaluation->trace_count,
+                               evaluation->trace_count);
         }
     } else {
         write_matrix(evaluation, page, WEIGHT_UTILIZATION);
@@ -353,5 +318,7 @@ void report_tables(const report_t *report, page_t *page)
     write_conditions(report->evaluation, page);
     write_subjects(report->evaluation, page);
     write_figures(report, page);
-    write_collections(report->evaluation, page);
+    details_resident(report->evaluation, page);
+    details_latencies(report, page);
+    details_collections(report->evaluation, page);
 }

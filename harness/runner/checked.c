@@ -1,7 +1,7 @@
 /* The checked pass: one replay that verifies everything and logs the placements. */
 #include "harness/runner/runner.h"
 
-#include "harness/runner/payloads.h"
+#include "harness/runner/resident.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -16,6 +16,7 @@ typedef struct {
     payloads_t payloads;
     uint64_t placed;
     uint32_t watch_slot; /* the probe's, or where its block has gone */
+    resident_t resident;
 } pass_t;
 
 static void verify_live(pass_t *pass, uint32_t slot)
@@ -86,6 +87,7 @@ static void call(pass_t *pass, uint64_t index)
         ledger_release(&runner->ledger, request->slot);
     }
 
+    resident_follow(&pass->resident, request);
     memlib_take_refusal();
     const probe_t *probe = &runner->job->probe;
     if (probe->stepping && index == probe->watch_from)
@@ -126,7 +128,9 @@ void checked_pass(runner_t *runner)
 {
     const job_t *job = runner->job;
     channel_t *channel = runner->channel;
-    pass_t pass = {runner, payloads_new(runner), 0, job->probe.watch_slot};
+    pass_t pass = {
+        .runner = runner, .payloads = payloads_new(runner), .watch_slot = job->probe.watch_slot};
+    pass.resident = resident_begin(&pass.payloads);
     const reach_event_t *event = runner->ledger.reach.events;
     runner_begin_pass(runner);
     check_break(runner, SIZE_MAX);
@@ -155,6 +159,7 @@ void checked_pass(runner_t *runner)
     channel->stage = STAGE_END;
     verify_all(&pass);
     check_break(runner, SIZE_MAX);
+    channel->resident = resident_end(&pass.resident);
     if (job->collector)
         channel->collected = runner->allocator->collected();
 }

@@ -30,6 +30,7 @@ typedef struct {
     double budget;       /* seconds after which no pass is begun */
     bool slow;           /* the first pass is too dear to spend on warming up */
     bool scrub;          /* zero the heap before each pass, which rules out batches */
+    bool latency;        /* time each request, instead of taking samples */
 } timing_plan_t;
 
 typedef enum {
@@ -112,6 +113,13 @@ static inline uint64_t job_alignment(const job_t *job, const request_t *request)
     return alignment;
 }
 
+/* In nanoseconds, over the requests that call the allocator. */
+typedef struct {
+    uint64_t p50, p99, max;
+    uint64_t slowest; /* the request */
+} latencies_t;
+
+#define CHANNEL_NO_FIGURE UINT64_MAX
 #define CHANNEL_MAX_SAMPLES 256
 /* Room beyond one pass's placements, so that a batch of short passes can be logged. */
 #define CHANNEL_BATCH_ROOM ((uint64_t)1 << 16)
@@ -131,6 +139,8 @@ typedef struct {
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t cost;        /* of all passes, in a program that counts */
     allocator_collected_t collected; /* in a checked pass */
+    uint64_t resident;               /* a foreign heap's peak, in a checked pass */
+    latencies_t latency;
     uint64_t sample_count;
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 

@@ -142,6 +142,20 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
     return true;
 }
 
+bool ledger_foreign_is_sound(const job_t *job, const uint64_t *addresses)
+{
+    /* No branch follows the trace, which would also teach the predictor. */
+    uint64_t wrong = 0;
+    const request_t *request = job->requests;
+    for (uint64_t placed = 0; placed < job->placement_count; request++) {
+        uint64_t address = addresses[placed], places = request_places(request);
+        uint64_t missing = (uint64_t)(address == 0) & (request->size != 0);
+        wrong |= -places & (missing | (address & (job_alignment(job, request) - 1)));
+        placed += places;
+    }
+    return wrong == 0;
+}
+
 uint64_t ledger_digest(const uint64_t *addresses, uint64_t count)
 {
     uint64_t digest = 0;

@@ -43,6 +43,10 @@ typedef struct {
 bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t requests,
                   fault_t *fault);
 
+/* The verdict of an audit on a whole pass over a foreign heap, with no ledger. It is about as light
+ * as a digest, so that a peer finds the caches as a built-in would. */
+bool ledger_foreign_is_sound(const job_t *job, const uint64_t *addresses);
+
 /* Tells one pass's addresses from another's. */
 uint64_t ledger_digest(const uint64_t *addresses, uint64_t count);
 

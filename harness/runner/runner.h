@@ -27,6 +27,10 @@ typedef struct {
 /* Does the job, reports through the channel, and ends the process. */
 _Noreturn void runner_main(runner_t *runner);
 
+/* For a runner that was started by exec: sets its job, kept in `job`, and its channel, from the
+ * descriptors with these numbers. */
+void runner_inherit(runner_t *runner, job_t *job, const char *job_fd, const char *channel_fd);
+
 /* The rest is for the files of this folder. */
 
 void checked_pass(runner_t *runner);

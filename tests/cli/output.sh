@@ -58,7 +58,7 @@ run "$MDRIVER" -t "$ROOT/traces/learn" -l
 status_is 0
 fits_80_columns out
 sed -n 3,4p out >top
-file_matches top '^allocator +valid +utilization +Kops/s$'
+file_matches top '^allocator +valid +utilization +Kops/s +time vs fastest$'
 file_matches top '^bump +5/5 '
 out_has 'Peak utilization'
 out_matches '^4-fit.rep '

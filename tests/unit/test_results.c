@@ -1,4 +1,4 @@
-#include "harness/replay/timing.h"
+#include "harness/replay/statistics.h"
 #include "tests/unit/test.h"
 
 static bool near(double found, double expected)
@@ -52,6 +52,7 @@ TEST(a_failure_on_a_weightless_trace_still_voids_the_summary)
 TEST(an_outlier_moves_neither_the_median_nor_the_spread)
 {
     double spread;
-    CHECK(near(timing_median((double[]){11, 900, 9, 10, 8}, 5, &spread), 10) && near(spread, 0.1));
-    CHECK(near(timing_median((double[]){4}, 1, &spread), 4) && isnan(spread));
+    CHECK(near(statistics_median((double[]){11, 900, 9, 10, 8}, 5, &spread), 10) &&
+          near(spread, 0.1));
+    CHECK(near(statistics_median((double[]){4}, 1, &spread), 4) && isnan(spread));
 }

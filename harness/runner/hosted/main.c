@@ -6,8 +6,6 @@
 #include "memlib.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-#include <sys/stat.h>
 #include <unwind.h>
 
 /* 32-bit code needs its stack below 4 GiB: here it is above any brk heap, and below memlib's. */
@@ -96,21 +94,6 @@ __attribute__((noinline)) void hosted_fail(fault_kind_t kind, const char *symbol
     runner_fail(&hosted, kind);
 }
 
-static void *map_argument(const char *argument, int protection)
-{
-    int fd = (int)strtol(argument, NULL, 10);
-    struct stat info;
-    void *mapped = fstat(fd, &info) != 0
-                       ? MAP_FAILED
-                       : mmap(NULL, (size_t)info.st_size, protection, MAP_SHARED, fd, 0);
-    if (mapped == MAP_FAILED) {
-        perror("mdriver's runner cannot map its job");
-        _exit(EXIT_BAD_INPUT);
-    }
-    close(fd);
-    return mapped;
-}
-
 /* A program that is made of a built-in's source has each of that file's allocators. */
 static const allocator_t *registered[16];
 static size_t registered_count;
@@ -139,9 +122,8 @@ int main(int count, char **words)
 {
     if (count != 3)
         return EXIT_BAD_INPUT;
-    const job_t *given = map_argument(words[1], PROT_READ);
-    job = *given;
-    job.requests = (const request_t *)(given + 1);
+    hosted = (runner_t){.allocator = &submission, .unwind = unwind, .cost = counted_mdriver_tally};
+    runner_inherit(&hosted, &job, words[1], words[2]);
     submission = (allocator_t){
         .init = call_init,
         .malloc = ENTRY(void *(*)(size_t), malloc),
@@ -150,12 +132,8 @@ int main(int count, char **words)
         .calloc = ENTRY(void *(*)(size_t, size_t), calloc),
         .check = job.entry.checker ? call_checker : NULL,
     };
-    hosted = (runner_t){
-        .allocator = &submission, .job = &job, .unwind = unwind, .cost = counted_mdriver_tally};
     for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
         if (strcmp(registered[i]->name, job.entry.builtin) == 0)
             hosted.allocator = registered[i];
-    hosted.channel = map_argument(words[2], PROT_READ | PROT_WRITE);
-    memset(hosted.channel, 0, sizeof *hosted.channel); /* a debugger may run this many times */
     (job.entry.bits == 32 ? run_on_low_stack : run)();
 }
