@@ -1,6 +1,6 @@
 #include "harness/base/lines.h"
 
-#include "harness/base/memory.h"
+#include "harness/base/pool.h"
 #include "harness/base/units.h"
 #include "harness/base/utf8.h"
 
@@ -31,7 +31,7 @@ struct lines {
 
 lines_t *lines_open(FILE *file, const char *name)
 {
-    lines_t *lines = memory_new(1, sizeof *lines);
+    lines_t *lines = pool_new(POOL_BRIEF, 1, sizeof *lines);
     lines->file = file;
     lines->name = name;
     lines->start = lines->end = lines->decoded;
@@ -40,7 +40,7 @@ lines_t *lines_open(FILE *file, const char *name)
 
 void lines_close(lines_t *lines)
 {
-    free(lines);
+    pool_release(lines);
 }
 
 uint64_t lines_number(const lines_t *lines)
@@ -68,15 +68,14 @@ static encoding_t detect_encoding(const unsigned char *bytes, size_t count)
     return (encoding_t){1, false};
 }
 
-/* Writes the chunk as UTF-8 at `end` and returns its length. Halves of surrogate pairs become
+/* Turns the chunk at `end` into UTF-8 and returns its length. Halves of surrogate pairs become
  * U+FFFD: in the formats read here such characters can stand only in comments. */
 static size_t transcode(lines_t *lines, size_t count)
 {
     size_t unit = lines->encoding.unit, length = 0;
-    if (unit == 1) {
-        memcpy(lines->end, lines->raw, count);
+    if (unit == 1)
         return count;
-    }
+    memcpy(lines->raw, lines->end, count);
     for (size_t i = 0; i + unit <= count; i += unit) {
         uint32_t c = read_unit(lines->raw + i, lines->encoding);
         bool valid = c < 0xd800 || (c > 0xdfff && c <= 0x10ffff);
@@ -108,13 +107,14 @@ static void read_chunk(lines_t *lines)
     lines->start = memmove(lines->decoded, lines->start, pending);
     lines->end = lines->start + pending;
 
-    size_t count = fread(lines->raw, 1, CHUNK, lines->file);
+    unsigned char *bytes = (unsigned char *)lines->end;
+    size_t count = fread(bytes, 1, CHUNK, lines->file);
     lines->ended = count < CHUNK;
     if (ferror(lines->file))
         lines->defect = strerror(errno);
     if (lines->encoding.unit == 0) {
-        lines->encoding = detect_encoding(lines->raw, count);
-        if (count >= 2 && lines->raw[0] == 0x1f && lines->raw[1] == 0x8b) {
+        lines->encoding = detect_encoding(bytes, count);
+        if (count >= 2 && bytes[0] == 0x1f && bytes[1] == 0x8b) {
             lines->defect = "the file is compressed with gzip; unpack it first";
             return;
         }

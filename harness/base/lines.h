@@ -26,7 +26,7 @@ lines_status_t lines_next(lines_t *lines, char **line, text_t *error);
 /* For a reader that finds the ends of lines itself: the text in memory that is not yet given out.
  * It is UTF-8 with LF, and it stops at a zero byte, maybe in the middle of a line or at once.
  * LINES_PADDING bytes can be read from that zero on; what they hold means nothing. */
-#define LINES_PADDING 64
+#define LINES_PADDING 128
 const char *lines_peek(lines_t *lines);
 
 /* Takes `count` whole lines of that text, each within LINES_MAX_LENGTH, as given out. `next` is

@@ -5,17 +5,14 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+_Noreturn void memory_exhausted(size_t count, size_t item_size);
+
 /* `count` zeroed items. */
 __attribute__((returns_nonnull)) void *memory_new(size_t count, size_t item_size);
 
 /* Returns `items`, moved if need be so that it has room for `count`. Amortized constant time. */
 __attribute__((returns_nonnull)) void *memory_reserve(void *items, size_t *capacity, size_t count,
                                                       size_t item_size);
-
-/* Like memory_reserve, for an array that is likely to be filled to `likely` soon, and not past
- * `most`, which is no less: the system is asked for its pages in bulk. It is only a hint, so if
- * there is no room, nothing changes. */
-void *memory_expect(void *items, size_t *capacity, size_t likely, size_t most, size_t item_size);
 
 __attribute__((returns_nonnull)) char *memory_copy_string(const char *text);
 
@@ -33,10 +30,6 @@ __attribute__((returns_nonnull)) char *memory_copy_string(const char *text);
                         : memory_reserve((list).items, &(list).capacity, (list).count + 1,         \
                                          sizeof(*(list).items)),                                   \
      (list).items[(list).count++] = (__VA_ARGS__))
-
-#define LIST_EXPECT(list, likely, most)                                                            \
-    ((list).items =                                                                                \
-         memory_expect((list).items, &(list).capacity, likely, most, sizeof(*(list).items)))
 
 /* Strings that the list owns. */
 typedef LIST_OF(char *) strings_t;

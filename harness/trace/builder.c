@@ -1,25 +1,24 @@
 #include "harness/trace/builder.h"
 
+#include "harness/base/pool.h"
 #include "harness/base/units.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
-/* For the steps that nearly every request takes. */
-#define INLINE static inline __attribute__((always_inline))
+#define USUAL_MAX_SIZE UINT32_MAX
 
 void builder_start(builder_t *builder, const char *name)
 {
     *builder = (builder_t){.trace = {.name = memory_copy_string(name), .weight = WEIGHT_BOTH}};
-    LIST_PUSH(builder->sizes, 0); /* SLOT_NULL */
+    builder->trace.slot_count = 1; /* SLOT_NULL */
+    POOL_PUSH(POOL_BRIEF, builder->sizes, 0);
 }
 
 trace_t builder_finish(builder_t *builder)
 {
-    builder->trace.slot_count = builder->sizes.count;
     idmap_free(&builder->slots);
-    free(builder->sizes.items);
-    free(builder->spare_slots.items);
+    pool_release(builder->sizes.items);
+    pool_release(builder->spare_slots.items);
     return builder->trace;
 }
 
@@ -42,7 +41,7 @@ void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char 
     LIST_PUSH(builder->trace.warnings, text_take(&warning));
 }
 
-INLINE void append(builder_t *builder, request_t request)
+static void append(builder_t *builder, request_t request)
 {
     trace_t *trace = &builder->trace;
     uint32_t index = (uint32_t)trace->requests.count;
@@ -50,16 +49,23 @@ INLINE void append(builder_t *builder, request_t request)
         LIST_PUSH(trace->line_runs, (line_run_t){index, (uint32_t)builder->line});
         builder->run_offset = builder->line - index;
     }
-    LIST_PUSH(trace->requests, request);
+    POOL_PUSH(POOL_LASTING, trace->requests, request);
 }
 
-INLINE uint32_t new_slot(builder_t *builder, uint64_t id)
+/* Slots that were never used lie at the bottom of the stack, the lowest first to be taken. */
+static void stock_slots(builder_t *builder, size_t count)
 {
-    if (builder->spare_slots.count == 0) {
-        LIST_PUSH(builder->spare_slots, (uint32_t)builder->sizes.count);
-        LIST_PUSH(builder->sizes, 0);
+    while (builder->spare_slots.count < builder->live_blocks + count) {
+        POOL_PUSH(POOL_BRIEF, builder->spare_slots, (uint32_t)builder->sizes.count);
+        POOL_PUSH(POOL_BRIEF, builder->sizes, 0);
     }
-    uint32_t slot = builder->spare_slots.items[--builder->spare_slots.count];
+}
+
+static uint32_t new_slot(builder_t *builder, uint64_t id)
+{
+    stock_slots(builder, 1);
+    uint32_t slot = builder->spare_slots.items[builder->live_blocks++];
+    builder->trace.slot_count = max_u64(builder->trace.slot_count, (uint64_t)slot + 1);
     if (idmap_put(&builder->slots, id, slot) != SLOT_NULL)
         builder_warn(builder, WARNING_LIVE_ID_REUSED, builder->line,
                      "id %" PRIu64 " is allocated while it is live; the old block stays live", id);
@@ -73,7 +79,7 @@ static void resize(builder_t *builder, uint32_t slot, uint64_t size)
 }
 
 /* `request` has its kind, and its slot unless the block is new. */
-INLINE bool place(builder_t *builder, const statement_t *statement, request_t request,
+static bool place(builder_t *builder, const statement_t *statement, request_t request,
                   text_t *error)
 {
     trace_t *trace = &builder->trace;
@@ -88,7 +94,7 @@ INLINE bool place(builder_t *builder, const statement_t *statement, request_t re
         trace->peak_payload = builder->live_payload;
         trace->peak_request = trace->requests.count;
     }
-    LIST_PUSH(trace->ids, statement->id);
+    POOL_PUSH(POOL_LASTING, trace->ids, statement->id);
     append(builder, request);
     return true;
 }
@@ -104,12 +110,12 @@ static bool place_aligned(builder_t *builder, const statement_t *statement, text
     return place(builder, statement, request, error);
 }
 
-INLINE void release(builder_t *builder, uint64_t id, request_kind_t kind)
+static void release(builder_t *builder, uint64_t id, request_kind_t kind)
 {
     uint32_t slot = idmap_remove(&builder->slots, id);
     if (slot != SLOT_NULL) {
         resize(builder, slot, 0);
-        LIST_PUSH(builder->spare_slots, slot);
+        builder->spare_slots.items[--builder->live_blocks] = slot;
     } else if (kind == REQUEST_FREE && id != TRACE_NO_ID) {
         builder_warn(builder, WARNING_FREE_OF_DEAD_ID, builder->line,
                      "id %" PRIu64 " is freed but is not live; replayed as free(NULL)", id);
@@ -169,24 +175,7 @@ static bool store_pointer(builder_t *builder, const statement_t *statement, text
     return true;
 }
 
-__attribute__((noinline)) static bool add_rarer(builder_t *builder, const statement_t *statement,
-                                                text_t *error)
-{
-    switch (statement->letter) {
-    case 'c':
-        return place(builder, statement, (request_t){.kind = REQUEST_CALLOC}, error);
-    case 'm':
-        return place_aligned(builder, statement, error);
-    case 'r':
-        return reallocate(builder, statement, error);
-    case 'w':
-        return write_bytes(builder, statement, error);
-    default:
-        return store_pointer(builder, statement, error);
-    }
-}
-
-INLINE bool add(builder_t *builder, const statement_t *statement, text_t *error)
+bool builder_add(builder_t *builder, const statement_t *statement, text_t *error)
 {
     if (builder->trace.requests.count == TRACE_MAX_REQUESTS)
         return BUILDER_FAIL(builder, error, "the trace has more requests than the limit of %s",
@@ -201,30 +190,87 @@ INLINE bool add(builder_t *builder, const statement_t *statement, text_t *error)
         builder->trace.id_count = max_u64(builder->trace.id_count, statement->id + 1);
     }
 
-    /* Two tests are mispredicted less often than the jump of a switch. */
-    if (statement->letter == 'f') {
+    switch (statement->letter) {
+    case 'a':
+        return place(builder, statement, (request_t){.kind = REQUEST_MALLOC}, error);
+    case 'c':
+        return place(builder, statement, (request_t){.kind = REQUEST_CALLOC}, error);
+    case 'm':
+        return place_aligned(builder, statement, error);
+    case 'r':
+        return reallocate(builder, statement, error);
+    case 'f':
         release(builder, statement->id, REQUEST_FREE);
         return true;
+    case 'w':
+        return write_bytes(builder, statement, error);
+    default:
+        return store_pointer(builder, statement, error);
     }
-    if (statement->letter == 'a')
-        return place(builder, statement, (request_t){.kind = REQUEST_MALLOC}, error);
-    return add_rarer(builder, statement, error);
+}
+
+/* Does what builder_add would, for as long as each statement is an `a` of a new id or an `f` of a
+ * recent one, and returns how many those were. Which of the two comes next cannot be predicted, so
+ * both take the same steps. The lists must have room, and no limit may be within reach. */
+static size_t add_usual(builder_t *builder, const statement_t *statements, size_t count)
+{
+    trace_t *trace = &builder->trace;
+    idmap_t map = builder->slots; /* a copy can stay in registers */
+    request_t *request = trace->requests.items + trace->requests.count;
+    uint64_t *next_id = trace->ids.items + trace->ids.count, *sizes = builder->sizes.items;
+    uint32_t *spare = builder->spare_slots.items + builder->live_blocks;
+    uint64_t live_payload = builder->live_payload;
+    for (const statement_t *at = statements; at < statements + count; at++, request++) {
+        uint64_t id = at->id, size = at->size;
+        uint32_t is_new = at->letter == 'a', taken = *spare & -is_new, released;
+        if (is_new + (at->letter == 'f') == 0 || size > USUAL_MAX_SIZE ||
+            !idmap_flip(&map, id, taken, &released))
+            break;
+        uint32_t slot = taken | released;
+        spare[(ptrdiff_t)is_new - 1] = slot;
+        spare += 2 * (ptrdiff_t)is_new - 1;
+        *next_id = id;
+        next_id += is_new;
+        *request =
+            (request_t){.size = size, .slot = slot, .kind = is_new ? REQUEST_MALLOC : REQUEST_FREE};
+
+        live_payload += size - sizes[slot];
+        sizes[slot] = size;
+        if (live_payload > trace->peak_payload) {
+            trace->peak_payload = live_payload;
+            trace->peak_request = (size_t)(request - trace->requests.items);
+        }
+        trace->slot_count = max_u64(trace->slot_count, (uint64_t)slot + 1);
+        trace->id_count = max_u64(trace->id_count, id + 1);
+    }
+    size_t done = (size_t)(request - trace->requests.items) - trace->requests.count;
+    builder->slots.count = map.count;
+    builder->live_blocks = (size_t)(spare - builder->spare_slots.items);
+    builder->live_payload = live_payload;
+    builder->line += done;
+    trace->ids.count = (size_t)(next_id - trace->ids.items);
+    trace->requests.count += done;
+    return done;
 }
 
 bool builder_add_lines(builder_t *builder, const statement_t *statements, size_t count,
                        text_t *error)
 {
+    trace_t *trace = &builder->trace;
+    POOL_RESERVE(POOL_LASTING, trace->requests, trace->requests.count + count);
+    POOL_RESERVE(POOL_LASTING, trace->ids, trace->ids.count + count);
+    stock_slots(builder, count);
     for (size_t i = 0; i < count; i++)
         idmap_prefetch(&builder->slots, statements[i].id);
     for (size_t i = 0; i < count; i++) {
+        if (trace->requests.count + count <= TRACE_MAX_REQUESTS &&
+            builder->live_payload + count * USUAL_MAX_SIZE <= TRACE_MAX_BYTES)
+            i += add_usual(builder, statements + i, count - i);
+        if (i == count)
+            break;
         builder->line++;
-        if (!add(builder, &statements[i], error))
+        if (!builder_add(builder, &statements[i], error))
             return false;
     }
     return true;
-}
-
-bool builder_add(builder_t *builder, const statement_t *statement, text_t *error)
-{
-    return add(builder, statement, error);
 }

@@ -32,8 +32,9 @@ typedef struct {
     uint64_t live_payload;
     unsigned warned; /* a bit for each warning_t */
     idmap_t slots;
-    LIST_OF(uint64_t) sizes; /* by slot */
-    LIST_OF(uint32_t) spare_slots;
+    LIST_OF(uint64_t) sizes;       /* by slot */
+    LIST_OF(uint32_t) spare_slots; /* a stack that grows down: its top is at `live_blocks` */
+    size_t live_blocks;
 } builder_t;
 
 void builder_start(builder_t *builder, const char *name);
@@ -41,7 +42,8 @@ void builder_start(builder_t *builder, const char *name);
 /* False if the statement is illegal, with the cause after "name:line: ". */
 bool builder_add(builder_t *builder, const statement_t *statement, text_t *error);
 
-/* The same for statements on the lines that follow `line`, which it advances. */
+/* The same, but faster, for statements on the lines that follow `line`, which it advances. The
+ * last request added must be on `line`, and the size of an `f` must be 0. */
 bool builder_add_lines(builder_t *builder, const statement_t *statements, size_t count,
                        text_t *error);
 

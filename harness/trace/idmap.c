@@ -1,11 +1,8 @@
-/* The hash table has open addressing with linear probing. It is a power of two, at most half full.
- */
+/* The hash table probes linearly. Its size is a power of two, and it is at most half full. */
 #include "harness/trace/idmap.h"
 
 #include "harness/base/base.h"
-#include "harness/base/memory.h"
-
-#include <stdlib.h>
+#include "harness/base/pool.h"
 
 #define FIRST_CAPACITY 64
 #define RECENT_PER_LIVE_ID 4 /* with fewer entries than this, a clash doubles the table */
@@ -28,7 +25,7 @@ static void grow_hashed(idmap_hashed_t *table)
 {
     idmap_hashed_t old = *table;
     table->capacity = max_u64(FIRST_CAPACITY, 2 * old.capacity);
-    table->entries = memory_new(table->capacity, sizeof *table->entries);
+    table->entries = pool_new(POOL_BRIEF, table->capacity, sizeof *table->entries);
     /* mix64 can be inverted, so without a salt a file could give all its ids one home. No result
      * depends on the salt: nothing walks the table in order. */
     if (old.capacity == 0)
@@ -37,7 +34,7 @@ static void grow_hashed(idmap_hashed_t *table)
     for (size_t i = 0; i < old.capacity; i++)
         if (old.entries[i].slot != SLOT_NULL)
             table->entries[find(table, old.entries[i].id)] = old.entries[i];
-    free(old.entries);
+    pool_release(old.entries);
 }
 
 static uint32_t put_hashed(idmap_hashed_t *table, uint64_t id, uint32_t slot)
@@ -51,10 +48,10 @@ static uint32_t put_hashed(idmap_hashed_t *table, uint64_t id, uint32_t slot)
     return before;
 }
 
-uint32_t idmap_remove_hashed(idmap_t *map, uint64_t id)
+static uint32_t remove_hashed(idmap_t *map, uint64_t id)
 {
     idmap_hashed_t *table = &map->hashed;
-    if (table->count == 0)
+    if (table->count == 0 || (id >= map->displaced_below && id <= UINT32_MAX))
         return SLOT_NULL;
     idmap_entry_t *entries = table->entries;
     size_t mask = table->capacity - 1, hole = find(table, id);
@@ -75,20 +72,31 @@ uint32_t idmap_remove_hashed(idmap_t *map, uint64_t id)
     return before;
 }
 
+uint32_t idmap_remove(idmap_t *map, uint64_t id)
+{
+    idmap_recent_t *recent = idmap_recent(map, id);
+    if (!recent || recent->id != id || recent->slot == SLOT_NULL)
+        return remove_hashed(map, id);
+    uint32_t before = recent->slot;
+    recent->slot = SLOT_NULL;
+    map->count--;
+    return before;
+}
+
 /* Ids that did not clash before cannot clash in a table twice the size. */
 static void grow_recent(idmap_t *map)
 {
     idmap_recent_t *old = map->recent;
     size_t old_capacity = old ? map->recent_mask + 1 : 0;
     size_t capacity = max_u64(FIRST_CAPACITY, 2 * old_capacity);
-    map->recent = memory_new(capacity, sizeof *map->recent);
+    map->recent = pool_new(POOL_BRIEF, capacity, sizeof *map->recent);
     map->recent_mask = capacity - 1;
     for (size_t i = 0; i < old_capacity; i++)
         map->recent[i | (old[i].id & old_capacity)] = old[i];
-    free(old);
+    pool_release(old);
 }
 
-uint32_t idmap_put_slowly(idmap_t *map, uint64_t id, uint32_t slot)
+uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot)
 {
     if (id > UINT32_MAX) {
         uint32_t before = put_hashed(&map->hashed, id, slot);
@@ -119,7 +127,7 @@ uint32_t idmap_get(const idmap_t *map, uint64_t id)
 
 void idmap_free(idmap_t *map)
 {
-    free(map->recent);
-    free(map->hashed.entries);
+    pool_release(map->recent);
+    pool_release(map->hashed.entries);
     *map = (idmap_t){0};
 }

@@ -38,18 +38,19 @@ typedef struct {
 
 /* Each returns the slot that the id had before the call, or SLOT_NULL. */
 uint32_t idmap_get(const idmap_t *map, uint64_t id);
-static inline uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot);
-static inline uint32_t idmap_remove(idmap_t *map, uint64_t id);
+uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot);
+uint32_t idmap_remove(idmap_t *map, uint64_t id);
+
+/* One step for both, with no branch on which: puts an id that is not live, or if `slot` is
+ * SLOT_NULL removes one that is. It may decline any call, and then changes nothing. */
+static inline bool idmap_flip(idmap_t *map, uint64_t id, uint32_t slot, uint32_t *before);
 
 /* Says that the id will be asked for soon. */
 static inline void idmap_prefetch(const idmap_t *map, uint64_t id);
 
 void idmap_free(idmap_t *map);
 
-/* The rest is private. The usual cases are inline because a trace's every line comes here. */
-
-uint32_t idmap_put_slowly(idmap_t *map, uint64_t id, uint32_t slot);
-uint32_t idmap_remove_hashed(idmap_t *map, uint64_t id);
+/* The rest is inline because nearly every line of a trace comes here. */
 
 static inline idmap_recent_t *idmap_recent(const idmap_t *map, uint64_t id)
 {
@@ -61,25 +62,18 @@ static inline void idmap_prefetch(const idmap_t *map, uint64_t id)
     __builtin_prefetch(idmap_recent(map, id));
 }
 
-static inline uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot)
+static inline bool idmap_flip(idmap_t *map, uint64_t id, uint32_t slot, uint32_t *before)
 {
-    idmap_recent_t *recent = idmap_recent(map, id);
-    if (!recent || recent->slot != SLOT_NULL || id < map->displaced_below || id > UINT32_MAX)
-        return idmap_put_slowly(map, id, slot);
+    if (!map->recent || id > UINT32_MAX || id < map->displaced_below)
+        return false;
+    idmap_recent_t *recent = &map->recent[id & map->recent_mask];
+    bool puts = slot != SLOT_NULL, is_empty = recent->slot == SLOT_NULL;
+    if ((puts ^ is_empty) | (!is_empty & (recent->id != id)))
+        return false;
+    *before = recent->slot;
     *recent = (idmap_recent_t){(uint32_t)id, slot};
-    map->count++;
-    return SLOT_NULL;
-}
-
-static inline uint32_t idmap_remove(idmap_t *map, uint64_t id)
-{
-    idmap_recent_t *recent = idmap_recent(map, id);
-    if (!recent || recent->id != id || recent->slot == SLOT_NULL)
-        return idmap_remove_hashed(map, id);
-    uint32_t before = recent->slot;
-    recent->slot = SLOT_NULL;
-    map->count--;
-    return before;
+    map->count += 2 * (size_t)puts - 1;
+    return true;
 }
 
 #endif

@@ -36,57 +36,49 @@ static const char *read_bytewise(const char *line, statement_t *statement)
     return end && *end == '\n' ? end + 1 : NULL;
 }
 
-typedef const char *line_reader_t(const char *line, statement_t *statement);
-
-static inline __attribute__((always_inline)) size_t
-read_batch(lines_t *lines, statement_t *statements, line_reader_t *read)
-{
-    const char *line = lines_peek(lines);
-    size_t count = 0;
-    for (const char *next; count < PLAIN_BATCH && (next = read(line, &statements[count])); count++)
-        line = next;
-    lines_skip(lines, line, count);
-    return count;
-}
-
 #ifdef __x86_64__
 #define WIDE __attribute__((target("avx2,bmi,bmi2")))
-#define WORD_DIGITS 8
+#define WINDOW 64     /* bytes that are searched for line ends at once */
+#define GROUP 4       /* lines that are expected in them */
+#define WORD_DIGITS 8 /* the longest number that is read whole */
 
-_Static_assert(LINES_PADDING >= 2 * sizeof(__m256i), "a vector is read at the end of the text");
+_Static_assert(LINES_PADDING >= WINDOW + 2 * WORD_DIGITS, "a window may start at the text's end");
 _Static_assert(offsetof(statement_t, size) == offsetof(statement_t, id) + 8, "stored together");
 
-/* The `length` bytes at `digits`, from 0 to 8 of them, at the top of a word. */
-WIDE static inline long long top_aligned(const char *digits, unsigned length)
+/* A bit for each byte of the window that is `c`. */
+WIDE static inline uint64_t find_all(const char *window, char c)
 {
-    uint64_t word = (uint64_t)_mm_cvtsi128_si64(_mm_loadu_si64(digits));
-    return (long long)(_bzhi_u64(word, 8 * length) << (-8 * length & 63));
+    const __m256i_u *halves = (const __m256i_u *)window;
+    __m256i wanted = _mm256_set1_epi8(c);
+    uint32_t low = (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(halves[0], wanted));
+    uint32_t high = (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(halves[1], wanted));
+    return (uint64_t)high << 32 | low;
 }
 
-WIDE static inline const char *read_whole(const char *line, statement_t *statement)
+WIDE static inline __m128i load_words(const void *low, const void *high)
 {
-    /* Bit i is about byte i + 2, where the id starts. */
-    __m256i bytes = _mm256_loadu_si256((const __m256i_u *)(line + 2));
-    unsigned end = _tzcnt_u32(
-        (unsigned)_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8('\n'))));
-    __m256i shifted = _mm256_add_epi8(bytes, _mm256_set1_epi8(INT8_MAX - '9'));
-    unsigned others =
-        (unsigned)_mm256_movemask_epi8(_mm256_cmpgt_epi8(_mm256_set1_epi8(INT8_MAX - 9), shifted));
+    return _mm_unpacklo_epi64(_mm_loadu_si64(low), _mm_loadu_si64(high));
+}
 
-    /* With one number, the id stops at the end and the size has no digits. */
-    unsigned id_length = _tzcnt_u32(others), numbers = numbers_after[(uint8_t)line[0]];
-    unsigned size_length = end - id_length - (numbers - 1), has_size = numbers == 2;
-    unsigned last_stop = _tzcnt_u32(others & (others - has_size));
-    static const char id_stop[] = {'\0', '\n', ' '};
-    if (numbers == 0 || line[1] != ' ' || id_length - 1 >= WORD_DIGITS ||
-        line[2 + id_length] != id_stop[numbers] || last_stop != end ||
-        size_length - has_size >= WORD_DIGITS)
-        return read_bytewise(line, statement);
+/* The line's LF is at `length`, and the first space or LF after its id's start is at `id_end`. */
+WIDE static inline bool read_whole(const char *line, size_t id_end, size_t length,
+                                   statement_t *statement)
+{
+    size_t id_length = id_end - 2, rest = length - id_end; /* a space and the size, or nothing */
+    if (numbers_after[(uint8_t)line[0]] != 1 + (rest > 0) || line[1] != ' ' ||
+        id_length - 1 >= WORD_DIGITS || rest == 1 || rest > 1 + WORD_DIGITS)
+        return false;
+
+    /* Eight of these indices, from the nth on, put n digits at the end of a word of zeros. */
+    static const int8_t id_order[] = {-1, -1, -1, -1, -1, -1, -1, -1, 0, 1, 2, 3, 4, 5, 6, 7};
+    static const int8_t size_order[] = {-1, -1, -1, -1, -1, -1, -1, -1, -1,
+                                        8,  9,  10, 11, 12, 13, 14, 15};
+    __m128i values = _mm_sub_epi8(load_words(line + 2, line + id_end + 1), _mm_set1_epi8('0'));
+    __m128i digits = _mm_shuffle_epi8(values, load_words(id_order + id_length, size_order + rest));
+    if (_mm_movemask_epi8(_mm_adds_epu8(digits, _mm_set1_epi8(INT8_MAX - 9))))
+        return false;
 
     /* Both numbers at once: digits to pairs, pairs to fours, fours to eights. */
-    __m128i digits = _mm_and_si128(_mm_set_epi64x(top_aligned(line + 3 + id_length, size_length),
-                                                  top_aligned(line + 2, id_length)),
-                                   _mm_set1_epi8(0xf));
     __m128i pairs = _mm_maddubs_epi16(digits, _mm_set1_epi16(1 << 8 | 10));
     __m128i fours = _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100));
     __m128i eights =
@@ -94,21 +86,48 @@ WIDE static inline const char *read_whole(const char *line, statement_t *stateme
     _mm_storeu_si128((__m128i_u *)((char *)statement + offsetof(statement_t, id)),
                      _mm_cvtepu32_epi64(eights));
     statement->letter = line[0];
-    return line + 3 + end;
+    return true;
 }
 
-WIDE static size_t read_batch_wide(lines_t *lines, statement_t *statements)
+/* Advances `text` over as many groups of lines as it can, and returns the number of lines. One
+ * search serves a group, so that no line waits for the one before it to be measured. */
+WIDE static size_t read_groups(const char **text, statement_t *statements, size_t room)
 {
-    return read_batch(lines, statements, read_whole);
+    const char *window = *text;
+    size_t count = 0;
+    while (count + GROUP <= room) {
+        uint64_t ends = find_all(window, '\n'), stops = ends | find_all(window, ' ');
+        size_t start = 0;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < GROUP; i++, count++, ends &= ends - 1) {
+            size_t end = _tzcnt_u64(ends);
+            if (!ends || !read_whole(window + start, 2 + _tzcnt_u64(stops >> start >> 2),
+                                     end - start, &statements[count])) {
+                *text = window + start;
+                return count;
+            }
+            start = end + 1;
+        }
+        window += start;
+    }
+    *text = window;
+    return count;
 }
 #endif
 
 size_t plain_read(lines_t *lines, statement_t statements[PLAIN_BATCH])
 {
+    const char *line = lines_peek(lines);
+    size_t count = 0;
+    for (const char *next;; line = next, count++) {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2"))
-        return read_batch_wide(lines, statements);
+        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+            __builtin_cpu_supports("bmi2"))
+            count += read_groups(&line, statements + count, PLAIN_BATCH - count);
 #endif
-    return read_batch(lines, statements, read_bytewise);
+        if (count == PLAIN_BATCH || !(next = read_bytewise(line, &statements[count])))
+            break;
+    }
+    lines_skip(lines, line, count);
+    return count;
 }

@@ -4,6 +4,7 @@
 #include "harness/base/escape.h"
 #include "harness/base/lines.h"
 #include "harness/base/paths.h"
+#include "harness/base/pool.h"
 #include "harness/trace/plain.h"
 
 #include <errno.h>
@@ -236,7 +237,8 @@ static bool read_plain_lines(reader_t *reader, lines_t *lines)
     return true;
 }
 
-/* Makes room for what the header promises, or else for what a file of this size tends to hold. */
+/* Makes room for what the header promises if the file is long enough to hold that, or else for
+ * what a file of its size tends to hold. */
 static void expect_requests(reader_t *reader, FILE *file)
 {
     struct stat status;
@@ -245,10 +247,11 @@ static void expect_requests(reader_t *reader, FILE *file)
     uint64_t most = min_u64((uint64_t)status.st_size / strlen("f 0\n"), TRACE_MAX_REQUESTS);
     uint64_t promised = reader->header[HEADER_REQUESTS];
     bool credible = reader->header_count > 0 && promised <= most;
-    uint64_t likely = credible ? promised : most / 3; /* twelve bytes a line */
-    most = credible ? promised : most;
-    LIST_EXPECT(reader->builder.trace.requests, likely, most);
-    LIST_EXPECT(reader->builder.trace.ids, likely - likely / 2, most);
+    uint64_t likely = credible ? promised : most / 2; /* eight bytes a line */
+    /* Just over half of most traces place a block. The builder wants room for a batch more. */
+    uint64_t placing = likely * sizeof(uint64_t) < POOL_OWN_PAGES ? likely * 9 / 16 : likely;
+    POOL_EXPECT(POOL_LASTING, reader->builder.trace.requests, likely + PLAIN_BATCH);
+    POOL_EXPECT(POOL_LASTING, reader->builder.trace.ids, placing + PLAIN_BATCH);
 }
 
 static void compare_header(reader_t *reader, int field, warning_t kind, const char *what,

@@ -1,12 +1,14 @@
 #include "harness/trace/trace.h"
 
+#include "harness/base/pool.h"
+
 #include <stdlib.h>
 
 void trace_free(trace_t *trace)
 {
     free(trace->name);
-    free(trace->requests.items);
-    free(trace->ids.items);
+    pool_release(trace->requests.items);
+    pool_release(trace->ids.items);
     free(trace->line_runs.items);
     strings_free(&trace->warnings);
     *trace = (trace_t){0};

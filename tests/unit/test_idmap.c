@@ -22,7 +22,12 @@ static void check_against_array(uint64_t first, uint64_t stride, uint64_t window
         uint64_t id = first + key * stride;
         CHECK_EQUAL(idmap_get(&map, id), model[key]);
         bool put = rng_percent(&rng, 40);
-        CHECK_EQUAL(put ? idmap_put(&map, id, step) : idmap_remove(&map, id), model[key]);
+        uint32_t before;
+        if (step % 2 == 0 && idmap_flip(&map, id, put ? step : SLOT_NULL, &before))
+            CHECK(put == (before == SLOT_NULL));
+        else
+            before = put ? idmap_put(&map, id, step) : idmap_remove(&map, id);
+        CHECK_EQUAL(before, model[key]);
         model[key] = put ? step : SLOT_NULL;
     }
     for (uint64_t key = 0; key < KEYS; key++)

@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { WIDEST = 64, LONGEST = 6 * WIDEST + 16, UNTOUCHED = 0x55 };
+enum { WIDEST = 64, LONGEST = 6 * WIDEST + 16, LARGE = 19001, UNTOUCHED = 0x55 };
 
 static void with_each_kernel(void (*check)(void))
 {
@@ -66,8 +66,8 @@ static void check_verify(uint8_t *payload, size_t size, uint64_t seed, size_t st
 
 static void check_verifies(void)
 {
-    static _Alignas(WIDEST) uint8_t room[20000];
-    /* Only an address's whole words steer a kernel, so these reach every case. */
+    static _Alignas(WIDEST) uint8_t room[LARGE + WIDEST];
+    /* Only an address's whole words steer a kernel, so one shift within a word is enough. */
     for (size_t shift = 0; shift < WIDEST; shift += shift < 8 ? 4 : 8) {
         for (size_t size = 0; size <= LONGEST; size++) {
             test_case("%s, %zu bytes at %zu", pattern_kernel()->name, size, shift);
@@ -78,10 +78,10 @@ static void check_verifies(void)
     }
     for (uint64_t seed = PATTERN_ZEROS; seed < 2; seed++) {
         uint8_t *payload = room + 16;
-        check_verify(payload, 19001, seed, 19);
-        for (size_t at = 19000; at < 19001; at -= 511) {
-            payload[at] ^= 1;
-            CHECK_EQUAL(pattern_verify(payload, 19001, seed, 0, 19001), at);
+        check_verify(payload, LARGE, seed, 19);
+        for (size_t back = 1; back <= LARGE; back += 511) { /* the first of several is found */
+            payload[LARGE - back] ^= 1;
+            CHECK_EQUAL(pattern_verify(payload, LARGE, seed, 0, LARGE), LARGE - back);
         }
     }
 }

@@ -2,31 +2,12 @@
  * general reader a tab is a space, so a text and its twin with tabs compare the two. */
 #include "harness/base/rng.h"
 #include "harness/trace/plain.h"
+#include "tests/unit/trace_difference.h"
 #include "tests/unit/traces.h"
 
 #include <inttypes.h>
 
 #define CHUNK 65536 /* what lines.c reads at once */
-
-static void check_same_trace(const trace_t *a, const trace_t *b)
-{
-    CHECK(a->dialect == b->dialect && a->weight == b->weight);
-    CHECK(a->slot_count == b->slot_count && a->id_count == b->id_count);
-    CHECK(a->peak_payload == b->peak_payload && a->peak_request == b->peak_request);
-    CHECK_EQUAL(a->requests.count, b->requests.count);
-    for (size_t i = 0; i < a->requests.count; i++) {
-        const request_t *x = &a->requests.items[i], *y = &b->requests.items[i];
-        CHECK(x->kind == y->kind && x->slot == y->slot && x->alignment_log2 == y->alignment_log2);
-        CHECK_EQUAL(x->size, y->size);
-        CHECK_EQUAL(trace_line(a, i), trace_line(b, i));
-    }
-    CHECK_EQUAL(a->ids.count, b->ids.count);
-    for (size_t i = 0; i < a->ids.count; i++)
-        CHECK_EQUAL(a->ids.items[i], b->ids.items[i]);
-    CHECK_EQUAL(a->warnings.count, b->warnings.count);
-    for (size_t i = 0; i < a->warnings.count; i++)
-        CHECK_TEXT(a->warnings.items[i], b->warnings.items[i]);
-}
 
 /* Frees the text, and returns whether it was a trace. */
 static bool read_both_ways(text_t *text)
@@ -41,7 +22,8 @@ static bool read_both_ways(text_t *text)
             bytes[i] = '\t';
     CHECK_EQUAL(read_bytes(&general, bytes, length, &general_error), read);
     CHECK_TEXT(text_string(&fast_error), text_string(&general_error));
-    check_same_trace(&fast, &general);
+    const char *difference = trace_difference(&fast, &general);
+    CHECK_TEXT(difference ? difference : "none", "none");
     trace_free(&fast);
     trace_free(&general);
     text_free(&fast_error);
@@ -158,13 +140,42 @@ TEST(random_traces_read_alike_with_and_without_the_short_cut)
     }
 }
 
+/* Ids count up and most die young, as in a program's trace, but some are freed twice or reused. */
+TEST(long_traces_of_short_numbers_read_alike_with_and_without_the_short_cut)
+{
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        test_case("seed %" PRIu64, seed);
+        rng_t rng = {seed};
+        text_t text = {0};
+        uint64_t next = seed % 4 ? 0 : UINT32_MAX - 2000;
+        for (uint64_t first = next; next < first + 8000;) {
+            uint64_t old = next - min_u64(next, rng_heavy_tail(&rng, 1, 5000, 40 + 5 * seed));
+            if (rng_percent(&rng, 55))
+                text_printf(&text, "f %" PRIu64 "\n", old);
+            else
+                text_printf(&text, "%c %" PRIu64 " %" PRIu64 "\n",
+                            rng_percent(&rng, 97) ? 'a' : 'r', rng_percent(&rng, 97) ? next++ : old,
+                            rng_below(&rng, 4));
+        }
+        CHECK(read_both_ways(&text));
+    }
+}
+
+TEST(plain_lines_meet_the_limit_on_the_live_payload)
+{
+    text_t text = {0};
+    text_printf(&text, "a 0 %" PRIu64 "\na 1 5\na 2 5\na 3 1\n", TRACE_MAX_BYTES - 10);
+    CHECK(!read_both_ways(&text));
+}
+
 TEST(a_header_gets_no_more_room_than_its_file_could_fill)
 {
     static const char *const claims[] = {"1000000000000000000", "1000000000", "100000"};
     for (size_t i = 0; i < COUNT_OF(claims); i++) {
         char *text = text_format("1\n%s\n%s\n5\na 0 5\nf 0\n", claims[i], claims[i]);
         trace_t trace = trace_from(text);
-        CHECK(trace.requests.count == 2 && trace.requests.capacity < 20 && trace.ids.capacity < 20);
+        CHECK(trace.requests.count == 2 && trace.requests.capacity < 2 * PLAIN_BATCH &&
+              trace.ids.capacity < 2 * PLAIN_BATCH);
         trace_free(&trace);
         free(text);
     }
