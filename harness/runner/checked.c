@@ -115,8 +115,9 @@ static void call(pass_t *pass, uint64_t index)
 static void check_watched(pass_t *pass, uint64_t index)
 {
     const probe_t *probe = &pass->runner->job->probe;
+    bool is_repeatable = !pass->runner->job->foreign_heap; /* else the address means nothing now */
     if (index < probe->watch_from ||
-        *(uint8_t *)(uintptr_t)probe->watch_address == probe->watch_value)
+        (is_repeatable && *(uint8_t *)(uintptr_t)probe->watch_address == probe->watch_value))
         return;
     if (probe->watch_slot == SLOT_NULL)
         check_break(pass->runner, SIZE_MAX);

@@ -38,3 +38,12 @@ static bool reset_break(const allocator_config_t *config)
     return plain_init(config);
 }
 BROKEN(resets_break, .init = reset_break)
+
+/* A millisecond for each block of 8 bytes. */
+static void *napping_malloc(size_t size)
+{
+    if (size == 8)
+        usleep(1000);
+    return plain_malloc(size);
+}
+BROKEN(naps, .malloc = napping_malloc)

@@ -1,4 +1,4 @@
-#include "harness/replay/statistics.h"
+#include "harness/replay/result.h"
 #include "tests/unit/test.h"
 
 static bool near(double found, double expected)
@@ -47,12 +47,4 @@ TEST(a_failure_on_a_weightless_trace_still_voids_the_summary)
     summary_t summary = summarize(one_of_each, true);
     CHECK(!summary.valid && summary.passed == 3);
     CHECK(isnan(summary.utilization) && isnan(summary.ops_per_sec));
-}
-
-TEST(an_outlier_moves_neither_the_median_nor_the_spread)
-{
-    double spread;
-    CHECK(near(statistics_median((double[]){11, 900, 9, 10, 8}, 5, &spread), 10) &&
-          near(spread, 0.1));
-    CHECK(near(statistics_median((double[]){4}, 1, &spread), 4) && isnan(spread));
 }
