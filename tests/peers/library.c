@@ -1,6 +1,5 @@
 /* A malloc to preload. Each block has pages of its own, which free gives back. The tests build it
  * with one of the macros below, to make it wrong. */
-#include <dlfcn.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,9 +9,11 @@
 #define ODD_SIZE 777 /* which no program asks for by itself */
 
 #ifdef FORWARDS
+void *__libc_malloc(size_t size);
+
 void *malloc(size_t size)
 {
-    return ((void *(*)(size_t))(uintptr_t)dlsym(RTLD_NEXT, "malloc"))(size);
+    return __libc_malloc(size);
 }
 #else
 void *malloc(size_t size)
