@@ -10,6 +10,7 @@
  *
  * After each change, run `mdriver` in this folder, and then `mdriver stress`.
  */
+#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
@@ -64,7 +65,7 @@ static char *search(char *from, const char *to, size_t size)
 
 static void *allocate(size_t payload_size)
 {
-    if (payload_size == 0 || payload_size > (size_t)1 << 30)
+    if (payload_size == 0 || payload_size > (size_t)-1 / 4) /* the sums must not overflow */
         return NULL;
     size_t size = HEADER + (payload_size + HEADER - 1) / HEADER * HEADER;
     char *block = search(rover, end, size);

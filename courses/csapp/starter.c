@@ -5,7 +5,7 @@
 
 static bool grow(size_t size)
 {
-    return mem_sbrk((int)size) != (void *)-1;
+    return size <= INT_MAX && mem_sbrk((int)size) != (void *)-1;
 }
 
 int mm_init(void)

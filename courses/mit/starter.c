@@ -5,7 +5,7 @@
 
 static bool grow(size_t size)
 {
-    return mem_sbrk((unsigned)size) != (void *)-1;
+    return size <= UINT_MAX && mem_sbrk((unsigned)size) != (void *)-1;
 }
 
 int my_init(void)
