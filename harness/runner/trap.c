@@ -58,7 +58,9 @@ static bool serve_watch(int number, const siginfo_t *info, ucontext_t *context)
         protect_watched(PROT_READ | PROT_WRITE);
     } else if (number == SIGTRAP && watch.pc) {
         fault_t *fault = &trapped->fault;
-        if (*watch.byte != watch.before && *watch.byte != watch.good &&
+        /* Once the heap has grown over a stray write, later stores to the byte are innocent. */
+        bool settled = memlib_stray_write(0).address == (uintptr_t)watch.byte;
+        if (!settled && *watch.byte != watch.before && *watch.byte != watch.good &&
             (watch.before == watch.good || !fault->frames[0])) {
             runner_backtrace(trapped, fault->frames, platform_pc(context));
             fault->frames[0] = watch.pc;
