@@ -142,12 +142,10 @@ bool inputs_name_allocators(inputs_t *inputs, text_t *error)
     if (!inputs_find_course(error))
         return false;
     if (options.allocator_lists.count == 0) {
-        const course_t *course = options.load.course;
-        const char *file = course && access(course->file, F_OK) == 0 ? course->file : "mm.c";
-        bool is_here = access(file, F_OK) == 0;
-        if (is_here)
+        const char *file = load_file_here(options.load.course);
+        if (file)
             command_note("using ./%s; -m all compares the built-in allocators instead", file);
-        strings_add(&options.allocator_lists, is_here ? file : "all");
+        strings_add(&options.allocator_lists, file ? file : "all");
     }
     if (!load_subjects(subjects, &options.allocator_lists, &options.load, error))
         return false;
@@ -160,7 +158,7 @@ bool inputs_name_allocators(inputs_t *inputs, text_t *error)
            load_subjects(subjects, &libc, &options.load, error);
 }
 
-static void note_reduction(const trace_t *trace, unsigned changed)
+static void note_reduction(const char *name, unsigned changed)
 {
     static const char *const changes[] = {"blocks of 0 bytes are left out",
                                           "free(NULL) is left out",
@@ -175,12 +173,12 @@ static void note_reduction(const trace_t *trace, unsigned changed)
         if (changed & 1U << i)
             text_printf(&list, "%s%s", list.length ? ", " : "", changes[i]);
     if (changed)
-        command_note("%s: translated for the course: %s", trace->name, text_string(&list));
+        command_note("%s: translated for the course: %s", name, text_string(&list));
     text_free(&list);
 }
 
 /* Every allocator gets the same trace, so it asks only what all their courses would. */
-static bool fit_trace(const subjects_t *subjects, trace_t *trace, text_t *error)
+static bool fit_trace(const subjects_t *subjects, trace_t *trace, unsigned *changed, text_t *error)
 {
     unsigned allowed = ALLOW_ALL;
     for (size_t s = 0; s < subjects->count; s++) {
@@ -189,7 +187,7 @@ static bool fit_trace(const subjects_t *subjects, trace_t *trace, text_t *error)
             return false;
         allowed &= subject->course ? subject->course->allows : ALLOW_ALL;
     }
-    note_reduction(trace, allowed == ALLOW_ALL ? 0 : trace_reduce(trace, allowed));
+    *changed = allowed == ALLOW_ALL ? 0 : trace_reduce(trace, allowed);
     return trace->requests.count > 0 ||
            FAIL(error, "%s: it holds no request that the course would make", trace->name);
 }
@@ -197,9 +195,14 @@ static bool fit_trace(const subjects_t *subjects, trace_t *trace, text_t *error)
 bool inputs_fit_traces(inputs_t *inputs, text_t *error)
 {
     traces_t *traces = &inputs->traces;
+    unsigned changed, in_suite = 0;
     for (size_t t = 0; t < traces->count;) {
         trace_t *trace = &traces->items[t];
-        if (fit_trace(&inputs->subjects, trace, error)) {
+        if (fit_trace(&inputs->subjects, trace, &changed, error)) {
+            if (inputs->shipped)
+                in_suite |= changed;
+            else
+                note_reduction(trace->name, changed);
             t++;
             continue;
         }
@@ -210,6 +213,7 @@ bool inputs_fit_traces(inputs_t *inputs, text_t *error)
         trace_free(trace);
         memmove(trace, trace + 1, (--traces->count - t) * sizeof *trace);
     }
+    note_reduction("the shipped traces", in_suite);
     return true;
 }
 

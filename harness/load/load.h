@@ -32,6 +32,10 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_sett
 bool load_submission(subjects_t *subjects, const char *path, const load_settings_t *settings,
                      text_t *error);
 
+/* The submission in the working folder: the usual file of `course`, which may be NULL; or else
+ * mm.c; or else another course's usual file. NULL if there is none. */
+const char *load_file_here(const course_t *course);
+
 /* If the file defines an allocator that is not the handout's: `course`, or if that is NULL, the
  * course that it seems to be for. Otherwise NULL. */
 const course_t *load_is_allocator(const char *path, const course_t *course);

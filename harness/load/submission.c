@@ -71,6 +71,18 @@ static const char *usual_file(const char *folder, const strings_t *names, const 
     return course && strings_have(names, course->file) ? course->file : "mm.c";
 }
 
+const char *load_file_here(const course_t *course)
+{
+    if (course && access(course->file, F_OK) == 0)
+        return course->file;
+    if (access("mm.c", F_OK) == 0)
+        return "mm.c";
+    for (size_t i = 0; !course && course_at(i); i++)
+        if (load_is_allocator(course_at(i)->file, course_at(i)))
+            return course_at(i)->file;
+    return NULL;
+}
+
 static bool add_folder(subjects_t *subjects, const char *folder, const load_settings_t *settings,
                        text_t *error)
 {
@@ -87,6 +99,9 @@ static bool add_folder(subjects_t *subjects, const char *folder, const load_sett
     }
     for (size_t i = 0; i < paths.count; i++)
         add_file(subjects, paths.items[i], paths.count == 1 ? folder : paths.items[i], settings);
+    if (usual && strcmp(usual, "mm.c") != 0)
+        LIST_PUSH(subjects->items[subjects->count - 1].notes,
+                  text_format("its %s is used; to try its mm.c, name that file", usual));
     bool found = paths.count > 0;
     strings_free(&paths);
     strings_free(&names);
