@@ -39,21 +39,31 @@ static bool save_program(const program_t *program, text_t *error)
     return saved;
 }
 
-static _Noreturn void become_gdb(const replay_t *replay, const result_t *result)
+/* The runner calls mdriver_stop just before the request. The stops on the way are silent: gdb does
+ * not know the prologue of 32-bit code, and would show the arguments before they are stored. */
+static bool save_commands(const result_t *result, text_t *error)
 {
-    const char *function = function_for(replay->subject, result);
+    const subject_t *subject = result->subject;
+    const char *function = function_for(subject, result);
+    bool at_init = function == subject->course->init, narrow = subject->program->entry.bits == 32;
+    static const char go_to[] = "tbreak %s\ncommands\nsilent\nend\n%s\n";
+    text_t commands = {0};
+    text_add(&commands, "define again\n");
+    if (!at_init)
+        text_printf(&commands, go_to, "mdriver_stop", "run");
+    text_printf(&commands, go_to, function, at_init ? "run" : "continue");
+    text_add(&commands, narrow ? "next\nframe\nend\nagain\n" : "frame\nend\nagain\n");
+    bool saved = scratch_write("commands", commands.bytes, commands.length, error);
+    text_free(&commands);
+    return saved;
+}
+
+static _Noreturn void become_gdb(const replay_t *replay)
+{
     strings_t command = {0};
-    conf_split(&command, "gdb -q");
-    if (function != replay->subject->course->init) {
-        const char *steps[] = {"-ex", "break mdriver_stop", "-ex", "run"};
-        for (size_t i = 0; i < COUNT_OF(steps); i++)
-            strings_add(&command, steps[i]);
-    }
-    strings_add(&command, "-ex");
-    LIST_PUSH(command, text_format("tbreak %s", function));
-    conf_split(&command, function != replay->subject->course->init ? "-ex continue" : "-ex run");
-    /* gdb does not know the prologue of 32-bit code, and stops before the arguments are stored. */
-    conf_split(&command, replay->job.entry.bits == 32 ? "-ex next --args" : "--args");
+    conf_split(&command, "gdb -q -x");
+    strings_add(&command, scratch_path("commands"));
+    strings_add(&command, "--args");
     strings_add(&command, scratch_path("runner"));
     replay_pass_files(replay, &command);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
@@ -74,12 +84,12 @@ static bool open_gdb(const result_t *result, const replay_settings_t *settings, 
         replay.job.timing = (timing_plan_t){.min_passes = pass, .scrub = true};
     }
     bool ready = scratch_open(error) && save_program(result->subject->program, error) &&
-                 replay_open_files(&replay, error);
+                 save_commands(result, error) && replay_open_files(&replay, error);
     if (ready) {
         signal(SIGINT, SIG_IGN); /* Ctrl-C is for gdb */
         pid_t gdb = fork();
         if (gdb == 0)
-            become_gdb(&replay, result);
+            become_gdb(&replay);
         ready = gdb > 0 || FAIL(error, "cannot start gdb: %s", strerror(errno));
         while (ready && waitpid(gdb, NULL, 0) < 0 && errno == EINTR)
             ;
@@ -114,6 +124,10 @@ static bool debug(const result_t *result, const replay_settings_t *settings, tex
             same
                 ? "\nIn gdb, the file is built without optimization."
                 : "\nIn gdb, the file is optimized, since otherwise it does not fail in this way.");
+        command_note("The command `again` starts over, and stops at the same call.");
+        if (load.bits == 32)
+            command_note("Its pointers have 4 bytes and gdb's have 8, so cast by way of long, as "
+                         "in: print *(int *)(long)p");
         done = open_gdb(same ? again.results : result, settings, error);
     }
     evaluation_free(&again);

@@ -41,6 +41,21 @@ static const char *vet_bits(const char *value)
     return good ? NULL : "32, 64, or both in the order in which to try them";
 }
 
+bool course_sets_width(const strings_t *cflags)
+{
+    return strings_have(cflags, "-m32") || strings_have(cflags, "-mx32") ||
+           strings_have(cflags, "-m64");
+}
+
+static const char *vet_cflags(const char *value)
+{
+    strings_t words = {0};
+    conf_split(&words, value);
+    bool good = !course_sets_width(&words);
+    strings_free(&words);
+    return good ? NULL : "without -m32 or -m64; the key \"bits\" sets the width";
+}
+
 static const char *vet_base(const char *value)
 {
     char *path = text_format("courses/%s/" COURSE_PROFILE, value);
@@ -72,7 +87,7 @@ static const conf_field_t fields[] = {
      "zero-size free-null realloc-null realloc-zero calloc memalign write pointer", NULL},
     {"traces", CONF_WORDS, AT(traces), NULL, NULL},
     {"compilers", CONF_WORDS, AT(compilers), NULL, NULL},
-    {"cflags", CONF_WORDS, AT(cflags), NULL, NULL},
+    {"cflags", CONF_WORDS, AT(cflags), NULL, vet_cflags},
     {"file", CONF_WORD, AT(file), NULL, NULL},
     {"handout", CONF_WORDS, AT(handout), NULL, NULL},
     {"init", CONF_WORD, AT(init), NULL, NULL},

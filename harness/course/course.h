@@ -52,6 +52,9 @@ char *course_own_file(const course_t *course, const char *name);
 bool course_has_rubric(const course_t *course, const char *name);
 bool course_read_rubric(const course_t *course, const char *name, rubric_t *rubric, text_t *error);
 
+/* Whether these flags of a compiler hold -m32 or the like, which only mdriver may choose. */
+bool course_sets_width(const strings_t *cflags);
+
 /* How well C code matches a course: 0 if it cannot be of that course. The code has no comments,
  * and a single space for each run of white space. */
 unsigned course_match(const course_t *course, const char *code);

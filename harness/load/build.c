@@ -13,13 +13,15 @@
 
 #define MAX_HELPERS 16
 
-/* Course code was written for older compilers, which let these things pass and did not exploit
- * aliasing. Newer ones ignore a -Wno- that they do not know. malloc and free must stay calls, to
- * be caught as forbidden. */
+/* Course code was written for older compilers, which did not exploit aliasing. malloc and free must
+ * stay calls, to be caught as forbidden. */
 static const char common_flags[] =
-    "-g -gdwarf-4 -w -fno-pie -fno-lto -fcommon -fno-strict-aliasing -fno-stack-protector "
+    "-g -gdwarf-4 -fno-pie -fno-lto -fcommon -fno-strict-aliasing -fno-stack-protector "
     "-U_FORTIFY_SOURCE -fasynchronous-unwind-tables -fno-builtin-malloc -fno-builtin-calloc "
-    "-fno-builtin-realloc -fno-builtin-free -Wno-implicit-function-declaration -Wno-implicit-int "
+    "-fno-builtin-realloc -fno-builtin-free";
+/* They also let these things pass. Newer ones ignore a -Wno- that they do not know. */
+static const char quiet_flags[] =
+    "-w -Wno-implicit-function-declaration -Wno-implicit-int "
     "-Wno-int-conversion -Wno-incompatible-pointer-types -Wno-incompatible-function-pointer-types "
     "-Wno-return-type -Wno-return-mismatch -Wno-declaration-missing-parameter-type";
 static const char lenient_flags[] = "-fgnu89-inline -include stddef.h -include stdint.h";
@@ -45,6 +47,17 @@ static bool scratch_is_full(void)
            disk.f_bavail * disk.f_frsize < 4 * MIB;
 }
 
+/* -Wall asks for some; -Wno-unused and -Wl,-s do not. */
+static bool wants_warnings(const attempt_t *attempt)
+{
+    const strings_t *flags = &attempt->settings->cflags;
+    for (size_t i = 0; attempt->subject->source && !attempt->counting && i < flags->count; i++)
+        if (strncmp(flags->items[i], "-W", 2) == 0 && strncmp(flags->items[i], "-Wno-", 5) != 0 &&
+            !strchr(flags->items[i], ','))
+            return true;
+    return false;
+}
+
 bool attempt_run(attempt_t *attempt, tool_t *tool)
 {
     bool succeeded = tool_run(tool, attempt->error) && tool->succeeded;
@@ -55,6 +68,8 @@ bool attempt_run(attempt_t *attempt, tool_t *tool)
     else if (!succeeded && tool->output)
         text_add(&attempt->complaint,
                  *tool->output ? tool->output : "the compiler failed without a word");
+    else if (succeeded && wants_warnings(attempt))
+        text_add(&attempt->warnings, tool->output);
     tool_free(tool);
     return succeeded;
 }
@@ -160,6 +175,7 @@ bool attempt_compile(attempt_t *attempt, const char *name)
     tool_t tool = attempt_command(attempt);
     strings_t *words = &tool.words;
     conf_split(words, common_flags);
+    conf_split(words, wants_warnings(attempt) ? "" : quiet_flags);
     conf_split(words, attempt->lenient ? lenient_flags : "");
     if (attempt->subject->source)
         strings_add_all(words, &attempt->subject->course->cflags);
@@ -290,6 +306,7 @@ void attempt_finish(attempt_t *attempt)
     /* Where the scratch folder was means nothing, and would make two builds read differently. */
     char *prefix = text_format("%s/", scratch_folder() ? scratch_folder() : "?");
     text_replace(&attempt->complaint, prefix, "");
+    text_replace(&attempt->warnings, prefix, "");
     free(prefix);
     scratch_close();
     free(attempt->folder);
@@ -380,7 +397,12 @@ static program_t *try_compiler(subject_t *subject, attempt_t *plan, char **compl
         if (program && attempt.their_headers)
             strings_add(&subject->notes,
                         "it needs the headers in its own folder, so those are used");
+        if (program && attempt.warnings.length > 0)
+            LIST_PUSH(subject->notes,
+                      text_format("the compiler warns:\n%.*s", (int)attempt.warnings.length - 1,
+                                  text_string(&attempt.warnings)));
         text_free(&attempt.complaint);
+        text_free(&attempt.warnings);
     }
     return program;
 }

@@ -44,6 +44,7 @@ typedef struct {
     strings_t compiled; /* the paths of the sources */
     strings_t objects;
     text_t complaint; /* why the submission does not build */
+    text_t warnings;  /* only if the settings ask for some, and the build does not count */
     text_t *error;    /* why the system would not let us try */
 } attempt_t;
 
@@ -56,7 +57,7 @@ bool attempt_run(attempt_t *attempt, tool_t *tool);
 program_t *attempt_build(attempt_t *attempt);
 
 /* Its steps: adds the object of a C file in the scratch folder; closes that folder, and frees all
- * but the complaint. */
+ * but the complaint and the warnings. */
 bool attempt_compile(attempt_t *attempt, const char *name);
 void attempt_finish(attempt_t *attempt);
 

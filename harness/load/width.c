@@ -13,13 +13,25 @@
 #define LOW_HEAP_LIMIT (2 * GIB)
 #define GLOBALS_NAMED 5
 
+static bool has_sanitizer(const load_settings_t *settings, const char *name)
+{
+    for (size_t i = 0; i < settings->cflags.count; i++)
+        if (strstr(settings->cflags.items[i], "-fsanitize=") &&
+            strstr(settings->cflags.items[i], name))
+            return true;
+    return false;
+}
+
 /* NULL if the width can be had. */
-static const char *obstacle(const subject_t *subject, unsigned bits)
+static const char *obstacle(const subject_t *subject, unsigned bits,
+                            const load_settings_t *settings)
 {
     if (bits == 32 && !PLATFORM_HAS_32_BITS)
         return "4-byte pointers are made with the x32 instructions, which only x86-64 has";
     if (bits == 32 && subject->heap_limit > LOW_HEAP_LIMIT)
         return "with 4-byte pointers the heap limit can be at most 2G";
+    if (bits == 32 && has_sanitizer(settings, ""))
+        return "the sanitizers' libraries need 8-byte pointers";
     return NULL;
 }
 
@@ -47,7 +59,11 @@ static bool build_at(subject_t *subject, unsigned bits, const load_settings_t *s
         subject->heap_base = LOW_HEAP_BASE;
     if (!build_submission(subject, bits, settings, error))
         return false;
-    check_globals(subject);
+    if (subject->max_globals != NO_GLOBALS_LIMIT && has_sanitizer(settings, "address"))
+        strings_add(&subject->notes, "the limit on globals is not checked, since the address "
+                                     "sanitizer pads them");
+    else
+        check_globals(subject);
     return true;
 }
 
@@ -135,14 +151,16 @@ bool load_build(subject_t *subject, const traces_t *traces, const load_settings_
 {
     if (!subject->source)
         return true;
+    if (course_sets_width(&settings->cflags))
+        return FAIL(error, "--cflags cannot set the width of pointers; for -m32 give --bits 32");
     unsigned bits[2] = {(unsigned)settings->bits, 0}, count = settings->bits ? 1 : 0;
-    if (count > 0 && obstacle(subject, bits[0]))
-        return FAIL(error, "--bits 32 cannot be had: %s", obstacle(subject, bits[0]));
+    if (count > 0 && obstacle(subject, bits[0], settings))
+        return FAIL(error, "--bits 32 cannot be had: %s", obstacle(subject, bits[0], settings));
     for (size_t i = 0; !settings->bits && i < subject->course->bits.count && count < 2; i++) {
         unsigned width = strcmp(subject->course->bits.items[i], "32") == 0 ? 32 : 64;
-        if (obstacle(subject, width))
-            LIST_PUSH(subject->notes,
-                      text_format("it is not tried at 32 bits: %s", obstacle(subject, width)));
+        if (obstacle(subject, width, settings))
+            LIST_PUSH(subject->notes, text_format("it is not tried at 32 bits: %s",
+                                                  obstacle(subject, width, settings)));
         else
             bits[count++] = width;
     }

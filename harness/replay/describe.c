@@ -99,8 +99,13 @@ void describe_place(text_t *out, const replay_t *replay, uint64_t address)
     uint64_t base = replay->heap_base, end = base + replay->fault.heap_size;
     uint64_t restored = (base & ~(uint64_t)UINT32_MAX) | (address & UINT32_MAX);
     bool has_32_bits = address >> 32 == 0 || address >> 31 == UINT64_MAX >> 31;
+    const program_t *program = replay->subject->program;
+    uint64_t below_null =
+        program && program->entry.bits == 32 && address >> 32 == 0 ? (uint32_t)-address : -address;
     if (address == 0)
         text_add(out, "a NULL pointer");
+    else if (below_null == 1)
+        text_add(out, "the pointer -1, which is what mem_sbrk returns when it fails");
     else if (address >= base && address < end)
         describe_heap_byte(out, replay, address);
     else if (is_near_heap(replay, address) && address == end)
@@ -110,8 +115,8 @@ void describe_place(text_t *out, const replay_t *replay, uint64_t address)
         text_printf(out, "%s past the break", units_bytes(address - end).text);
     else if (is_near_heap(replay, address))
         text_printf(out, "%s before the start of the heap", units_bytes(base - address).text);
-    else if (address < NULL_PAGE || -address < NULL_PAGE)
-        text_printf(out, "%s %s NULL", units_bytes(min_u64(address, -address)).text,
+    else if (address < NULL_PAGE || below_null < NULL_PAGE)
+        text_printf(out, "%s %s NULL", units_bytes(min_u64(address, below_null)).text,
                     address < NULL_PAGE ? "past" : "before");
     else
         text_add(out, "far from the heap");

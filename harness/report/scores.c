@@ -82,7 +82,8 @@ void report_scores(const report_t *report, const course_lines_t *wanted, page_t 
             page_heading(page, "%s", evaluation->subjects[s].name);
         write_score(evaluation, &evaluation->summaries[s], wanted, page);
     }
-    if (wanted->autolab && first)
+    /* Without timing there is no score, and a 0 would go into the gradebook. */
+    if (wanted->autolab && first && !isnan(first->score.total))
         report_autolab_line(page->out, NULL, first->score.total, first);
 }
 
@@ -128,35 +129,37 @@ static void add_totals(text_t *out, const evaluation_t *evaluation, size_t subje
     text_add(out, "\t\t\n");
 }
 
+static void add_row(text_t *out, const evaluation_t *evaluation, size_t subject, size_t trace)
+{
+    const result_t *result = evaluation_result(evaluation, subject, trace);
+    if (result->status == STATUS_OK) {
+        text_printf(out, "1\t%d\t%d\t", evaluation_counts(evaluation, trace, WEIGHT_THROUGHPUT),
+                    evaluation_counts(evaluation, trace, WEIGHT_UTILIZATION));
+        add_field(out, 1, 100 * result->utilization);
+        add_field(out, 0, (double)result->trace->requests.count);
+        add_field(out, 3, 1e3 * result->seconds);
+        add_field(out, 0, result->ops_per_sec / 1e3);
+    } else {
+        text_add(out, "no\t\t\t\t\t\t\t");
+    }
+    escape_line(out, result->trace->name);
+    text_add(out, "\n");
+}
+
 void report_tab_separated(const report_t *report, text_t *out)
 {
     const evaluation_t *evaluation = report->evaluation;
-    for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++) {
-        const result_t *result = &evaluation->results[i];
-        size_t trace = i % evaluation->trace_count;
-        if (trace == 0) {
-            text_add(out, i ? "\nResults for " : "Results for ");
-            escape_line(out, result->subject->name);
-            text_add(out, " (");
-            text_t about = {0};
-            report_subject(result->subject, &about);
-            escape_line(out, text_string(&about));
-            text_free(&about);
-            text_add(out, "):\nvalid\tthru?\tutil?\tutil\tops\tmsecs\tKops/s\ttrace\n");
-        }
-        if (result->status == STATUS_OK) {
-            text_printf(out, "1\t%d\t%d\t", evaluation_counts(evaluation, trace, WEIGHT_THROUGHPUT),
-                        evaluation_counts(evaluation, trace, WEIGHT_UTILIZATION));
-            add_field(out, 1, 100 * result->utilization);
-            add_field(out, 0, (double)result->trace->requests.count);
-            add_field(out, 3, 1e3 * result->seconds);
-            add_field(out, 0, result->ops_per_sec / 1e3);
-        } else {
-            text_add(out, "no\t\t\t\t\t\t\t");
-        }
-        escape_line(out, result->trace->name);
-        text_add(out, "\n");
-        if (trace + 1 == evaluation->trace_count)
-            add_totals(out, evaluation, i / evaluation->trace_count);
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        text_t about = {0};
+        report_subject(&evaluation->subjects[s], &about);
+        text_add(out, s ? "\nResults for " : "Results for ");
+        escape_line(out, evaluation->subjects[s].name);
+        text_add(out, " (");
+        escape_line(out, text_string(&about));
+        text_add(out, "):\nvalid\tthru?\tutil?\tutil\tops\tmsecs\tKops/s\ttrace\n");
+        text_free(&about);
+        for (size_t t = 0; t < evaluation->trace_count; t++)
+            add_row(out, evaluation, s, t);
+        add_totals(out, evaluation, s);
     }
 }

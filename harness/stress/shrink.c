@@ -103,7 +103,15 @@ static script_t draft(const shrinker_t *shrinker)
 {
     size_t count = shrinker->best.count;
     statement_t *copy = memory_new(count, sizeof *copy);
-    return (script_t){memcpy(copy, shrinker->best.items, count * sizeof *copy), count, count};
+    for (size_t i = 0; i < count; i++)
+        copy[i] = shrinker->best.items[i];
+    return (script_t){copy, count, count};
+}
+
+static void cut_after(script_t *script, uint64_t request)
+{
+    if (request < script->count)
+        script->count = request + 1;
 }
 
 /* Frees the draft. If it still fails, it becomes the best, less what follows the failure. */
@@ -118,7 +126,7 @@ static bool try_draft(shrinker_t *shrinker, script_t script)
     if (fails) {
         free(shrinker->best.items);
         shrinker->best = script_of(&trace);
-        shrinker->best.count = outcome.request + 1;
+        cut_after(&shrinker->best, outcome.request);
         shrinker->improvements++;
     }
     trace_free(&trace);
@@ -205,7 +213,7 @@ bool shrink(const trial_t *trial, const trace_t *failing, const char *name, doub
 {
     shrinker_t shrinker = {.trial = *trial, .best = script_of(failing), .error = error};
     if (trial_run(trial, failing, &shrinker.wanted, error) && shrinker.wanted.status != STATUS_OK) {
-        shrinker.best.count = shrinker.wanted.request + 1;
+        cut_after(&shrinker.best, shrinker.wanted.request);
         shrinker.trial.settings.stall = HANG_SECONDS;
         double start = clock_seconds(CLOCK_MONOTONIC);
         /* The same failure is the best answer, but a short trace matters more. */

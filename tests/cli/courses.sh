@@ -93,7 +93,24 @@ for course in csapp cmu14 cmu psu cs107 nyu mit; do
     status_is 0
     json_is summary.0.course $course
     is_empty err
+    run sh -c 'cd "$1" && exec "$2" -c ../../t.rep' - "starters/$course" "$MDRIVER"
+    out_has ".c: course $course,"
 done
+
+begin 'the starter for psu takes the huge requests of its course'
+trace huge.rep 'a 0 5000000000' 'a 1 8' 'f 0'
+run "$MDRIVER" -m starters/psu -c huge.rep
+if grep -q 'the system has no more memory\|cannot reserve' out err; then
+    skip 'needs more address space'
+else
+    status_is 0
+fi
+
+begin 'a folder with two allocators says which it uses'
+cp -R starters/nyu both
+cp both/mm-implicit.c both/mm.c
+check -m both
+err_has 'its mm-implicit.c is used'
 
 begin 'new overwrites nothing'
 echo 'my work' >starters/nyu/mm.c
@@ -104,7 +121,7 @@ equal "$(cat starters/nyu/mm.c)" 'my work'
 begin 'the shipped suite is translated for a course, and that is said'
 run "$MDRIVER" -m starters/csapp --check-only
 status_is 0
-err_has 'mixed.rep: translated for the course: blocks of 0 bytes are left out'
+err_has 'the shipped traces: translated for the course: blocks of 0 bytes are left out'
 
 begin 'a file in its handout uses our headers and its own helpers, and nothing else there'
 mkdir 'lab, copy'
@@ -153,6 +170,22 @@ echo 'int mm_init(void) { return 0; }' >partial.c
 check -m partial.c
 json_has results.0.error.message 'it does not define mm_malloc'
 
+begin 'warnings are shown to those who ask for them'
+sed 's/return 0;/int idle; return 0;/' "$idioms/csapp64.c" >warns.c
+check -m warns.c --bits 64
+is_empty err
+check -m warns.c --bits 64 --cflags -Wall
+status_is 0
+file_matches err "^warns.c:[0-9:]+ warning: unused variable 'idle'"
+check -m warns.c --bits 64 --cflags '-Wall -Werror'
+json_is results.0.status build-error
+
+begin 'flags that cannot work at 32 bits are refused, and not blamed on the file'
+check -m warns.c --cflags '-O2 -m32'
+refused 'give --bits 32'
+check -m warns.c --bits 32 --cflags -fsanitize=undefined
+refused '--bits 32 cannot be had'
+
 begin 'an ambiguous file says so'
 sed s/word_t/cell/g "$idioms/cmu.c" >either.c
 check -m either.c
@@ -179,3 +212,6 @@ out_has 'Mark: 5.00'
 echo 'align = 12' >spring/wrong.txt
 check -m bump --course spring/wrong.txt
 refused 'spring/wrong.txt:1: align is "12", but must be a power of two'
+echo 'cflags = -O2 -m32' >spring/wrong.txt
+check -m bump --course spring/wrong.txt
+refused 'the key "bits" sets the width'

@@ -39,6 +39,16 @@ caught encloses t.rep invalid overlap 2 'it encloses it'
 caught past_break t.rep invalid past-break 2 '500 bytes past the break'
 sed 's/calls = 0;/((char *)mem_sbrk(8))[8] = 1; \/* here *\//' plain.h >early_write.c
 caught early_write t.rep invalid past-break null 'mm_init wrote to heap+0x8'
+cat >covered.edit <<'END'
+s/calls = 0;/volatile char *p = mem_sbrk(8);\
+p[8] = 1; \/* here *\/\
+mem_sbrk(8); p[8] = 0;\
+p[8] = 2;/
+END
+sed -f covered.edit plain.h >covered_write.c
+caught covered_write t.rep invalid past-break null 'mm_init wrote to heap+0x8'
+sed 's/calls = 0;/calls = *(volatile char *)mem_sbrk(-1); \/* here *\//' plain.h >unchecked_sbrk.c
+caught unchecked_sbrk t.rep crash signal null 'what mem_sbrk returns when it fails'
 for function in malloc sbrk mmap; do
     caught uses_$function t.rep forbidden forbidden-call 4 "called the system's $function"
 done
@@ -75,18 +85,21 @@ if [ "$(uname -m)" = x86_64 ] && command -v gcc >/dev/null; then
         run "$MDRIVER" -m $fault.c --course csapp --bits 32 -c t.rep
         out_has " at $fault.c:$(grep -n 'here \*/' $fault.c | cut -d: -f1)"
     done
+    run "$MDRIVER" -m unchecked_sbrk.c --course csapp --bits 32 -c t.rep
+    out_has 'at 0xffffffff: the pointer -1'
 else
     skip 'needs gcc on x86-64'
 fi
 
 begin '--gdb stops at the call that fails, with symbols'
 if command -v gdb >/dev/null && gdb -q -batch -ex run --args true 2>&1 | grep -q 'exited normally'; then
-    printf 'print size\nprint calls\nkill\nquit\n' >commands
+    printf 'print size\nprint calls\nnext\ncontinue\nagain\nprint size\nkill\nquit\n' >commands
     run "$MDRIVER" -m tail_write.c --course csapp -f t.rep --gdb <commands
     status_is 1
-    out_matches 'mm_malloc .* at tail_write.c:'
+    equal "$(grep -c 'mm_malloc (size=64) at tail_write.c:' out)" "$(grep -c 'mm_malloc (' out)"
     out_matches '[$]1 = 64$'
     out_matches '[$]2 = 1$'
+    out_matches '[$]3 = 64$'
 else
     skip 'needs gdb'
 fi

@@ -52,6 +52,12 @@ between "$(json 'scores.Autograded Score' last)" 47.3 87.5
 run "$MDRIVER" -m "$idioms/cmu.c" -f t.rep -p
 out_has 'Perf index = 20.0 (util)'
 
+begin 'a score that was not measured is not given as 0'
+run "$MDRIVER" -m "$idioms/cmu.c" -c t.rep -A -g
+out_has 'correct:1'
+out_lacks 'perfidx'
+out_lacks 'scores'
+
 begin "Autolab's line comes last even after a compile error"
 echo 'bool mm_init(void) { word_t' >broken.c
 run "$MDRIVER" -m broken.c -f t.rep -A
