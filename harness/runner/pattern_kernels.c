@@ -95,6 +95,7 @@ INLINE uint64_t lead_of(const uint8_t *at, uint64_t width)
     }
 
 /* A walk that verifies writes nothing, so the cast from const is safe. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): TARGET is an attribute */
 #define DEFINE_KERNEL(name, TARGET, walk, usable)                                                  \
     static bool name##_is_usable(void)                                                             \
     {                                                                                              \
@@ -112,6 +113,7 @@ INLINE uint64_t lead_of(const uint8_t *at, uint64_t width)
                        : walk(VERIFY, bytes, length, first));                                      \
     }                                                                                              \
     static const pattern_kernel_t name = {#name, name##_is_usable, name##_fill, name##_matches}
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef uint64_t lanes2_t __attribute__((vector_size(16)));
 DEFINE_WALK(walk_16, , lanes2_t, 0, 1)

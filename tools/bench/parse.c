@@ -64,7 +64,7 @@ typedef struct {
 #define CAN_MAP_BEFOREHAND true
 static void map_beforehand(char **paths)
 {
-    size_t size = 16 * MIB, page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t size = 96 * MIB, page = (size_t)sysconf(_SC_PAGESIZE);
     for (struct stat status; *paths; paths++)
         size += stat(*paths, &status) == 0 ? 8 * (size_t)status.st_size : 0;
     mallopt(M_MMAP_MAX, 0);

@@ -55,7 +55,7 @@ static inline bool apply(operation_t operation, uint64_t offset, uint64_t size)
 /* Seconds for one payload. */
 static double time_operation(operation_t operation, const uint64_t *sizes, const load_t *load)
 {
-    uint64_t repeats = 1 + 128 * MIB / ((load->high + 256) * load->count);
+    uint64_t repeats = 1 + 128 * MIB / (1 + (load->high + 256) * load->count);
     bool sound = true;
     double start = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
     for (uint64_t repeat = 0; repeat < repeats; repeat++)
