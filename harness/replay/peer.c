@@ -173,8 +173,9 @@ static _Noreturn void examine(void)
     _exit(peer.memalign ? EXAMINED_WITH_MEMALIGN : EXAMINED_WITHOUT);
 }
 
-/* A constructor, so that this works in every program that the harness is linked into. */
-__attribute__((constructor)) static void serve_if_ordered(void)
+/* A constructor, so that this works in every program that the harness is linked into; and
+ * the first, so that no other has used the peer's heap. */
+__attribute__((constructor(101))) static void serve_if_ordered(void)
 {
     const char *library = getenv(ENV_LIBRARY), *job_fd = getenv(ENV_JOB),
                *channel_fd = getenv(ENV_CHANNEL);

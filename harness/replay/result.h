@@ -36,7 +36,7 @@ typedef struct {
 /* An allocator's time over that of the fastest. UNMEASURED with nothing to compare. */
 typedef struct {
     double value;
-    double uncertainty; /* to either side, at 99%; UNMEASURED after a single round */
+    double uncertainty; /* down to the end of its 99% interval; UNMEASURED after a single round */
     bool fastest;
 } ratio_t;
 

@@ -15,6 +15,7 @@
 #define BUDGET_ALONE 1.5
 #define BUDGET_CONTENDER 6.0
 #define BUDGET_OUTSIDER 0.25
+#define BUDGET_OF_ALL_OUTSIDERS 60.0 /* in a small comparison, each can have more */
 #define CONTENDER_RATIO 2.0
 
 static size_t result_count(const schedule_t *schedule)
@@ -32,7 +33,10 @@ static double budget_of(const evaluation_t *evaluation, size_t index)
             best_rival = fmin(best_rival, rival->seconds);
     }
     if (result->seconds > CONTENDER_RATIO * best_rival)
-        return BUDGET_OUTSIDER;
+        return fmin(fmax(BUDGET_OF_ALL_OUTSIDERS /
+                             (double)(evaluation->subject_count * evaluation->trace_count),
+                         BUDGET_OUTSIDER),
+                    BUDGET_ALONE);
     return CONTENDER_RATIO * result->seconds < best_rival ? BUDGET_ALONE : BUDGET_CONTENDER;
 }
 
@@ -45,8 +49,7 @@ static bool takes_part(const schedule_t *schedule, size_t index)
     if (schedule->round == 0)
         return !schedule->settings->check_only || result->subject->program;
     double budget = budget_of(schedule->evaluation, index), timeout = schedule->settings->timeout;
-    /* Two rounds are the least that give an uncertainty. */
-    if (schedule->round == 1)
+    if (schedule->round < ROUNDS_ALONE)
         budget = fmax(budget, BUDGET_ALONE);
     return timing->spent + timing->last <= (timeout > 0 ? fmin(budget, timeout / 2) : budget);
 }

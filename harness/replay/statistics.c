@@ -115,8 +115,8 @@ ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *the
     ratio_t ratio = {our_time / their_time, UNMEASURED, false};
     if (!isnan(noise.variance)) {
         double freedom = noise.squares > 0 ? noise.variance * noise.variance / noise.squares : 1;
-        ratio.uncertainty =
-            ratio.value * fmax(statistics_reach(freedom) * sqrt(noise.variance), LEAST_UNCERTAINTY);
+        double reach = statistics_reach(freedom) * sqrt(noise.variance); /* of its logarithm */
+        ratio.uncertainty = ratio.value * fmax(1 - exp(-reach), LEAST_UNCERTAINTY);
     }
     return ratio;
 }

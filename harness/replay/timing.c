@@ -53,6 +53,7 @@ static void prepare(replay_t *replay, const timing_t *timing, const result_t *re
         .budget = limits->total > 0 ? fmin(limits->total / 2, BUDGET_SECONDS) : BUDGET_SECONDS,
         .slow = is_slow(timing, result),
         .scrub = timing->scrub,
+        .touch = replay->job.foreign_heap && result->trace->peak_payload <= MAX_PREFAULT,
         .latency = latency,
     };
     if (settings->check_only)

@@ -7,6 +7,7 @@
 #include "harness/course/course.h"
 #include "harness/report/details.h"
 
+#define NOISY 0.1 /* an uncertainty that could hide a real difference */
 #define RATIO_TITLE "time vs fastest"
 
 static void add_cost(table_t *table, const report_t *report, double cost)
@@ -56,7 +57,8 @@ static void write_ties(const evaluation_t *evaluation, page_t *page)
         escape_line(&lines, summaries[s].subject->name);
         text_add(&lines, " and ");
         escape_line(&lines, fastest->subject->name);
-        text_add(&lines, ": no measurable difference in speed\n");
+        text_printf(&lines, ": no measurable difference in speed%s\n",
+                    summaries[s].ratio.uncertainty > NOISY ? " (noisy timing)" : "");
     }
     if (lines.length > 0)
         page_verbatim(page, TONE_PLAIN, text_string(&lines));

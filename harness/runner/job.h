@@ -30,6 +30,7 @@ typedef struct {
     double budget;       /* seconds after which no pass is begun */
     bool slow;           /* the first pass is too dear to spend on warming up */
     bool scrub;          /* zero the heap before each pass, which rules out batches */
+    bool touch;          /* warm a foreign heap up by touching every page of every payload */
     bool latency;        /* time each request, instead of taking samples */
 } timing_plan_t;
 

@@ -4,6 +4,7 @@
  */
 #include "harness/runner/passes.h"
 
+#include "memlib.h"
 #include "memlib_control.h"
 
 #include <sys/resource.h>
@@ -28,6 +29,20 @@ static void serve_for_debugger(const runner_t *runner, uint64_t *log)
         runner->channel->request = i;
         runner_offer_stop(runner, i);
         log = passes_serve_one(runner, &runner->job->requests[i], log);
+    }
+}
+
+/* A peer puts its tags in other places at each pass, so they alone would take many passes to
+ * fault its heap in. */
+static void serve_and_touch(const runner_t *runner, uint64_t *log)
+{
+    for (uint64_t i = 0; i < runner->job->request_count; i++) {
+        const request_t *request = &runner->job->requests[i];
+        runner->channel->request = i;
+        log = passes_serve_one(runner, request, log);
+        volatile char *payload = request_places(request) ? runner->slots[request->slot] : NULL;
+        for (uint64_t at = 0; payload && at < request->size; at += mem_pagesize())
+            payload[at] = 0;
     }
 }
 
@@ -81,9 +96,9 @@ static double take_sample(bench_t *bench, uint64_t count)
 /* A memlib heap has its pages after one pass. A foreign one may go on finding new ones. */
 static void settle(bench_t *bench, uint64_t count)
 {
-    int64_t start = passes_now(CLOCK_MONOTONIC);
+    int64_t start = passes_now(CLOCK_PROCESS_CPUTIME_ID);
     for (int i = 0; bench->faulted && i < MAX_WARMING_PASSES &&
-                    seconds_since(CLOCK_MONOTONIC, start) < MAX_WARMING_SECONDS;
+                    seconds_since(CLOCK_PROCESS_CPUTIME_ID, start) < MAX_WARMING_SECONDS;
          i++)
         take_sample(bench, count);
 }
@@ -96,6 +111,10 @@ static uint64_t warm_up(bench_t *bench)
     if (plan->slow) {
         memlib_scrub(plan->heap_size);
         return 1;
+    }
+    if (plan->touch) {
+        passes_run(&bench->passes, 1, serve_and_touch);
+        passes_vet(&bench->passes, 1);
     }
     double first = take_sample(bench, 1);
     uint64_t count = 1, room = CHANNEL_BATCH_ROOM / max_u64(job->placement_count, 1);

@@ -46,7 +46,7 @@ if can_preload; then
     between "$(json results.0.peak_resident)" 0 $((200 * page))
 fi
 
-begin 'a library is timed, under any name, and needs neither calloc nor memalign'
+begin 'a library is timed, under any name, and needs no memalign'
 if can_preload; then
     cp libpages.so 'my lib:a.so.2.0'
     run "$MDRIVER" -m 'my lib:a.so.2.0' -f peak.rep --format json

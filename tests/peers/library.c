@@ -36,6 +36,12 @@ void *malloc(size_t size)
 }
 #endif
 
+void *calloc(size_t count, size_t size)
+{
+    void *payload = malloc(count * size);
+    return payload ? memset(payload, 0, count * size) : NULL;
+}
+
 static size_t *header_of(void *payload)
 {
     return (size_t *)((uintptr_t)payload - HEADER);

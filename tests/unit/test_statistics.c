@@ -61,7 +61,14 @@ TEST(a_ratio_has_the_uncertainty_of_a_paired_t_interval)
     result_t ours = of_rounds((double[]){18, 20, 22, 20}, 4);
     result_t theirs = of_rounds((double[]){10, 10, 10, 10}, 4);
     ratio_t ratio = ratio_of(&ours, &theirs);
-    CHECK(ratio.value == 2 && near(ratio.uncertainty, 2 * 5.841 * 0.040825, 1e-4));
+    CHECK(ratio.value == 2 && near(ratio.uncertainty, 2 - 2 * exp(-5.841 * 0.040825), 1e-4));
+}
+
+TEST(two_noisy_rounds_are_enough_to_show_a_thousandfold_difference)
+{
+    result_t ours = of_rounds((double[]){1000, 1100}, 2), theirs = of_rounds((double[]){1, 1}, 2);
+    ratio_t ratio = ratio_of(&ours, &theirs);
+    CHECK(ratio_is_different(&ratio));
 }
 
 TEST(what_slows_both_in_a_round_cancels_down_to_the_least_uncertainty)
