@@ -5,7 +5,6 @@
 #include "harness/base/pool.h"
 
 #define FIRST_CAPACITY 64
-#define RECENT_PER_LIVE_ID 4 /* with fewer entries than this, a clash doubles the table */
 
 static size_t home(const idmap_hashed_t *table, uint64_t id)
 {
@@ -83,6 +82,13 @@ uint32_t idmap_remove(idmap_t *map, uint64_t id)
     return before;
 }
 
+/* A clash doubles a table with fewer entries than this. Spare entries keep long-lived ids out of
+ * the hash table, but in a large table their memory matters more. */
+static size_t recent_wanted(const idmap_t *map)
+{
+    return min_u64(8 * map->count, 2 * map->count + ((size_t)1 << 18));
+}
+
 /* Ids that did not clash before cannot clash in a table twice the size. */
 static void grow_recent(idmap_t *map)
 {
@@ -104,8 +110,8 @@ uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot)
         return before;
     }
     uint32_t before = idmap_remove(map, id);
-    if (!map->recent || (idmap_recent(map, id)->slot != SLOT_NULL &&
-                         map->recent_mask < RECENT_PER_LIVE_ID * map->count))
+    if (!map->recent ||
+        (idmap_recent(map, id)->slot != SLOT_NULL && map->recent_mask < recent_wanted(map)))
         grow_recent(map);
     idmap_recent_t *recent = &map->recent[id & map->recent_mask];
     if (recent->slot != SLOT_NULL) {

@@ -56,7 +56,7 @@ TEST(the_id_map_grows_with_the_live_ids_alone)
             CHECK_EQUAL(idmap_put(&map, i * stride, 1), SLOT_NULL);
             CHECK(i < LIVE || idmap_remove(&map, (i - LIVE) * stride) == 1);
         }
-        CHECK(map.recent_mask < 8 * LIVE && map.hashed.capacity < 4 * LIVE);
+        CHECK(map.recent_mask < 16 * LIVE && map.hashed.capacity < 4 * LIVE);
         idmap_free(&map);
     }
 }
