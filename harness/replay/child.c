@@ -82,8 +82,8 @@ bool child_start(child_t *child, text_t *error)
     LIST_PUSH(held, child->output_fd = output[0]);
     LIST_PUSH(held, child->lifeline_fd = lifeline[1]);
     if (child->pid == 0) {
-        for (size_t i = 0; i < held.count; i++)
-            close(held.items[i]);
+        while (held.count > 0) /* forgotten too, since it may start children of its own */
+            close(held.items[--held.count]);
         tie_to_parent(parent, lifeline[0]);
         reset_environment(output[1]);
         child->body(child->context);
