@@ -19,6 +19,28 @@ static uint64_t unmetered_zeroing(const replay_t *replay)
     return cost;
 }
 
+/* Each executes at least a return. */
+static uint64_t calls_made(const job_t *job)
+{
+    uint64_t calls = 0;
+    for (uint64_t i = 0; i < job->request_count; i++)
+        calls += request_places(&job->requests[i]) ||
+                 (request_releases(&job->requests[i]) && !job->collector);
+    return calls;
+}
+
+/* An allocator that notices that it is being counted must not gain by placing blocks badly. */
+static const char *find_obstacle(const replay_t *replay, const result_t *plain)
+{
+    if (replay->fault.kind == FAULT_UNCOUNTED)
+        return "it calls a library function that has no fixed charge";
+    if (replay->fault.kind != FAULT_NONE || (double)replay->heap_size > plain->heap_size)
+        return "it behaves differently when it is counted";
+    if (replay->channel->cost < calls_made(&replay->job))
+        return "it overwrote the count";
+    return NULL;
+}
+
 static bool count_one(const subject_t *counting, result_t *result,
                       const replay_settings_t *settings, text_t *obstacle, text_t *error)
 {
@@ -28,15 +50,11 @@ static bool count_one(const subject_t *counting, result_t *result,
     replay.child.limits.total *= SLOWDOWN;
     replay.child.limits.stall *= SLOWDOWN;
     bool ran = replay_run(&replay, error);
-    /* An allocator that notices that it is being counted must not gain by placing blocks badly. */
-    if (ran && replay.fault.kind == FAULT_UNCOUNTED)
-        text_add(obstacle, "it calls a library function that has no fixed charge");
-    else if (ran &&
-             (replay.fault.kind != FAULT_NONE || (double)replay.heap_size > result->heap_size))
-        text_add(obstacle, "it behaves differently when it is counted");
+    const char *found = ran ? find_obstacle(&replay, result) : NULL;
+    if (found)
+        text_add(obstacle, found);
     else if (ran)
-        result->cost_per_op = (double)max_u64(replay.channel->cost + unmetered_zeroing(&replay),
-                                              replay.job.request_count) /
+        result->cost_per_op = ((double)replay.channel->cost + (double)unmetered_zeroing(&replay)) /
                               (double)replay.job.request_count;
     replay_free(&replay);
     return ran;

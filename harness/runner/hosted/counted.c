@@ -1,10 +1,11 @@
 /* For a program that counts its instructions (harness/cost): the tally, and the functions that are
- * charged by length. In such a program, a symbol X is pointed at counted_X where there is one. */
+ * charged as they run. In such a program, a symbol X is pointed at counted_X where there is one. */
 #include "harness/runner/hosted/hosted.h"
 
 /* About what a vectorised copy executes. */
 #define CALL_COST 10
 #define BYTES_PER_INSTRUCTION 16
+#define PRINTING_COST 500
 
 uint64_t counted_mdriver_tally[2]; /* the count, and a place to save a register */
 
@@ -41,6 +42,38 @@ BY_LENGTH(int, bcmp, (const void *a, const void *b, size_t size), memcmp(a, b, c
 BY_LENGTH(void *, memchr, (const void *bytes, int byte, size_t size),
           memchr(bytes, byte, charge(size)))
 BY_LENGTH(size_t, strlen, (const char *string), charge(strlen(string)))
+BY_LENGTH(int, strcmp, (const char *a, const char *b), strncmp(a, b, charge(strlen(a) + 1)))
+BY_LENGTH(int, strncmp, (const char *a, const char *b, size_t size), strncmp(a, b, charge(size)))
+BY_LENGTH(char *, strcpy, (char *to, const char *from), memmove(to, from, charge(strlen(from) + 1)))
+BY_LENGTH(char *, strncpy, (char *to, const char *from, size_t size),
+          strncpy(to, from, charge(size)))
+
+/* Nobody reads what a counted run prints. So it prints nothing, which saves the time, and leaves no
+ * way to copy bytes at a flat charge through a stream's buffer. */
+#define PRINTS(name)                                                                               \
+    SHIM(int counted_##name(void))                                                                 \
+    {                                                                                              \
+        counted_mdriver_tally[0] += PRINTING_COST;                                                 \
+        return 0;                                                                                  \
+    }
+
+PRINTS(printf)
+PRINTS(fprintf)
+PRINTS(vprintf)
+PRINTS(vfprintf)
+PRINTS(puts)
+PRINTS(fputs)
+PRINTS(putchar)
+PRINTS(putc)
+PRINTS(fputc)
+PRINTS(fwrite)
+PRINTS(fflush)
+PRINTS(perror)
+PRINTS(setbuf)
+PRINTS(setvbuf)
+PRINTS(hprobe)
+PRINTS(fopen)
+PRINTS(fclose)
 
 /* Stands in for every function that has no charge. */
 SHIM(void counted_unknown(void))
