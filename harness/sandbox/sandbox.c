@@ -77,7 +77,8 @@ void sandbox_enable(const sandbox_t *sandbox)
     enabled = sandbox;
 }
 
-static bool lower_limit(int resource, uint64_t value)
+/* The two libcs differ in the type of a resource. */
+static bool lower_limit(uint8_t resource, uint64_t value)
 {
     struct rlimit limit;
     if (getrlimit(resource, &limit) != 0)

@@ -88,8 +88,10 @@ bool seccomp_is_offered(void)
 /* A compiler is the system's own program, and must start others. */
 bool seccomp_confine_tool(void)
 {
-    static const uint32_t refused[] = {SYS_socket, SYS_socketpair,        SYS_ptrace,
-                                       SYS_kill,   SYS_process_vm_writev, SYS_process_vm_readv};
+    enum { PIDFD_SEND_SIGNAL = 424, IO_URING_SETUP = 425, PIDFD_GETFD = 438 };
+    static const uint32_t refused[] = {SYS_socket, SYS_socketpair,        IO_URING_SETUP,
+                                       SYS_kill,   PIDFD_SEND_SIGNAL,     PIDFD_GETFD,
+                                       SYS_ptrace, SYS_process_vm_writev, SYS_process_vm_readv};
     filter_t filter;
     begin(&filter);
     answer(&filter, refused, COUNT_OF(refused), FAIL_WITH(EPERM));
@@ -171,25 +173,17 @@ bool seccomp_confine_runner(void)
 
 label_t sandbox_call_name(uint64_t number)
 {
-#define NAMED(call)                                                                                \
-    {                                                                                              \
-        SYS_##call, #call                                                                          \
-    }
-    static const struct {
-        uint64_t number;
-        const char *name;
-    } names[] = {
-        NAMED(socket),   NAMED(socketpair), NAMED(clone),  NAMED(execve), NAMED(kill),
-        NAMED(tgkill),   NAMED(getppid),    NAMED(ptrace), NAMED(prctl),  NAMED(mmap),
-        NAMED(unlinkat), NAMED(mkdirat),    NAMED(pipe2),  NAMED(chdir),
+#define NAMED(call) [SYS_##call] = #call
+    static const char *const names[] = {
+        NAMED(socket),    NAMED(socketpair), NAMED(clone),  NAMED(execve), NAMED(kill),
+        NAMED(tgkill),    NAMED(getppid),    NAMED(ptrace), NAMED(prctl),  NAMED(mmap),
+        NAMED(unlinkat),  NAMED(mkdirat),    NAMED(pipe2),  NAMED(chdir),
 #ifdef __x86_64__
-        NAMED(fork),     NAMED(vfork),      NAMED(unlink), NAMED(mkdir),  NAMED(rename),
+        NAMED(fork),      NAMED(vfork),      NAMED(unlink), NAMED(mkdir),  NAMED(rename),
         NAMED(chmod),
 #endif
-        {435, "clone3"},
+        [435] = "clone3",
     };
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (names[i].number == number)
-            return units_label("%s", names[i].name);
-    return units_label("number %u", (unsigned)number);
+    return number < COUNT_OF(names) && names[number] ? units_label("%s", names[number])
+                                                     : units_label("number %u", (unsigned)number);
 }
