@@ -50,8 +50,7 @@ static bool add_course(archive_t *archive, const course_t *course, text_t *comma
     return added;
 }
 
-/* Each keeps its name, which the rubric may hide it by; a second of that name goes a folder down.
- */
+/* Each keeps its name, which the rubric may hide it by. A namesake goes a folder down. */
 static bool add_traces(archive_t *archive, const exam_t *exam, text_t *command, text_t *error)
 {
     strings_t taken = {0};
@@ -83,8 +82,7 @@ static void add_rules(text_t *command, const exam_t *exam)
     free(like.options);
 }
 
-static bool add_common(archive_t *archive, const exam_t *exam, const char *rubric_name,
-                       text_t *error)
+static bool add_common(archive_t *archive, const exam_t *exam, text_t *error)
 {
     const char *reference = exam->rubric->reference;
     if (reference && !builtin_find(reference))
@@ -102,11 +100,10 @@ static bool add_common(archive_t *archive, const exam_t *exam, const char *rubri
         "#!/bin/sh\n# Grades with this bundle's course, rubric and traces. Run it in this folder.\n"
         "exec mdriver/mdriver grade --rubric rubric.txt");
     add_rules(&command, exam);
-    bool is_theirs = grading_options.rubric && strcmp(rubric_name, grading_options.rubric) == 0;
-    if (embedded_find(rubric_name) && !is_theirs)
-        add_embedded(archive, rubric_name, "rubric.txt", false);
+    if (exam->rubric->path)
+        add_file(archive, "", "rubric.txt", exam->rubric->path, error);
     else
-        add_file(archive, "", "rubric.txt", rubric_name, error);
+        add_embedded(archive, exam->rubric_name, "rubric.txt", false);
     bool added = error->length == 0 && add_course(archive, exam->course, &command, error) &&
                  add_traces(archive, exam, &command, error);
     text_add(&command, " \\\n    \"$@\"\n");
@@ -171,15 +168,13 @@ static int run(const strings_t *arguments, text_t *error)
     exam_t exam = {0};
     rubric_t rubric = {0};
     archive_t archive = {0};
-    char *rubric_name = NULL;
     bool written =
-        inputs_find_course(error) && grading_set_exam(&exam, &rubric, &rubric_name, error) &&
-        add_common(&archive, &exam, rubric_name, error) &&
+        inputs_find_course(error) && grading_set_exam(&exam, &rubric, error) &&
+        add_common(&archive, &exam, error) &&
         (gradescope ? write_gradescope(&archive, &exam, error) : write_autolab(&archive, error));
     archive_free(&archive);
     exam_free(&exam);
     rubric_free(&rubric);
-    free(rubric_name);
     return written ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 

@@ -49,6 +49,9 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
         else if (!roster_add(roster, paths->items[i], options.output, error))
             return false;
     }
+    if (roster->students.count == 0 && roster->strays.count > 0)
+        return FAIL(error, "there is no submission to grade; %s was passed over: %s",
+                    roster->strays.items[0].path, roster->strays.items[0].why);
     if (roster->students.count == 0)
         return FAIL(error, "%s: there is no submission there", paths->items[0]);
     if (!options.load.course) { /* one course for all, or a student could pick an easier one */
@@ -57,12 +60,13 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
         options.load.course = roster_course(roster, &agreeing);
         if (!options.load.course)
             options.load.course = course_find("csapp", error);
-        command_note("grading for the course %s, which %zu of %zu submission%s seem to be for; "
+        command_note("grading for the course %s, detected in %zu of %zu submission%s; "
                      "--course names another",
                      options.load.course->name, agreeing, roster->students.count,
                      plural(roster->students.count));
     }
     roster_settle(roster, options.load.course);
+    roster_list_rivals(roster, options.load.course);
     return true;
 }
 
@@ -82,10 +86,7 @@ static bool set_sandbox(exam_t *exam, const strings_t *paths, const char *folder
     sandbox_t *sandbox = &exam->sandbox;
     *sandbox = sandbox_probe(&compilers);
     strings_free(&compilers);
-    for (size_t t = 0; t < exam->traces.count; t++)
-        sandbox->memory =
-            max_u64(sandbox->memory,
-                    exam->rubric->memory + min_u64(exam->traces.items[t].peak_payload, 128 * MIB));
+    sandbox->memory = exam_memory(exam);
     if ((!sandbox->landlock || !sandbox->seccomp) && !grading_options.weak_sandbox)
         return FAIL(error,
                     "this kernel does not offer %s%s%s. Nobody was graded; --allow-weak-sandbox "
@@ -132,36 +133,47 @@ static char *make_folder(text_t *error)
     return real;
 }
 
-static bool conclude(const session_t *session, text_t *error)
+static void note_gradebooks(const session_t *session)
 {
-    text_t out = {0}, overview = {0};
-    for (size_t i = 0; i < session->troubles.count; i++)
-        text_printf(error, "%s%s", i ? "\n" : "", session->troubles.items[i]);
-    if (export) {
-        char *path =
-            record_path(session->folder, "records", session->roster->students.items, ".out");
-        if (error->length == 0)
-            paths_read_file(path, 64 * MIB, &out, error);
-        free(path);
-    } else {
-        session_overview(session, &overview);
-        if (session->resumed > 0)
-            text_printf(&overview, "\n%zu of them had not changed, and kept their grades.",
-                        session->resumed);
-        text_printf(&overview,
-                    "\nWrote grades.csv, grades.json, summary.html%s and feedback/ in %s\n",
-                    !gradebook                      ? ""
-                    : gradebook == GRADEBOOK_CANVAS ? ", canvas.csv"
-                                                    : ", autolab.csv",
-                    options.output);
-        escape_lines(&out, text_string(&overview));
-    }
     for (size_t i = 0; gradebook && i < session->roster->students.count; i++)
         if (!session_is_importable(session, i))
             command_note("%s is not in the gradebook's file: the name gives no id on that platform",
                          session->roster->students.items[i].name);
+    for (gradebook_t other = GRADEBOOK_CANVAS; other <= GRADEBOOK_AUTOLAB; other++) {
+        char *path = paths_join(session->folder, session_gradebook_name(other));
+        if (other != gradebook && paths_is_regular(path))
+            command_note("%s is from an earlier run, and may be out of date; --gradebook renews it",
+                         session_gradebook_name(other));
+        free(path);
+    }
+}
+
+static void add_conclusion(text_t *out, const session_t *session)
+{
+    text_t words = {0};
+    session_overview(session, &words);
+    if (session->resumed > 0)
+        text_printf(&words, "\n%zu had not changed, and kept their grades.", session->resumed);
+    text_printf(&words, "\nWrote grades.csv, grades.json, summary.html%s%s and feedback/ in %s\n",
+                gradebook ? ", " : "", gradebook ? session_gradebook_name(session->gradebook) : "",
+                options.output);
+    escape_lines(out, text_string(&words));
+    text_free(&words);
+}
+
+static bool conclude(const session_t *session, text_t *error)
+{
+    text_t out = {0};
+    for (size_t i = 0; i < session->troubles.count; i++)
+        text_printf(error, "%s%s", i ? "\n" : "", session->troubles.items[i]);
+    char *path = record_path(session->folder, "records", session->roster->students.items, ".out");
+    if (!export)
+        add_conclusion(&out, session);
+    else if (error->length == 0)
+        paths_read_file(path, 64 * MIB, &out, error);
+    free(path);
+    note_gradebooks(session);
     bool written = outfile_write(NULL, &out, error);
-    text_free(&overview);
     text_free(&out);
     return written && error->length == 0;
 }
@@ -178,7 +190,7 @@ static bool grade(session_t *session, const strings_t *paths, text_t *error)
         command_note("this rubric goes by the clock, so students are graded one at a time");
         session->jobs = 1;
     }
-    exam_take_fingerprint(exam, session->rubric_name);
+    exam_take_fingerprint(exam);
     seal_descriptors();
     bool ran = session_run(session, error);
     output_end_progress();
@@ -190,7 +202,6 @@ static int run(const strings_t *paths, text_t *error)
     roster_t roster = {0};
     exam_t exam = {0};
     rubric_t rubric = {0};
-    char *rubric_name = NULL;
     session_t session = {.exam = &exam,
                          .roster = &roster,
                          .gradebook = (gradebook_t)gradebook,
@@ -198,17 +209,14 @@ static int run(const strings_t *paths, text_t *error)
                          .progress = show_progress};
     bool graded = (options.output || export ||
                    FAIL(error, "grade needs a folder for its results, as in -o graded")) &&
-                  read_roster(&roster, paths, error) &&
-                  grading_set_exam(&exam, &rubric, &rubric_name, error);
-    session.rubric_name = rubric_name;
-    graded = graded && grade(&session, paths, error);
+                  read_roster(&roster, paths, error) && grading_set_exam(&exam, &rubric, error) &&
+                  grade(&session, paths, error);
     if (session.folder && !options.output)
         paths_remove_tree(session.folder);
     session_free(&session);
     exam_free(&exam);
     rubric_free(&rubric);
     roster_free(&roster);
-    free(rubric_name);
     return graded ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 

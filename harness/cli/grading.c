@@ -1,11 +1,14 @@
 #include "harness/cli/grading.h"
 
 #include "harness/base/paths.h"
+#include "harness/trace/folder.h"
 
 #include <stdlib.h>
 #include <unistd.h>
 
 #define DEFAULT_RUBRIC "grading.txt"
+/* A heap checker at each request takes time in the square of a trace's length. */
+#define SECONDS_WITH_CHECKER 600
 
 grading_options_t grading_options;
 
@@ -36,23 +39,62 @@ static bool read_rubric(rubric_t *rubric, char **name, text_t *error)
     *name = course ? course_own_file(course, file) : memory_copy_string(given);
     if (!*name)
         *name = memory_copy_string(course_embedded(course, file)->path);
-    return (course ? course_read_rubric(course, file, rubric, error)
-                   : rubric_read(rubric, given, NULL, error)) &&
-           (rubric->combine != COMBINE_NONE ||
-            FAIL(error, "%s gives no score, so it cannot grade", *name));
+    if (!(course ? course_read_rubric(course, file, rubric, error)
+                 : rubric_read(rubric, given, NULL, error)))
+        return false;
+    if (rubric->combine != COMBINE_NONE)
+        return true;
+    rubric_blame(rubric, "combine", NULL, error);
+    return FAIL(error, "the rubric %s gives no score, so it cannot grade", *name);
 }
 
-bool grading_set_exam(exam_t *exam, rubric_t *rubric, char **name, text_t *error)
+static bool is_wanted(const rubric_t *rubric, const traces_t *traces, const char *path)
+{
+    bool wanted = false;
+    for (size_t i = 0; i < rubric->hidden.count; i++)
+        wanted = wanted || exam_pattern_hides(rubric->hidden.items[i], path);
+    for (size_t t = 0; wanted && t < traces->count; t++)
+        wanted = !paths_are_same_file(traces->items[t].name, path);
+    return wanted;
+}
+
+/* Of a folder with all the course's own traces, -t takes no others. The hidden ones are meant. */
+static bool add_hidden_traces(traces_t *traces, const rubric_t *rubric, text_t *error)
+{
+    strings_t paths = {0}, others = {0};
+    bool added = true;
+    for (size_t i = 0; added && rubric->hidden.count > 0 && i < options.trace_sources.count; i++)
+        if (options.trace_sources.items[i].is_folder)
+            added = folder_find_traces(options.trace_sources.items[i].path, &paths, &others, error);
+    for (size_t i = 0; added && i < paths.count; i++) {
+        trace_t trace;
+        if (!is_wanted(rubric, traces, paths.items[i]))
+            continue;
+        added = trace_load(&trace, paths.items[i], error);
+        for (size_t w = 0; added && w < trace.warnings.count; w++)
+            command_note("%s", trace.warnings.items[w]);
+        if (added)
+            LIST_PUSH(*traces, trace);
+    }
+    strings_free(&others);
+    strings_free(&paths);
+    return added;
+}
+
+bool grading_set_exam(exam_t *exam, rubric_t *rubric, text_t *error)
 {
     *exam = (exam_t){.course = options.load.course,
                      .rubric = rubric,
                      .load = options.load,
                      .settings = options_replay_settings()};
-    if (!read_rubric(rubric, name, error))
+    if (!read_rubric(rubric, &exam->rubric_name, error))
         return false;
     exam->settings.jobs = 1;
     exam->settings.check_only = rubric->speed == SPEED_COST || rubric->speed_points <= 0;
     exam->settings.timeout = options.timeout > 0 ? options.timeout : rubric->timeout;
+    if (exam->settings.timeout <= 0 &&
+        (exam->settings.thorough || (exam->course->checker_always && !exam->load.quiet_checker)))
+        exam->settings.timeout = SECONDS_WITH_CHECKER;
     exam->settings.stall = rubric->request_timeout;
 
     inputs_t inputs = {0};
@@ -62,7 +104,10 @@ bool grading_set_exam(exam_t *exam, rubric_t *rubric, char **name, text_t *error
     const char *output = options.output;
     options.output = NULL; /* here it is not a file of results */
     bool set = inputs_load_traces(&inputs, &(strings_t){0}, error) &&
+               add_hidden_traces(&inputs.traces, rubric, error) &&
                inputs_fit_traces(&inputs, error) && exam_set_traces(exam, &inputs.traces, error);
+    if (set && inputs.shipped)
+        command_note("the traces are mdriver's own; -t names the course's");
     options.output = output;
     inputs_free(&inputs);
     return set;

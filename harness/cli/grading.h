@@ -18,8 +18,7 @@ extern const option_t option_rubric, option_weak_sandbox;
         &option_heap_limit, &option_bits, &option_cc, &option_cflags, &option_quiet,               \
         &option_thorough, &option_timeout, &option_weak_sandbox
 
-/* Reads the rubric and the traces, for options.load.course. *name is where the rubric is. The
- * caller frees all three either way. */
-bool grading_set_exam(exam_t *exam, rubric_t *rubric, char **name, text_t *error);
+/* Reads the rubric and the traces, for options.load.course. The caller frees both either way. */
+bool grading_set_exam(exam_t *exam, rubric_t *rubric, text_t *error);
 
 #endif

@@ -1,11 +1,16 @@
 #include "harness/course/rubric.h"
 
+#include "harness/base/lines.h"
+#include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/load/builtin.h"
 
 #include <ctype.h>
+#include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE_COUNT])
 {
@@ -57,6 +62,11 @@ static const char *vet_positive(const char *value)
     return strpbrk(value, "123456789") ? NULL : "more than 0";
 }
 
+static const char *vet_schema(const char *value)
+{
+    return strcmp(value, "1") == 0 ? NULL : "1; a later one needs a later mdriver";
+}
+
 static const char *vet_variants(const char *value)
 {
     uint64_t count;
@@ -85,6 +95,7 @@ static const char *vet_reference(const char *value)
 
 #define AT(member) offsetof(rubric_t, member)
 static const conf_field_t fields[] = {
+    {"schema", CONF_SIZE, AT(schema), NULL, vet_schema},
     {"combine", CONF_CHOICE, AT(combine), "sum per-trace geometric none", NULL},
     {"failure", CONF_CHOICE, AT(failure), "zero-all zero-trace", NULL},
     {"whole_points", CONF_BOOL, AT(whole_points), NULL, NULL},
@@ -115,31 +126,86 @@ static const conf_field_t fields[] = {
     {NULL, CONF_WORD, 0, NULL, NULL},
 };
 
+static bool sets(const char *line, const char *key, const char *word)
+{
+    line = lines_skip_space(line);
+    return strncasecmp(line, key, strlen(key)) == 0 &&
+           *lines_skip_space(line + strlen(key)) == '=' && (!word || strstr(line, word));
+}
+
+void rubric_blame(const rubric_t *rubric, const char *key, const char *word, text_t *error)
+{
+    FILE *file = rubric->path ? fopen(rubric->path, "rb") : NULL;
+    if (!file)
+        return;
+    lines_t *lines = lines_open(file, rubric->path);
+    text_t ignored = {0};
+    bool found = false;
+    for (char *line; !found && lines_next(lines, &line, &ignored) == LINES_LINE;)
+        found = sets(line, key, word);
+    text_printf(error, "%s:%" PRIu64 ": ", rubric->path, found ? lines_number(lines) : 1);
+    text_free(&ignored);
+    lines_close(lines);
+    fclose(file);
+}
+
+static bool refuse(const rubric_t *rubric, const char *key, const char *cause, text_t *error)
+{
+    rubric_blame(rubric, key, NULL, error);
+    return FAIL(error, "%s", cause);
+}
+
+/* A reference that is a file is looked for beside the rubric, and then from here. */
+static bool find_reference(rubric_t *rubric, text_t *error)
+{
+    if (!rubric->reference || builtin_find(rubric->reference))
+        return true;
+    char *folder = paths_folder_of(rubric->path ? rubric->path : "."),
+         *beside = paths_join(folder, rubric->reference);
+    free(folder);
+    if (*rubric->reference != '/' && paths_is_regular(beside)) {
+        free(rubric->reference);
+        rubric->reference = beside;
+        return true;
+    }
+    free(beside);
+    return !text_ends_with(rubric->reference, ".c") || paths_is_regular(rubric->reference) ||
+           refuse(rubric, "reference", "the reference is no file, beside the rubric or here",
+                  error);
+}
+
 bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *error)
 {
-    *rubric = (rubric_t){.utilization_ramp = {0, 1},
+    *rubric = (rubric_t){.path = path ? memory_copy_string(path) : NULL,
+                         .utilization_ramp = {0, 1},
                          .speed_ramp = {0, 1},
                          .reference_scale = 1,
                          .variant_seed = 1,
                          .variant_share = 0.5,
                          .max_globals = RUBRIC_UNSET,
                          .memory = 512 * MIB,
-                         .request_timeout = 1,
+                         .request_timeout = 3,
                          .reference_cap = (double)INFINITY};
     if (!conf_read(path, name, fields, rubric, error))
         return false;
-    name = path ? path : name;
     if (rubric->combine != COMBINE_NONE && rubric->utilization_points + rubric->speed_points <= 0)
-        return FAIL(
-            error, "%s: there are no points to give; set utilization_points or speed_points", name);
+        return refuse(rubric, "utilization_points",
+                      "there are no points to give; set utilization_points or speed_points", error);
     if (rubric->speed != SPEED_KOPS && !rubric->reference)
-        return FAIL(
-            error, "%s: this measure of speed needs a reference, as in \"reference = tlsf\"", name);
-    return true;
+        return refuse(rubric, "speed",
+                      "this measure of speed needs a reference, as in \"reference = tlsf\"", error);
+    /* Any allocator makes a thousand requests a second, so everyone would get every point. */
+    if (rubric->speed == SPEED_KOPS && rubric->speed_points > 0 && rubric->speed_ramp.high <= 1)
+        return refuse(rubric, "speed_points",
+                      "points for speed need a measure: \"speed = cost\" with a reference, or a "
+                      "speed_ramp in Kops/s",
+                      error);
+    return find_reference(rubric, error);
 }
 
 void rubric_free(rubric_t *rubric)
 {
     conf_free(fields, rubric);
+    free(rubric->path);
     *rubric = (rubric_t){0};
 }

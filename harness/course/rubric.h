@@ -13,6 +13,9 @@ typedef enum { SPEED_KOPS, SPEED_RATIO, SPEED_COST } speed_measure_t;
 typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC } speed_mean_t;
 
 typedef struct rubric {
+    char *path; /* NULL if it is built in */
+    uint64_t schema;
+
     combine_t combine;
     failure_rule_t failure;
     bool whole_points;
@@ -45,6 +48,10 @@ typedef struct rubric {
 /* From the file at `path`, or if that is NULL, the embedded file `name`. Free it either way. */
 bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *error);
 void rubric_free(rubric_t *rubric);
+
+/* Starts an error about a setting that proves wrong after it was read: adds "path:line: ", for the
+ * first line that sets the key and, unless that is NULL, holds the word. */
+void rubric_blame(const rubric_t *rubric, const char *key, const char *word, text_t *error);
 
 /* The figures that a rubric's lines can hold, as {name} or, with decimals, {name.1}. */
 typedef enum {

@@ -2,6 +2,7 @@
 
 #include "harness/base/paths.h"
 #include "harness/load/build.h"
+#include "harness/runner/pattern.h"
 
 #include <fnmatch.h>
 #include <inttypes.h>
@@ -45,21 +46,25 @@ static uint64_t fingerprint_trace(uint64_t fingerprint, const trace_t *trace)
     return fingerprint;
 }
 
+bool exam_pattern_hides(const char *pattern, const char *path)
+{
+    return fnmatch(pattern, paths_base_name(path), 0) == 0 || fnmatch(pattern, path, 0) == 0;
+}
+
 /* A pattern that hides nothing is a slip which would show a trace to the whole class. */
 static bool mark_hidden(exam_t *exam, text_t *error)
 {
     const strings_t *patterns = &exam->rubric->hidden;
     for (size_t p = 0; p < patterns->count; p++) {
         bool used = false;
-        for (size_t t = 0; t < exam->listed; t++) {
-            const char *path = exam->traces.items[t].name;
-            if (fnmatch(patterns->items[p], paths_base_name(path), 0) == 0 ||
-                fnmatch(patterns->items[p], path, 0) == 0)
+        for (size_t t = 0; t < exam->listed; t++)
+            if (exam_pattern_hides(patterns->items[p], exam->traces.items[t].name))
                 used = exam->secret[t] = true;
-        }
-        if (!used)
-            return FAIL(error, "the rubric hides \"%s\", but that matches none of the traces",
+        if (!used) {
+            rubric_blame(exam->rubric, "hidden", patterns->items[p], error);
+            return FAIL(error, "\"%s\" is to be hidden, but it matches none of the traces",
                         patterns->items[p]);
+        }
     }
     return true;
 }
@@ -101,6 +106,38 @@ bool exam_set_traces(exam_t *exam, traces_t *traces, text_t *error)
     return true;
 }
 
+size_t exam_hidden_count(const exam_t *exam)
+{
+    size_t count = 0;
+    for (size_t t = 0; t < exam->listed; t++)
+        count += exam->secret[t];
+    return count;
+}
+
+/* The most payload that a checked pass has written at once. Of a huge block it writes little. */
+static uint64_t peak_written(const trace_t *trace)
+{
+    uint64_t *sizes = memory_new(trace->slot_count, sizeof *sizes), live = 0, peak = 0;
+    for (const request_t *request = trace->requests.items;
+         request < trace->requests.items + trace->requests.count; request++) {
+        if (request_releases(request))
+            live -= sizes[request->slot];
+        if (request_places(request))
+            live += sizes[request->slot] = min_u64(request->size, PATTERN_WHOLE_LIMIT);
+        peak = max_u64(peak, live);
+    }
+    free(sizes);
+    return peak;
+}
+
+uint64_t exam_memory(const exam_t *exam)
+{
+    uint64_t payload = 0;
+    for (size_t t = 0; t < exam->traces.count; t++)
+        payload = max_u64(payload, peak_written(&exam->traces.items[t]));
+    return exam->rubric->memory + payload;
+}
+
 static uint64_t fingerprint_folder(uint64_t fingerprint, const char *folder)
 {
     strings_t names = {0};
@@ -136,17 +173,19 @@ static uint64_t fingerprint_compilers(uint64_t fingerprint, const exam_t *exam)
     return fingerprint;
 }
 
-void exam_take_fingerprint(exam_t *exam, const char *rubric_name)
+void exam_take_fingerprint(exam_t *exam)
 {
     const load_settings_t *load = &exam->load;
-    char *settings =
-        text_format("%s %s %" PRIu64 " %" PRIu64 " %" PRIu64 " %g %d %d %d %d %d",
-                    exam->course->name, rubric_name, load->alignment, load->heap_limit, load->bits,
-                    exam->settings.timeout, load->quiet_checker, exam->settings.thorough,
-                    exam->sandbox.landlock > 0, exam->sandbox.seccomp, (int)exam->export);
+    char *settings = text_format(
+        "%s %s %" PRIu64 " %" PRIu64 " %" PRIu64 " %g %d %d %d %d %d", exam->course->name,
+        exam->rubric_name, load->alignment, load->heap_limit, load->bits, exam->settings.timeout,
+        load->quiet_checker, exam->settings.thorough, exam->sandbox.landlock > 0,
+        exam->sandbox.seccomp, (int)exam->export);
     uint64_t print = fingerprint_file(fingerprint_string(0, settings), "/proc/self/exe");
     free(settings);
-    print = fingerprint_compilers(fingerprint_file(print, rubric_name), exam);
+    print = fingerprint_compilers(print, exam);
+    if (exam->rubric->path)
+        print = fingerprint_file(print, exam->rubric->path);
     if (exam->rubric->reference)
         print = fingerprint_file(print, exam->rubric->reference);
     if (exam->course->folder)
@@ -171,6 +210,7 @@ void exam_free(exam_t *exam)
         trace_free(&exam->traces.items[t]);
     free(exam->traces.items);
     free(exam->secret);
+    free(exam->rubric_name);
     strings_free(&exam->origins);
     strings_free(&exam->sandbox.readable);
 }

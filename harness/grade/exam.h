@@ -10,6 +10,7 @@ typedef enum { EXPORT_NONE, EXPORT_GRADESCOPE, EXPORT_AUTOLAB } export_t;
 typedef struct {
     const course_t *course;
     const rubric_t *rubric;
+    char *rubric_name; /* its path, or that of the embedded file */
     load_settings_t load;
     replay_settings_t settings;
     sandbox_t sandbox;
@@ -28,13 +29,20 @@ typedef struct {
 /* Takes over the traces, hides those that the rubric says, and adds the variants. */
 bool exam_set_traces(exam_t *exam, traces_t *traces, text_t *error);
 
-/* Sets the fingerprint, once all else is set. The name is the rubric's path, if it has one. */
-void exam_take_fingerprint(exam_t *exam, const char *rubric_name);
+/* Whether one of a rubric's patterns hides the trace at this path. */
+bool exam_pattern_hides(const char *pattern, const char *path);
+size_t exam_hidden_count(const exam_t *exam);
+
+/* What a submission may touch: the rubric's allowance, on top of the traces' payloads. */
+uint64_t exam_memory(const exam_t *exam);
+
+/* Sets the fingerprint, once all else is set. */
+void exam_take_fingerprint(exam_t *exam);
 
 void exam_free(exam_t *exam);
 
 /* The same requests with other sizes: all scaled by one factor, and each distinct size jittered.
- * Equal sizes stay equal, and a realloc that grew a block still does. The peak is no higher than
+ * Sizes keep their order, and a realloc that grew a block still does. The peak is no higher than
  * the original's or a quarter of the heap limit, whichever is more. */
 trace_t variant_of(const trace_t *trace, uint64_t seed, uint64_t heap_limit);
 

@@ -1,110 +1,197 @@
 #include "harness/grade/feedback.h"
 
-#include "harness/base/escape.h"
 #include "harness/base/markup.h"
 #include "harness/html/html.h"
 #include "harness/report/report.h"
 
 #include <inttypes.h>
 
-static size_t index_of(const marking_t *marking, const result_t *result)
+/* Feedback has the same words as a page and as plain text. */
+typedef struct {
+    const marking_t *marking;
+    bool is_html;
+    page_t page;
+} letter_t;
+
+static void heading(letter_t *letter, const char *title)
 {
-    return (size_t)(result - marking->evaluation.results);
+    if (letter->is_html)
+        markup_element(letter->page.out, "h2", "%s", title);
+    else
+        page_heading(&letter->page, "%s", title);
 }
 
-static void add_speed(text_t *out, const score_t *score)
+PRINTF_LIKE(3) static void say(letter_t *letter, tone_t tone, const char *format, ...)
+{
+    text_t words = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprintf(&words, format, arguments);
+    va_end(arguments);
+    capture_defuse(&words); /* a file's name could pass for a line of scores */
+    const char *tag = tone == TONE_BAD      ? "p class=bad"
+                      : tone == TONE_STRONG ? "p class=score"
+                                            : "p";
+    if (letter->is_html)
+        markup_element(letter->page.out, tag, "%s", text_string(&words));
+    else
+        page_sentence(&letter->page, tone, "%s", text_string(&words));
+    text_free(&words);
+}
+
+static void show_table(letter_t *letter, table_t *table)
+{
+    if (letter->is_html)
+        html_table(letter->page.out, table);
+    else
+        page_table(&letter->page, table);
+}
+
+static label_t figure(const char *unit, int decimals, double value)
+{
+    return isnan(value) ? units_label("-") : units_label("%.*f%s", decimals, value, unit);
+}
+
+static void add_measure(table_t *table, const char *name, label_t yours, ramp_t ramp,
+                        const char *unit, double points, double available)
+{
+    if (available <= 0)
+        return;
+    table_cell(table, TONE_PLAIN, "%s", name);
+    table_cell(table, TONE_PLAIN, "%s", yours.text);
+    table_cell(table, TONE_PLAIN, "%g%s", ramp.low, unit);
+    table_cell(table, TONE_PLAIN, "%g%s", ramp.high, unit);
+    table_cell(table, TONE_STRONG, "%.2f of %g", points, available);
+}
+
+static void show_measures(letter_t *letter, const score_t *score)
+{
+    static const char *const titles[] = {"measure", "yours", "no points at", "all at", "points"};
+    const rubric_t *rubric = score->rubric;
+    bool in_kops = rubric->speed == SPEED_KOPS;
+    table_t table = {0};
+    for (size_t i = 0; i < COUNT_OF(titles); i++)
+        table_column(&table, titles[i], i > 0);
+    add_measure(&table, "utilization", figure("%", 2, 100 * score->utilization),
+                (ramp_t){100 * rubric->utilization_ramp.low, 100 * rubric->utilization_ramp.high},
+                "%", score->utilization_points, rubric->utilization_points);
+    add_measure(&table, in_kops ? "Kops/s" : "speed", figure("", in_kops ? 0 : 3, score->speed),
+                rubric->speed_ramp, "", score->speed_points, rubric->speed_points);
+    show_table(letter, &table);
+}
+
+static void explain_speed(letter_t *letter, const score_t *score)
 {
     const rubric_t *rubric = score->rubric;
-    if (rubric->speed == SPEED_COST && isnan(score->cost_per_op))
-        text_add(out, "no count of instructions");
-    else if (rubric->speed == SPEED_COST)
-        text_printf(out, "%.1f instructions a request, against %.1f for %s: a speed of %.3f",
-                    score->cost_per_op, score->reference_cost_per_op, rubric->reference,
-                    score->speed);
+    bool by_cost = rubric->speed == SPEED_COST;
+    const char *mean = rubric->speed_mean == SPEED_GEOMETRIC ? "a geometric mean over the traces"
+                       : rubric->speed_mean == SPEED_TOTAL   ? "taken over all requests together"
+                       : by_cost                             ? "a mean over the traces"
+                                                             : "a harmonic mean over the traces";
+    label_t scale = rubric->reference_scale == 1
+                        ? units_label("%s", "")
+                        : units_label(", divided by %g", rubric->reference_scale);
+    if (by_cost && !isnan(score->cost_per_op))
+        say(letter, TONE_PLAIN,
+            "Speed is the %.1f instructions a request of the reference allocator, %s, over your "
+            "%.1f%s. Each is %s.",
+            score->reference_cost_per_op, rubric->reference, score->cost_per_op, scale.text, mean);
     else if (rubric->speed == SPEED_RATIO)
-        text_printf(out, "%.0f Kops/s, against %.0f for %s: a speed of %.3f",
-                    score->ops_per_sec / 1e3, score->reference_ops_per_sec / 1e3, rubric->reference,
-                    score->speed);
-    else
-        text_printf(out, "%.0f Kops/s", score->speed);
-    text_printf(out, "; points rise from %g to %g", rubric->speed_ramp.low,
-                rubric->speed_ramp.high);
+        say(letter, TONE_PLAIN,
+            "Speed is your %.0f Kops/s over the %.0f of the reference allocator, %s%s%s. Each is "
+            "%s.",
+            score->ops_per_sec / 1e3, score->reference_ops_per_sec / 1e3, rubric->reference,
+            isinf(rubric->reference_cap) ? ""
+                                         : units_label(" (at most %g)", rubric->reference_cap).text,
+            scale.text, mean);
 }
 
-static void add_working(text_t *out, const char *title, const summary_t *summary, size_t traces)
+static void show_working(letter_t *letter, const char *title, const summary_t *summary,
+                         size_t traces)
 {
     const score_t *score = &summary->score;
     const rubric_t *rubric = score->rubric;
-    text_printf(out, "%s: %.2f, with %zu of %zu passed\n", title, score->total, summary->passed,
-                traces);
+    say(letter, TONE_PLAIN, "%s: %.2f points, with %zu of %zu passed.", title, score->total,
+        summary->passed, traces);
     if (score->credit == 0) {
-        if (!summary->valid)
-            text_add(out, rubric->failure == FAILURE_ZERO_ALL
-                              ? "  Any failure scores 0.\n"
-                              : "  Nothing that carries points passed.\n");
+        if (!summary->valid && rubric->failure == FAILURE_ZERO_ALL)
+            say(letter, TONE_BAD, "Any failure scores 0.");
+        else if (score->utilization < rubric->min_utilization)
+            say(letter, TONE_BAD, "A utilization under %g%% scores 0; yours is %.1f%%.",
+                100 * rubric->min_utilization, 100 * score->utilization);
         else
-            text_printf(out, "  A utilization under %g%% scores 0; yours is %.1f%%.\n",
-                        100 * rubric->min_utilization, 100 * score->utilization);
+            say(letter, TONE_BAD, "Nothing that carries points passed.");
         return;
     }
-    if (rubric->utilization_points > 0)
-        text_printf(out, "  utilization  %5.2f of %g: %.2f%%; points rise from %g%% to %g%%\n",
-                    score->utilization_points, rubric->utilization_points, 100 * score->utilization,
-                    100 * rubric->utilization_ramp.low, 100 * rubric->utilization_ramp.high);
-    if (rubric->speed_points > 0) {
-        text_printf(out, "  speed        %5.2f of %g: ", score->speed_points, rubric->speed_points);
-        add_speed(out, score);
-        text_add(out, "\n");
-    }
+    show_measures(letter, score);
+    if (rubric->speed_points > 0)
+        explain_speed(letter, score);
     if (rubric->combine == COMBINE_PER_TRACE)
-        text_add(out, "  Each trace is scored by itself, a failed one as 0, and those scores are "
-                      "averaged.\n");
+        say(letter, TONE_PLAIN,
+            "Each trace is scored by itself, a failed one as 0, and those scores are averaged.");
     else if (rubric->combine == COMBINE_GEOMETRIC)
-        text_add(out, "  The score is the geometric mean of the two shares.\n");
+        say(letter, TONE_PLAIN, "The score is the geometric mean of the two shares.");
     if (score->credit < 1)
-        text_add(
-            out,
-            "  The points are for the traces that passed, times the share of traces that did.\n");
+        say(letter, TONE_PLAIN,
+            "The points are for the traces that passed, times the share of traces that did.");
+    if (rubric->whole_points)
+        say(letter, TONE_PLAIN, "Fractions of a point are dropped.");
 }
 
-/* How the score was computed. */
-static void add_account(text_t *out, const marking_t *marking)
+static void show_account(letter_t *letter)
 {
+    const marking_t *marking = letter->marking;
     const exam_t *exam = marking->exam;
     const rubric_t *rubric = exam->rubric;
-    text_printf(out, "Score: %.2f of %g\n", marking->score, marking_max_score(rubric));
+    say(letter, TONE_STRONG, "Score: %.2f of %g", marking->score, marking_max_score(rubric));
     if (marking->subjects.count == 0) {
-        text_add(out, "No C file was handed in. Archives are not unpacked.\n");
+        say(letter, TONE_BAD, "No C file was handed in. Archives are not unpacked.");
         return;
     }
     const subject_t *subject = marking->subjects.items;
-    text_printf(out, "%s: ", subject->name);
-    report_subject(subject, out);
+    text_t about = {0};
+    report_subject(subject, &about);
+    say(letter, TONE_PLAIN, "%s: %s.", subject->name, text_string(&about));
+    text_free(&about);
     for (size_t i = 0; i < subject->notes.count; i++)
-        text_printf(out, "\n%s: %s", subject->name, subject->notes.items[i]);
+        say(letter, TONE_PLAIN, "%s: %s.", subject->name, subject->notes.items[i]);
     if (marking->no_cost.length > 0)
-        text_printf(out, "\nIt earns no points for speed, because %s",
-                    text_string(&marking->no_cost));
-    text_add(out, "\n\n");
-    add_working(out, "On the traces", &marking->listed, exam->listed);
+        say(letter, TONE_BAD, "It earns no points for speed, because %s.",
+            text_string(&marking->no_cost));
+
+    heading(letter, "How the score was computed");
+    show_working(letter, "On the traces", &marking->listed, exam->listed);
     if (rubric->variants > 0 && marking->listed.score.credit > 0) {
-        add_working(out, "On their variants, which have other sizes", &marking->variants,
-                    exam->traces.count - exam->listed);
-        text_printf(
-            out, "The gap between the two is %.2f points. The variants make %g%% of the score.\n",
+        show_working(letter, "On their variants, which have other sizes", &marking->variants,
+                     exam->traces.count - exam->listed);
+        say(letter, TONE_PLAIN,
+            "The gap between the two is %.2f points. The variants make %g%% of the score.",
             marking->listed.score.total - marking->variants.score.total,
             100 * rubric->variant_share);
     }
-    capture_defuse(out);
+}
+
+void feedback_account(const marking_t *marking, text_t *out)
+{
+    show_account(&(letter_t){marking, false, {.out = out}});
+}
+
+static bool was_run(const result_t *result)
+{
+    return result->status == STATUS_OK || strcmp(result->error.kind, MARKING_NOT_RUN) != 0;
 }
 
 /* Of a secret trace: the kind of failure, and where in the student's own code. */
-static void add_diagnosis(text_t *out, const marking_t *marking, const result_t *result)
+bool feedback_diagnosis(const marking_t *marking, const result_t *result, text_t *out)
 {
     const char *message = result->error.message;
-    if (result->subject->barred) {
+    bool barred = result->subject->barred != BARRED_NOT; /* so it fails every trace alike */
+    if (result->status == STATUS_OK || !was_run(result) ||
+        (barred && result != marking->first_failure))
+        return false;
+    if (barred) {
         text_add(out, message);
-    } else if (marking->exam->secret[index_of(marking, result)]) {
+    } else if (marking->exam->secret[result - marking->evaluation.results]) {
         text_printf(out, "%s: %s (%s); its requests are not shown", result->trace->name,
                     status_name(result->status), result->error.kind);
         for (const char *line = message; (line = strchr(line, '\n')); line++)
@@ -118,162 +205,85 @@ static void add_diagnosis(text_t *out, const marking_t *marking, const result_t 
         if (result->output)
             text_printf(out, "\nIt printed:\n%s", result->output);
     }
+    capture_defuse(out);
+    return true;
 }
 
-/* A file that is barred fails every trace alike. */
-static bool is_worth_telling(const marking_t *marking, const result_t *result)
+static void show_failures(letter_t *letter)
 {
-    return result->status != STATUS_OK &&
-           (!result->subject->barred || result == marking->first_failure);
+    const marking_t *marking = letter->marking;
+    if (marking->first_failure)
+        heading(letter, "What went wrong");
+    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
+        text_t text = {0};
+        if (!feedback_diagnosis(marking, &marking->evaluation.results[t], &text))
+            continue;
+        if (letter->is_html)
+            html_verbatim(letter->page.out, text_string(&text));
+        else
+            page_verbatim(&letter->page, TONE_PLAIN, text_string(&text));
+        text_free(&text);
+    }
 }
 
-static label_t speed_of(const marking_t *marking, const result_t *result)
+static label_t speed_of(const rubric_t *rubric, const result_t *result)
 {
-    if (marking->exam->rubric->speed == SPEED_COST)
-        return isnan(result->cost_per_op) ? units_label("-")
-                                          : units_label("%.1f", result->cost_per_op);
-    return isnan(result->ops_per_sec) ? units_label("-")
-                                      : units_label("%.0f", result->ops_per_sec / 1e3);
+    return rubric->speed == SPEED_COST ? figure("", 1, result->cost_per_op)
+                                       : figure("", 0, result->ops_per_sec / 1e3);
 }
 
-static table_t trace_table(const marking_t *marking)
+static void show_traces(letter_t *letter)
 {
+    const marking_t *marking = letter->marking;
+    const rubric_t *rubric = marking->exam->rubric;
+    const result_t *reference = marking->exam->reference.evaluation.results;
+    if (marking->subjects.count == 0 || marking->subjects.items->barred)
+        return;
+    heading(letter, "Each trace");
     table_t table = {0};
     table_column(&table, "trace", false);
     table_column(&table, "status", false);
     table_column(&table, "utilization", true);
-    table_column(&table,
-                 marking->exam->rubric->speed == SPEED_COST ? "instructions a request" : "Kops/s",
-                 true);
+    if (rubric->speed_points > 0)
+        table_column(&table, rubric->speed == SPEED_COST ? "instructions" : "Kops/s", true);
+    if (reference)
+        table_column(&table, "reference", true);
     for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
         const result_t *result = &marking->evaluation.results[t];
         table_cell(&table, TONE_PLAIN, "%s", result->trace->name);
-        table_cell(&table, result->status == STATUS_OK ? TONE_GOOD : TONE_BAD, "%s",
-                   status_name(result->status));
-        table_cell(&table, TONE_PLAIN, "%s",
-                   isnan(result->utilization)
-                       ? "-"
-                       : units_label("%.1f%%", 100 * result->utilization).text);
-        table_cell(&table, TONE_PLAIN, "%s", speed_of(marking, result).text);
+        if (was_run(result))
+            table_cell(&table, result->status == STATUS_OK ? TONE_GOOD : TONE_BAD, "%s",
+                       status_name(result->status));
+        else
+            table_cell(&table, TONE_FAINT, "not run");
+        table_cell(&table, TONE_PLAIN, "%s", figure("%", 1, 100 * result->utilization).text);
+        if (rubric->speed_points > 0)
+            table_cell(&table, TONE_PLAIN, "%s", speed_of(rubric, result).text);
+        if (reference)
+            table_cell(&table, TONE_FAINT, "%s", speed_of(rubric, &reference[t]).text);
     }
-    return table;
+    show_table(letter, &table);
+}
+
+static void show_all(letter_t *letter)
+{
+    show_account(letter);
+    show_failures(letter);
+    show_traces(letter);
 }
 
 void feedback_page(const marking_t *marking, text_t *out)
 {
-    text_t text = {0};
-    text_printf(&text, "Feedback for %s", marking->student->name);
-    html_begin(out, text_string(&text), "pre { white-space: pre-wrap; }");
-    text_free(&text);
-    add_account(&text, marking);
-    html_verbatim(out, text_string(&text));
-    text_free(&text);
-    if (marking->first_failure)
-        markup_element(out, "h2", "What went wrong");
-    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
-        if (!is_worth_telling(marking, &marking->evaluation.results[t]))
-            continue;
-        add_diagnosis(&text, marking, &marking->evaluation.results[t]);
-        html_verbatim(out, text_string(&text));
-        text_free(&text);
-    }
-    if (marking->subjects.count > 0) {
-        markup_element(out, "h2", "Each trace");
-        table_t table = trace_table(marking);
-        html_table(out, &table);
-    }
+    text_t title = {0};
+    text_printf(&title, "Feedback for %s", marking->student->name);
+    html_begin(out, text_string(&title),
+               "pre { white-space: pre-wrap; }\n.score { font-size: 1.4rem; font-weight: 600; }\n");
+    show_all(&(letter_t){marking, true, {.out = out}});
     html_end(out);
+    text_free(&title);
 }
 
-static void add_text(value_t *object, text_t *text)
+void feedback_text(const marking_t *marking, text_t *out)
 {
-    value_string(object, "output", text_string(text));
-    value_string(object, "output_format", "text"); /* the default is HTML */
-    text_free(text);
-}
-
-static value_t *add_test(value_t *tests, const char *name, bool passed)
-{
-    value_t *test = value_object(tests, NULL);
-    value_string(test, "name", name);
-    value_string(test, "name_format", "text");
-    value_string(test, "status",
-                 passed ? "passed" : "failed"); /* else a partial score shows as failed */
-    value_string(test, "visibility", "visible");
-    return test;
-}
-
-static void add_ranking(value_t *leaderboard, const char *name, double figure, const char *order)
-{
-    if (isnan(figure))
-        return;
-    value_t *entry = value_object(leaderboard, NULL);
-    value_string(entry, "name", name);
-    value_number(entry, "value", round(100 * figure) / 100);
-    value_string(entry, "order", order);
-}
-
-static void export_gradescope(const marking_t *marking, text_t *out)
-{
-    bool passed = marking->subjects.count > 0 && !marking->first_failure;
-    double score = round(100 * marking->score) / 100;
-    text_t text = {0};
-    value_t *root = value_object(NULL, NULL);
-    value_number(root, "score", score);
-    add_account(&text, marking);
-    add_text(root, &text);
-    value_t *tests = value_array(root, "tests"), *whole = add_test(tests, "Score", passed);
-    value_number(whole, "score", score);
-    value_number(whole, "max_score", marking_max_score(marking->exam->rubric));
-    add_account(&text, marking);
-    add_text(whole, &text);
-    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
-        const result_t *result = &marking->evaluation.results[t];
-        if (is_worth_telling(marking, result))
-            add_diagnosis(&text, marking, result);
-        else if (result->status == STATUS_OK)
-            text_printf(&text, "utilization %.1f%%", 100 * result->utilization);
-        else
-            continue;
-        add_text(add_test(tests, result->subject->barred ? "Build" : result->trace->name,
-                          result->status == STATUS_OK),
-                 &text);
-    }
-    value_t *leaderboard = value_array(root, "leaderboard");
-    add_ranking(leaderboard, "Score", score, "desc");
-    add_ranking(leaderboard, "Utilization", passed ? 100 * marking->listed.utilization : UNMEASURED,
-                "desc");
-    add_ranking(leaderboard, "Instructions a request",
-                passed ? marking->listed.cost_per_op : UNMEASURED, "asc");
-    value_write_json(root, out);
-    value_free(root);
-}
-
-static void export_autolab(const marking_t *marking, text_t *out)
-{
-    page_t page = {.out = out};
-    text_t text = {0};
-    add_account(&text, marking);
-    page_verbatim(&page, TONE_PLAIN, text_string(&text));
-    text_free(&text);
-    if (marking->subjects.count > 0) {
-        table_t table = trace_table(marking);
-        page_table(&page, &table);
-    }
-    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
-        if (is_worth_telling(marking, &marking->evaluation.results[t])) {
-            add_diagnosis(&text, marking, &marking->evaluation.results[t]);
-            page_verbatim(&page, TONE_PLAIN, text_string(&text));
-            text_free(&text);
-        }
-    }
-    const strings_t *problem = &marking->exam->rubric->problem;
-    text_add(out, "\n");
-    report_autolab_line(out, problem->count ? problem->items[problem->count - 1] : NULL,
-                        marking->score, &marking->listed);
-}
-
-void feedback_export(const marking_t *marking, text_t *out)
-{
-    (marking->exam->export == EXPORT_GRADESCOPE ? export_gradescope : export_autolab)(marking, out);
+    show_all(&(letter_t){marking, false, {.out = out}});
 }

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 #define DIAGNOSED_FAILURES 3
-#define TIMEOUTS_WAITED_FOR 2
 
 double marking_max_score(const rubric_t *rubric)
 {
@@ -44,20 +43,21 @@ static void note_memory(const exam_t *exam, result_t *result)
         watch->killed = false;
 }
 
-/* Trace by trace, so that one bug is not searched for, or waited for, again and again. */
-static bool run_traces(marking_t *marking, text_t *error)
+/* Trace by trace, so that one bug is not searched for, or waited for, again and again. A trial
+ * ends at the first failure, and does not look into it. */
+static bool run_traces(marking_t *marking, bool is_trial, text_t *error)
 {
     const exam_t *exam = marking->exam;
     size_t failures = 0, timeouts = 0;
-    for (size_t t = 0; t < exam->traces.count; t++) {
+    for (size_t t = 0; t < exam->traces.count && !(is_trial && failures > 0); t++) {
         result_t *result = &marking->evaluation.results[t];
-        if (timeouts >= TIMEOUTS_WAITED_FOR && exam->rubric->failure == FAILURE_ZERO_ALL) {
-            result_fail(result, STATUS_TIMEOUT, "timeout", 0,
-                        memory_copy_string("not run, after two earlier timeouts"));
+        if (timeouts > 0 && exam->rubric->failure == FAILURE_ZERO_ALL) {
+            result_fail(result, STATUS_TIMEOUT, MARKING_NOT_RUN, 0,
+                        memory_copy_string("not run, after an earlier timeout"));
             continue;
         }
         replay_settings_t settings = exam->settings;
-        settings.hasty = failures >= DIAGNOSED_FAILURES || timeouts > 0;
+        settings.hasty = is_trial || failures >= DIAGNOSED_FAILURES || timeouts > 0;
         evaluation_t one = part_of(marking, t, 1, &(summary_t){0});
         if (!evaluate(&one, &settings, &(observer_t){0}, error))
             return false;
@@ -68,6 +68,54 @@ static bool run_traces(marking_t *marking, text_t *error)
             marking->first_failure = result;
     }
     return true;
+}
+
+/* The traces are those by which to choose the width of pointers. */
+static bool build(marking_t *marking, const traces_t *traces, text_t *error)
+{
+    const exam_t *exam = marking->exam;
+    if (!load_submission(&marking->subjects, marking->student->main->name, &exam->load, error))
+        return false;
+    subject_t *subject = marking->subjects.items;
+    if (exam->rubric->max_globals != RUBRIC_UNSET)
+        subject->max_globals = exam->rubric->max_globals;
+    marking->evaluation = evaluation_new(&marking->subjects, &exam->traces);
+    return load_build(subject, traces, &exam->load, &exam->settings, error);
+}
+
+/* The note on the choice of width quotes a failure, so it is made on public traces alone. */
+static bool build_by_public_traces(marking_t *marking, text_t *error)
+{
+    const exam_t *exam = marking->exam;
+    trace_t easy = stress_easy_trace();
+    traces_t public = {0};
+    for (size_t t = 0; t < exam->listed; t++)
+        if (!exam->secret[t])
+            LIST_PUSH(public, exam->traces.items[t]);
+    if (public.count == 0)
+        LIST_PUSH(public, easy);
+    bool built = build(marking, &public, error);
+    free(public.items);
+    trace_free(&easy);
+    return built;
+}
+
+/* Choosing a width takes a pass of its own, which a file that passes at the first is spared. */
+static bool build_and_run(marking_t *marking, text_t *error)
+{
+    const exam_t *exam = marking->exam;
+    if (!exam->load.bits && exam->course->bits.count > 1) {
+        if (!build(marking, &(traces_t){0}, error))
+            return false;
+        bool barred = marking->subjects.items->barred != BARRED_NOT;
+        if (!run_traces(marking, !barred, error))
+            return false;
+        if (barred || !marking->first_failure)
+            return true;
+        marking_free(marking);
+        *marking = (marking_t){.exam = exam, .student = marking->student};
+    }
+    return build_by_public_traces(marking, error) && run_traces(marking, false, error);
 }
 
 static double score_part(marking_t *marking, size_t first, size_t count, summary_t *summary)
@@ -94,29 +142,10 @@ bool marking_run(marking_t *marking, const exam_t *exam, const student_t *studen
     *marking = (marking_t){.exam = exam, .student = student};
     if (!student->main)
         return true;
-    if (!load_submission(&marking->subjects, student->main->name, &exam->load, error))
-        return false;
-    subject_t *subject = marking->subjects.items;
-    if (rubric->max_globals != RUBRIC_UNSET)
-        subject->max_globals = rubric->max_globals;
-    /* The note on the choice of width quotes a failure, so it is made on public traces alone. */
-    traces_t public = {0};
-    for (size_t t = 0; t < exam->listed; t++)
-        if (!exam->secret[t])
-            LIST_PUSH(public, exam->traces.items[t]);
-    if (public.count == 0)
-        LIST_PUSH(public, stress_easy_trace());
-    bool built = load_build(subject, &public, &exam->load, &exam->settings, error);
-    if (!memchr(exam->secret, false, exam->listed))
-        trace_free(public.items);
-    free(public.items);
-
-    marking->evaluation = evaluation_new(&marking->subjects, &exam->traces);
-    if (!built || !run_traces(marking, error))
-        return false;
-    if (rubric->speed == SPEED_COST && earns_anything(marking) &&
-        !cost_measure(&marking->evaluation, 0, &exam->load, &exam->settings, NULL,
-                      &marking->no_cost, error))
+    if (!build_and_run(marking, error) ||
+        (rubric->speed == SPEED_COST && rubric->speed_points > 0 && earns_anything(marking) &&
+         !cost_measure(&marking->evaluation, 0, &exam->load, &exam->settings, NULL,
+                       &marking->no_cost, error)))
         return false;
 
     marking->score = score_part(marking, 0, exam->listed, &marking->listed);

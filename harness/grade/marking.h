@@ -5,6 +5,9 @@
 #include "harness/grade/exam.h"
 #include "harness/grade/roster.h"
 
+/* The kind of error of a trace that could no longer change the score. */
+#define MARKING_NOT_RUN "not-run"
+
 typedef struct {
     const exam_t *exam;
     const student_t *student;

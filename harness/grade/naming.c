@@ -14,6 +14,7 @@ static const struct {
 } forms[] = {
     {PLATFORM_MOODLE, true, "^(.+)_([0-9]+)_assignsubmission_[a-z]+_?$", 1, 2, 0, 0},
     {PLATFORM_GRADESCOPE, true, "^(submission_([0-9]+))$", 1, 2, 0, 0},
+    {PLATFORM_AUTOLAB, true, "^(.+@[^_]+)_([0-9]+)_.+$", 1, 1, 2, 0},
     {PLATFORM_MOODLE, false, "^(.+)_([0-9]+)_assignsubmission_[a-z]+_(.+)$", 1, 2, 0, 3},
     {PLATFORM_AUTOLAB, false, "^(.+@[^_]+)_([0-9]+)_(.+)$", 1, 1, 2, 3},
     {PLATFORM_CANVAS, false, "^([^_]+(_LATE|_late)?)_([0-9]+)_([0-9]+)_(.+)$", 1, 3, 4, 5},

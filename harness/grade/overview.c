@@ -9,6 +9,18 @@
 
 #define BANDS 10
 #define BAR_WIDTH 40
+#define STRAYS_ON_TERMINAL 20
+
+static const char style[] = ".bars td { border: 0; padding: 0.1em 0.6em; }\n"
+                            ".bars td:last-child { width: 100%; }\n"
+                            ".bars div { height: 1.1em; background: var(--good); }\n"
+                            ".bars { width: 100%; max-width: 40rem; }\n";
+
+typedef struct {
+    double most;
+    size_t bands[BANDS], tallest;
+    text_t figures; /* a sentence; empty if nobody has a score */
+} distribution_t;
 
 static void add_statuses(text_t *out, const session_t *session)
 {
@@ -26,7 +38,6 @@ static void add_statuses(text_t *out, const session_t *session)
             strings_add(&seen, status);
         }
     }
-    text_add(out, "\n");
     strings_free(&seen);
 }
 
@@ -35,50 +46,103 @@ static int compare_scores(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static void add_distribution(text_t *out, const session_t *session)
+static distribution_t distribute(const session_t *session)
 {
-    double most = marking_max_score(session->exam->rubric), sum = 0;
+    distribution_t class = {.most = marking_max_score(session->exam->rubric), .tallest = 1};
     LIST_OF(double) scores = {0};
-    size_t bands[BANDS] = {0}, tallest = 1;
+    double sum = 0;
     for (size_t i = 0; i < session->roster->students.count; i++) {
-        double score = session->records[i].score;
+        double score = round(100 * session->records[i].score) / 100;
         if (isnan(score))
             continue;
         sum += LIST_PUSH(scores, score);
-        tallest = max_u64(tallest, ++bands[min_u64((uint64_t)(BANDS * score / most), BANDS - 1)]);
+        size_t band = min_u64((uint64_t)(BANDS * score / class.most), BANDS - 1);
+        class.tallest = max_u64(class.tallest, ++class.bands[band]);
     }
-    if (scores.count == 0)
-        return;
-    qsort(scores.items, scores.count, sizeof(double), compare_scores);
-    text_printf(out, "scores out of %g: lowest %.1f, median %.1f, mean %.1f, highest %.1f\n\n",
-                most, scores.items[0],
-                (scores.items[(scores.count - 1) / 2] + scores.items[scores.count / 2]) / 2,
-                sum / (double)scores.count, scores.items[scores.count - 1]);
-    for (size_t band = BANDS; band-- > 0;) {
-        text_printf(out, "%5g to %-5g %4zu%s", most * (double)band / BANDS,
-                    most * (double)(band + 1) / BANDS, bands[band], bands[band] ? "  " : "");
-        for (size_t i = 0; i * tallest < bands[band] * BAR_WIDTH; i++)
-            text_add(out, "#");
-        text_add(out, "\n");
+    if (scores.count > 0) {
+        qsort(scores.items, scores.count, sizeof(double), compare_scores);
+        text_printf(&class.figures,
+                    "Scores out of %g: lowest %.1f, median %.1f, mean %.1f, highest %.1f",
+                    class.most, scores.items[0],
+                    (scores.items[(scores.count - 1) / 2] + scores.items[scores.count / 2]) / 2,
+                    sum / (double)scores.count, scores.items[scores.count - 1]);
     }
     free(scores.items);
+    return class;
+}
+
+static label_t band_name(const distribution_t *class, size_t band)
+{
+    return units_label("%g to %g", class->most * (double)band / BANDS,
+                       class->most * (double)(band + 1) / BANDS);
+}
+
+static void add_conditions(text_t *out, const exam_t *exam)
+{
+    text_printf(out, "traces:  %zu", exam->listed);
+    if (exam_hidden_count(exam) > 0)
+        text_printf(out, ", of which %zu hidden", exam_hidden_count(exam));
+    if (exam->traces.count > exam->listed)
+        text_printf(out, ", and %zu variant%s", exam->traces.count - exam->listed,
+                    plural(exam->traces.count - exam->listed));
+    text_add(out, "\nrubric:  ");
+    escape_line(out, exam->rubric_name);
+    text_printf(out, "\nsandbox: %s, %s, resource limits\n",
+                exam->sandbox.landlock ? "Landlock" : "NO Landlock",
+                exam->sandbox.seccomp ? "seccomp" : "NO seccomp");
+}
+
+static void add_strays(text_t *out, const roster_t *roster, size_t most)
+{
+    for (size_t i = 0; i < min_u64(roster->strays.count, most); i++) {
+        text_add(out, "  ");
+        escape_line(out, roster->strays.items[i].path);
+        text_printf(out, ": %s\n", roster->strays.items[i].why);
+    }
+    if (roster->strays.count > most)
+        text_printf(out, "  and %zu more, which summary.html lists\n", roster->strays.count - most);
 }
 
 void session_overview(const session_t *session, text_t *out)
 {
-    const sandbox_t *sandbox = &session->exam->sandbox;
+    distribution_t class = distribute(session);
     add_statuses(out, session);
-    add_distribution(out, session);
-    text_printf(out, "\nrubric: %s\nsandbox: %s, %s, resource limits\n", session->rubric_name,
-                sandbox->landlock ? "Landlock" : "NO Landlock",
-                sandbox->seccomp ? "seccomp" : "NO seccomp");
+    text_printf(out, "\n%s\n\n", text_string(&class.figures));
+    for (size_t band = BANDS; band-- > 0;) {
+        text_printf(out, "%12s %4zu%s", band_name(&class, band).text, class.bands[band],
+                    class.bands[band] ? "  " : "");
+        for (size_t i = 0; i * class.tallest < class.bands[band] * BAR_WIDTH; i++)
+            text_add(out, "#");
+        text_add(out, "\n");
+    }
+    text_add(out, "\n");
+    add_conditions(out, session->exam);
     if (session->roster->strays.count > 0)
         text_add(out, "\nNot graded, or not matched to a student:\n");
-    for (size_t i = 0; i < session->roster->strays.count; i++) {
-        text_add(out, "  ");
-        escape_line(out, session->roster->strays.items[i].path);
-        text_printf(out, ": %s\n", session->roster->strays.items[i].why);
-    }
+    add_strays(out, session->roster, STRAYS_ON_TERMINAL);
+    text_free(&class.figures);
+}
+
+static void add_bars(text_t *out, const session_t *session)
+{
+    distribution_t class = distribute(session);
+    markup_element(out, "h2", "Score distribution");
+    markup_element(out, "p", "%s", text_string(&class.figures));
+    text_add(out, "<table class=bars>\n");
+    for (size_t band = BANDS; band-- > 0;)
+        text_printf(out,
+                    "<tr><td class=number>%s</td><td class=number>%zu</td>"
+                    "<td><div style=\"width: %zu%%\"></div></td></tr>\n",
+                    band_name(&class, band).text, class.bands[band],
+                    (100 * class.bands[band] + class.tallest - 1) / class.tallest);
+    text_add(out, "</table>\n");
+    text_free(&class.figures);
+}
+
+static void add_figure(text_t *out, int decimals, double figure, const char *unit)
+{
+    markup_element(out, "td class=number", "%s",
+                   isnan(figure) ? "-" : units_label("%.*f%s", decimals, figure, unit).text);
 }
 
 static void add_row(text_t *out, const session_t *session, size_t index)
@@ -86,36 +150,73 @@ static void add_row(text_t *out, const session_t *session, size_t index)
     const student_t *student = &session->roster->students.items[index];
     const record_t *record = &session->records[index];
     const char *status = session_status(session, index);
-    text_add(out, "<tr><td><a href=\"feedback/");
-    for (const unsigned char *c = (const unsigned char *)student->slug; *c; c++)
-        text_printf(out, *c < 0x80 ? "%c" : "%%%02X", *c);
-    text_add(out, ".html\">");
+    text_add(out, "<tr><td><a");
+    if (!isnan(record->score)) {
+        text_add(out, " href=\"feedback/");
+        for (const unsigned char *c = (const unsigned char *)student->slug; *c; c++)
+            text_printf(out, *c < 0x80 ? "%c" : "%%%02X", *c);
+        text_add(out, ".html\"");
+    }
+    text_add(out, ">");
     markup_text(out, student->name);
-    text_add(out, "</a></td>");
+    text_printf(out, "</a>%s</td>", student->main && student->main->late ? " (late)" : "");
     markup_element(out, strcmp(status, "ok") == 0 ? "td class=good" : "td class=bad", "%s", status);
-    markup_element(out, "td class=number", "%s",
-                   isnan(record->score) ? "-" : units_label("%.2f", record->score).text);
-    markup_element(
-        out, "td class=number", "%s",
-        isnan(record->utilization) ? "-" : units_label("%.1f%%", 100 * record->utilization).text);
+    add_figure(out, 2, record->score, "");
+    add_figure(out, 1, 100 * record->utilization, "%");
+    if (session->exam->rubric->speed == SPEED_COST)
+        add_figure(out, 1, record->cost_per_op, "");
+    else
+        add_figure(out, 0, record->ops_per_sec / 1e3, "");
+    if (session->exam->rubric->variants > 0)
+        add_figure(out, 2, record->listed_score - record->variant_score, "");
     char *note = session_note(session, index);
     markup_element(out, "td", "%s", note);
     free(note);
     text_add(out, "</tr>\n");
 }
 
-void session_summary_page(const session_t *session, text_t *out)
+static void add_title(text_t *out, const char *title, bool numeric)
 {
-    text_t overview = {0};
-    session_overview(session, &overview);
-    html_begin(out, "Class summary", NULL);
-    html_verbatim(out, text_string(&overview));
-    text_add(out, "<div class=scroll><table>\n<thead><tr><th>student</th><th>status</th><th "
-                  "class=number>score</th>"
-                  "<th class=number>utilization</th><th>note</th></tr></thead>\n<tbody>\n");
+    text_printf(out, "<th scope=col%s><button type=button>%s</button></th>",
+                numeric ? " class=number" : "", title);
+}
+
+static void add_students(text_t *out, const session_t *session)
+{
+    const rubric_t *rubric = session->exam->rubric;
+    markup_element(out, "h2", "Students");
+    text_add(out, "<div class=scroll><table class=sortable>\n<thead><tr>");
+    add_title(out, "student", false);
+    add_title(out, "status", false);
+    add_title(out, "score", true);
+    add_title(out, "utilization", true);
+    add_title(out, rubric->speed == SPEED_COST ? "instructions" : "Kops/s", true);
+    if (rubric->variants > 0)
+        add_title(out, "gap to variants", true);
+    add_title(out, "note", false);
+    text_add(out, "</tr></thead>\n<tbody>\n");
     for (size_t i = 0; i < session->roster->students.count; i++)
         add_row(out, session, i);
     text_add(out, "</tbody></table></div>\n");
+}
+
+void session_summary_page(const session_t *session, text_t *out)
+{
+    text_t text = {0};
+    html_begin(out, "Class summary", style);
+    add_statuses(&text, session);
+    markup_element(out, "p", "%s", text_string(&text));
+    text_free(&text);
+    add_conditions(&text, session->exam);
+    html_verbatim(out, text_string(&text));
+    text_free(&text);
+    add_bars(out, session);
+    if (session->roster->strays.count > 0) {
+        markup_element(out, "h2", "Not graded, or not matched to a student");
+        add_strays(&text, session->roster, SIZE_MAX);
+        html_verbatim(out, text_string(&text));
+        text_free(&text);
+    }
+    add_students(out, session);
     html_end(out);
-    text_free(&overview);
 }

@@ -18,6 +18,11 @@ char *session_note(const session_t *session, size_t student)
 {
     const record_t *record = &session->records[student];
     const strings_t *traces = &session->exam->origins;
+    const student_t *owner = &session->roster->students.items[student];
+    if (!owner->main)
+        return memory_copy_string(owner->files.count > 0
+                                      ? "no C file was handed in; archives are not unpacked"
+                                      : "no file was handed in");
     if (!record->kind || record->failed_trace >= traces->count)
         return memory_copy_string("");
     if (strcmp(record->kind, "uncounted") == 0)
@@ -45,7 +50,7 @@ static value_t *add_student(value_t *rows, const session_t *session, size_t inde
     value_string(row, "status", session_status(session, index));
     value_number(row, "score", rounded(record->score, 100));
     value_string(row, "id", *student->id ? student->id : NULL);
-    value_bool(row, "late", student->late);
+    value_bool(row, "late", student->main && student->main->late);
     value_number(row, "passed", record->passed);
     value_count(row, "traces", session->exam->traces.count);
     value_number(row, "utilization", rounded(record->utilization, 1e6));
@@ -70,8 +75,15 @@ static void add_conditions(value_t *root, const session_t *session)
     value_string(root, "version", MDRIVER_VERSION);
     report_machine(value_object(root, "machine"));
     value_string(root, "course", exam->course->name);
-    value_string(root, "rubric", session->rubric_name);
+    value_string(root, "rubric", exam->rubric_name);
     value_number(root, "max_score", marking_max_score(exam->rubric));
+    value_t *traces = value_array(root, "traces");
+    for (size_t t = 0; t < exam->traces.count; t++) {
+        value_t *trace = value_object(traces, NULL);
+        value_string(trace, "trace", exam->origins.items[t]);
+        value_string(trace, "shown_as", exam->traces.items[t].name);
+        value_bool(trace, "secret", exam->secret[t]);
+    }
     value_t *sandbox = value_object(root, "sandbox");
     value_bool(sandbox, "landlock", exam->sandbox.landlock > 0);
     value_bool(sandbox, "seccomp", exam->sandbox.seccomp);
@@ -96,6 +108,11 @@ static bool put(const session_t *session, const char *name, text_t *content, tex
     return written;
 }
 
+const char *session_gradebook_name(gradebook_t gradebook)
+{
+    return gradebook == GRADEBOOK_CANVAS ? "canvas.csv" : "autolab.csv";
+}
+
 /* Only a student with that platform's id and a score has a row that it could import. */
 static bool put_gradebook(const session_t *session, text_t *error)
 {
@@ -116,7 +133,7 @@ static bool put_gradebook(const session_t *session, text_t *error)
         else
             text_printf(&out, ",%.2f,normal\n", rounded(session->records[i].score, 100));
     }
-    return put(session, canvas ? "canvas.csv" : "autolab.csv", &out, error);
+    return put(session, session_gradebook_name(session->gradebook), &out, error);
 }
 
 bool session_is_importable(const session_t *session, size_t index)

@@ -10,25 +10,24 @@
 #include <unistd.h>
 
 #define AT(member) offsetof(record_t, member)
-#define FIGURE(member)                                                                             \
-    {                                                                                              \
-#member, CONF_NUMBER, AT(member), NULL, NULL                                               \
-    }
+#define FIGURE(member) #member, CONF_NUMBER, AT(member), NULL, NULL
+#define SCHEMA 1
+/* The fingerprint is written last, so that a file cut short has none. */
 static const conf_field_t fields[] = {
+    {"schema", CONF_SIZE, AT(schema), NULL, NULL},
     {"status", CONF_WORD, AT(status), NULL, NULL},
-    FIGURE(score),
-    FIGURE(utilization),
-    FIGURE(cost_per_op),
-    FIGURE(ops_per_sec),
-    FIGURE(listed_score),
-    FIGURE(variant_score),
-    FIGURE(passed),
-    FIGURE(bits),
-    FIGURE(globals),
+    {FIGURE(score)},
+    {FIGURE(utilization)},
+    {FIGURE(cost_per_op)},
+    {FIGURE(ops_per_sec)},
+    {FIGURE(listed_score)},
+    {FIGURE(variant_score)},
+    {FIGURE(passed)},
+    {FIGURE(bits)},
+    {FIGURE(globals)},
     {"kind", CONF_WORD, AT(kind), NULL, NULL},
     {"failed_trace", CONF_SIZE, AT(failed_trace), NULL, NULL},
-    {"fingerprint", CONF_SIZE, AT(fingerprint), NULL,
-     NULL}, /* last, so that a file cut short has none */
+    {"fingerprint", CONF_SIZE, AT(fingerprint), NULL, NULL},
     {NULL, CONF_WORD, 0, NULL, NULL},
 };
 
@@ -43,9 +42,11 @@ uint64_t record_fingerprint(const exam_t *exam, const student_t *student)
     uint64_t print = fingerprint_string(fingerprint_string(exam->fingerprint, student->name),
                                         student->main ? student->main->name : NULL);
     for (const handin_t *file = student->files.items;
-         file < student->files.items + student->files.count; file++)
-        if (roster_is_source(student, file))
-            print = fingerprint_file(fingerprint_string(print, file->name), file->path);
+         file < student->files.items + student->files.count; file++) {
+        const char *name = roster_source_name(student, file);
+        if (name)
+            print = fingerprint_file(fingerprint_string(print, name), file->path);
+    }
     return print;
 }
 
@@ -71,9 +72,12 @@ static void write_row(const marking_t *marking, uint64_t fingerprint, text_t *ou
     record_t record = record_blank();
     record.score = marking->score;
     if (marking->subjects.count > 0) {
-        record.utilization = marking->listed.utilization;
-        record.cost_per_op = marking->listed.cost_per_op;
-        record.ops_per_sec = marking->listed.ops_per_sec;
+        const score_t *score = &marking->listed.score;
+        if (marking->listed.valid || score->credit > 0) {
+            record.utilization = score->utilization;
+            record.cost_per_op = score->cost_per_op;
+            record.ops_per_sec = score->ops_per_sec;
+        }
         record.passed = (double)(marking->listed.passed + marking->variants.passed);
     }
     if (marking->variants.score.rubric) {
@@ -84,7 +88,7 @@ static void write_row(const marking_t *marking, uint64_t fingerprint, text_t *ou
         record.bits = program->entry.bits;
         record.globals = (double)program->global_bytes;
     }
-    text_printf(out, "status = %s\n", marking_status(marking));
+    text_printf(out, "schema = %d\nstatus = %s\n", SCHEMA, marking_status(marking));
     for (const conf_field_t *field = fields; field->key; field++) {
         double figure = UNMEASURED;
         if (field->type == CONF_NUMBER)
@@ -154,7 +158,7 @@ bool record_load(record_t *record, const char *folder, const student_t *student,
     char *page = record_path(folder, "feedback", student, ".html");
     text_t ignored = {0};
     *record = record_blank();
-    bool loaded = conf_read(row, NULL, fields, record, &ignored) &&
+    bool loaded = conf_read(row, NULL, fields, record, &ignored) && record->schema == SCHEMA &&
                   record->fingerprint == fingerprint && record->status && access(page, F_OK) == 0 &&
                   paths_read_file(results, 64 * MIB, &record->results, &ignored) &&
                   text_ends_with(text_string(&record->results), "]\n");

@@ -14,7 +14,7 @@
 
 /* A figure that was not measured is NAN. */
 typedef struct {
-    uint64_t fingerprint;
+    uint64_t schema, fingerprint;
     char *status; /* NULL if there is no record yet */
     double score, utilization, cost_per_op, ops_per_sec, listed_score, variant_score;
     double passed, bits, globals;

@@ -1,8 +1,16 @@
 #include "harness/grade/reference.h"
 
 #include "harness/cost/cost.h"
+#include "memlib_control.h"
 
-#define ROOM_ENOUGH (4096 * GIB)
+/* A course's tight limit is not to fail the reference. Address space may be limited too, though. */
+static uint64_t room_enough(const traces_t *traces)
+{
+    uint64_t peak = 0;
+    for (size_t t = 0; t < traces->count; t++)
+        peak = max_u64(peak, traces->items[t].peak_payload);
+    return min_u64(8 * peak + 128 * MIB, MEMLIB_MAX_LIMIT);
+}
 
 bool reference_measure(reference_t *reference, const rubric_t *rubric, const subject_t *like,
                        const load_settings_t *load, const traces_t *traces,
@@ -21,7 +29,7 @@ bool reference_measure(reference_t *reference, const rubric_t *rubric, const sub
         return FAIL(error, "the rubric's reference must be one allocator%s, not \"%s\"",
                     by_cost ? " with source" : "", rubric->reference);
     subject->heap_limit =
-        subject->source ? like->heap_limit : max_u64(like->heap_limit, ROOM_ENOUGH);
+        subject->source ? like->heap_limit : max_u64(like->heap_limit, room_enough(traces));
     reference->evaluation = evaluation_new(&reference->subjects, traces);
     if (!load_build(subject, traces, &rules, &plain, error) ||
         !evaluate(&reference->evaluation, &plain, &(observer_t){.progress = progress}, error))

@@ -11,8 +11,9 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#define MAX_DEPTH 4
+#define MAX_DEPTH 6
 #define MAX_SLUG 80
+#define IS_LINK "links are not followed"
 
 static void add_stray(roster_t *roster, const char *path, const char *why)
 {
@@ -26,14 +27,15 @@ static bool is_link(const char *path)
     return lstat(path, &info) == 0 && S_ISLNK(info.st_mode);
 }
 
-/* `place` tells apart students who have only a name. */
+/* `place` tells apart students who have only a name. What looks like an id may be a date or a
+ * lab's number, so the name must agree too. */
 static student_t *enrol(roster_t *roster, const naming_t *naming, const char *place)
 {
     char *real = naming->platform == PLATFORM_PLAIN ? realpath(place, NULL) : NULL;
-    char *key = text_format("%d %s", (int)naming->platform,
-                            real          ? real
-                            : *naming->id ? naming->id
-                                          : place);
+    char *key = text_format("%d %s/%s", (int)naming->platform, naming->student,
+                            *naming->id ? naming->id
+                            : real      ? real
+                                        : place);
     free(real);
     for (size_t i = 0; i < roster->students.count; i++) {
         if (strcmp(roster->students.items[i].key, key) == 0) {
@@ -55,29 +57,29 @@ static void free_handin(handin_t *file)
     free(file->folder);
 }
 
-/* Returns whether it is the latest so far. On Autolab a version replaces all earlier files. */
-static bool hand_in(student_t *student, const char *path, const char *name, const char *folder,
-                    uint64_t version)
+/* A version replaces an earlier file of its name; on Autolab, it replaces all earlier files. */
+static void hand_in(student_t *student, const naming_t *naming, const char *path, const char *name,
+                    const char *folder)
 {
-    bool latest = true;
     for (size_t i = student->files.count; i-- > 0;) {
         handin_t *other = &student->files.items[i];
         bool same = strcmp(other->name, name) == 0 && strcmp(other->folder, folder) == 0;
-        bool rival = same || (student->platform == PLATFORM_AUTOLAB && other->version != version);
-        latest = latest && other->version <= version;
-        if (rival && other->version > version)
-            return false;
+        bool rival =
+            same || (student->platform == PLATFORM_AUTOLAB && other->version != naming->version);
+        if (rival && other->version > naming->version)
+            return;
         if (rival) {
             free_handin(other);
             *other = student->files.items[--student->files.count];
         }
     }
-    LIST_PUSH(student->files, (handin_t){memory_copy_string(path), memory_copy_string(name),
-                                         memory_copy_string(folder), version});
-    return latest;
+    LIST_PUSH(student->files,
+              (handin_t){memory_copy_string(path), memory_copy_string(name),
+                         memory_copy_string(folder), naming->version, naming->late});
 }
 
-static void collect(roster_t *roster, student_t *student, const char *folder, unsigned depth)
+static void collect(roster_t *roster, student_t *student, const naming_t *naming,
+                    const char *folder, unsigned depth)
 {
     strings_t names = {0};
     text_t ignored = {0};
@@ -86,11 +88,13 @@ static void collect(roster_t *roster, student_t *student, const char *folder, un
     for (size_t i = 0; i < names.count; i++) {
         char *path = paths_join(folder, names.items[i]);
         if (is_link(path))
-            add_stray(roster, path, "links are not followed");
+            add_stray(roster, path, IS_LINK);
         else if (!paths_is_folder(path))
-            hand_in(student, path, names.items[i], folder, 0);
+            hand_in(student, naming, path, names.items[i], folder);
         else if (depth < MAX_DEPTH)
-            collect(roster, student, path, depth + 1);
+            collect(roster, student, naming, path, depth + 1);
+        else
+            add_stray(roster, path, "it is too many folders down");
         free(path);
     }
     text_free(&ignored);
@@ -127,23 +131,27 @@ void roster_add_student(roster_t *roster, const char *path)
         naming_free(&naming);
         naming = named;
     }
-    collect(roster, enrol(roster, &naming, path), path, 0);
+    collect(roster, enrol(roster, &naming, path), &naming, path, 0);
     naming_free(&naming);
 }
 
-static void add_file(roster_t *roster, const char *path)
+/* A link that is not to be followed still shows that there is such a student. */
+static void add_file(roster_t *roster, const char *path, bool is_unfollowed)
 {
     naming_t naming;
-    if (!naming_parse(paths_base_name(path), false, &naming)) {
-        if (!text_ends_with(path, ".c")) {
-            add_stray(roster, path, "it is not a C file, and its name is no student's");
-            return;
-        }
-        naming = plain_naming(path, false);
+    bool named = naming_parse(paths_base_name(path), false, &naming);
+    if (!named && !text_ends_with(path, ".c")) {
+        add_stray(roster, path,
+                  is_unfollowed ? IS_LINK : "it is not a C file, and its name is no student's");
+        return;
     }
+    if (!named)
+        naming = plain_naming(path, false);
     student_t *student = enrol(roster, &naming, path);
-    if (hand_in(student, path, naming.file, "", naming.version))
-        student->late = naming.late;
+    if (is_unfollowed)
+        add_stray(roster, path, IS_LINK);
+    else
+        hand_in(student, &naming, path, naming.file, "");
     naming_free(&naming);
 }
 
@@ -156,63 +164,87 @@ static bool is_platform_name(const char *name, bool is_folder)
     return parsed;
 }
 
-static bool holds_allocator(const char *folder)
+/* What is directly in a folder. */
+typedef struct {
+    bool has_usual;        /* a file such as mm.c */
+    size_t platform_names; /* of files or folders */
+    size_t students;       /* folders with a file such as mm.c */
+    size_t allocators;     /* in files that are not named as a handout's are, such as alice.c */
+} survey_t;
+
+static survey_t survey(const char *folder, bool in_depth)
 {
     strings_t names = {0};
     text_t ignored = {0};
-    bool holds = false;
+    survey_t found = {0};
     paths_list(folder, &names, &ignored);
-    for (size_t i = 0; i < names.count && !holds; i++)
-        holds = is_usual_name(names.items[i]);
-    text_free(&ignored);
-    strings_free(&names);
-    return holds;
-}
-
-/* A folder with an mm.c is one student's, unless students are plainly in it. */
-static bool is_one_student(const char *folder, const strings_t *names)
-{
-    naming_t own = plain_naming(folder, true);
-    bool named = is_platform_name(own.student, true), one = holds_allocator(folder);
-    naming_free(&own);
-    for (size_t i = 0; one && i < names->count; i++) {
-        char *path = paths_join(folder, names->items[i]);
+    for (size_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        char *path = paths_join(folder, name);
         bool is_folder = paths_is_folder(path);
-        one =
-            !is_platform_name(names->items[i], is_folder) && !(is_folder && holds_allocator(path));
+        found.has_usual = found.has_usual || is_usual_name(name);
+        found.platform_names += is_platform_name(name, is_folder);
+        if (in_depth && is_folder)
+            found.students += survey(path, false).has_usual;
+        else if (in_depth && found.allocators < 2 && !is_usual_name(name) &&
+                 strncmp(name, "mm", 2) != 0)
+            found.allocators += load_is_allocator(path, NULL) != NULL;
         free(path);
     }
-    return named || one;
+    text_free(&ignored);
+    strings_free(&names);
+    return found;
+}
+
+/* A folder that the teacher names is one student's if it has an mm.c, and no students plainly in
+ * it. A folder inside a class is a student's, unless a platform's download is in it. */
+static bool is_one_student(const char *folder, unsigned depth)
+{
+    naming_t own = plain_naming(folder, true);
+    bool named = is_platform_name(own.student, true);
+    naming_free(&own);
+    if (named || depth >= MAX_DEPTH)
+        return true;
+    survey_t found = survey(folder, depth == 0);
+    if (depth > 0)
+        return found.has_usual || found.platform_names < 2;
+    return found.has_usual && found.platform_names == 0 && found.students == 0 &&
+           found.allocators < 2;
+}
+
+static bool add_folder(roster_t *roster, const char *folder, unsigned depth, const char *skipped,
+                       text_t *error)
+{
+    if (is_one_student(folder, depth)) {
+        roster_add_student(roster, folder);
+        return true;
+    }
+    strings_t names = {0};
+    bool added = paths_list(folder, &names, error);
+    for (size_t i = 0; added && i < names.count; i++) {
+        char *entry = paths_join(folder, names.items[i]);
+        if (strcmp(names.items[i], "__MACOSX") == 0)
+            add_stray(roster, entry, "it is what a Mac adds to a zip file");
+        else if (is_link(entry) || !paths_is_folder(entry))
+            add_file(roster, entry, is_link(entry));
+        else if (!skipped || !paths_are_same_file(entry, skipped))
+            added = add_folder(roster, entry, depth + 1, skipped, error);
+        free(entry);
+    }
+    strings_free(&names);
+    return added;
 }
 
 bool roster_add(roster_t *roster, const char *path, const char *skipped, text_t *error)
 {
     struct stat info;
-    strings_t names = {0};
     if (stat(path, &info) != 0)
         return FAIL(error, "%s: %s", path, strerror(errno));
-    if (!S_ISDIR(info.st_mode)) {
-        add_file(roster, path);
-        return true;
-    }
-    if (!paths_list(path, &names, error))
-        return false;
-    bool one = is_one_student(path, &names);
-    if (one)
-        roster_add_student(roster, path);
-    for (size_t i = 0; !one && i < names.count; i++) {
-        char *entry = paths_join(path, names.items[i]);
-        if (is_link(entry))
-            add_stray(roster, entry, "links are not followed");
-        else if (strcmp(names.items[i], "__MACOSX") == 0)
-            add_stray(roster, entry, "it is what a Mac adds to a zip file");
-        else if (!paths_is_folder(entry))
-            add_file(roster, entry);
-        else if (!skipped || !paths_are_same_file(entry, skipped))
-            roster_add_student(roster, entry);
-        free(entry);
-    }
-    strings_free(&names);
+    if (skipped && paths_are_same_file(path, skipped))
+        return FAIL(error, "%s holds the submissions; give -o a folder of its own", path);
+    if (S_ISDIR(info.st_mode))
+        return add_folder(roster, path, 0, skipped, error);
+    add_file(roster, path, false);
     return true;
 }
 
@@ -238,6 +270,23 @@ static const handin_t *choose_main(const student_t *student, const course_t *cou
         }
     }
     return best;
+}
+
+void roster_list_rivals(roster_t *roster, const course_t *course)
+{
+    for (const student_t *student = roster->students.items;
+         student < roster->students.items + roster->students.count; student++) {
+        const handin_t *main = student->main;
+        for (size_t i = 0; main && i < student->files.count; i++) {
+            const handin_t *file = &student->files.items[i];
+            /* Beside mm.c, the others are the handout's examples and the student's drafts. */
+            bool is_draft =
+                strcmp(main->name, course->file) == 0 && strcmp(file->folder, main->folder) == 0;
+            if (file != main && file->version == main->version && !is_draft &&
+                load_is_allocator(file->path, course))
+                add_stray(roster, file->path, "another allocator of this student's was graded");
+        }
+    }
 }
 
 static int compare_students(const void *a, const void *b)
@@ -317,11 +366,20 @@ const course_t *roster_course(const roster_t *roster, size_t *agreeing)
     return best;
 }
 
-bool roster_is_source(const student_t *student, const handin_t *file)
+const char *roster_source_name(const student_t *student, const handin_t *file)
 {
-    return student->main && strcmp(file->folder, student->main->folder) == 0 &&
-           (text_ends_with(file->name, ".c") || text_ends_with(file->name, ".h") ||
-            text_ends_with(file->name, ".inc"));
+    static const char *const endings[] = {".c", ".h", ".inc", ".def"};
+    bool is_c = false;
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        is_c = is_c || text_ends_with(file->name, endings[i]);
+    if (!is_c || !student->main)
+        return NULL;
+    const char *top = student->main->folder;
+    if (strcmp(file->folder, top) == 0)
+        return file->name;
+    size_t length = strlen(top) - text_ends_with(top, "/");
+    bool is_below = *top && strncmp(file->path, top, length) == 0 && file->path[length] == '/';
+    return is_below ? file->path + length + 1 : NULL;
 }
 
 void roster_free(roster_t *roster)

@@ -17,6 +17,7 @@ typedef struct {
     char *name;   /* as the student called it */
     char *folder; /* files count as beside each other if this is the same */
     uint64_t version;
+    bool late;
 } handin_t;
 
 typedef struct {
@@ -25,8 +26,7 @@ typedef struct {
     char *key;  /* the same for all that one student handed in */
     char *slug; /* a file name that no other student has */
     platform_t platform;
-    bool late;
-    LIST_OF(handin_t) files; /* regular files only, and of each name the latest */
+    LIST_OF(handin_t) files; /* of each name, the latest */
     const handin_t *main;    /* the allocator, or NULL */
 } student_t;
 
@@ -37,7 +37,7 @@ typedef struct {
 
 typedef struct {
     LIST_OF(student_t) students; /* in order of name */
-    LIST_OF(stray_t) strays;     /* what could not be matched to a student */
+    LIST_OF(stray_t) strays;     /* what could not be matched to a student, or was passed over */
 } roster_t;
 
 /* Adds a file, a folder of files, a student's folder, or a folder of those. `skipped` is a folder
@@ -53,8 +53,12 @@ void roster_settle(roster_t *roster, const course_t *course);
 /* The course that most of the allocators are for, or NULL; *agreeing is how many. */
 const course_t *roster_course(const roster_t *roster, size_t *agreeing);
 
-/* Whether a file is C that belongs with the student's allocator. */
-bool roster_is_source(const student_t *student, const handin_t *file);
+/* Lists as strays the allocators that lost to another of the same student's and the same age, since
+ * one of them may be somebody else's. Call it once, after settling for the course. */
+void roster_list_rivals(roster_t *roster, const course_t *course);
+
+/* If a file is C that belongs with the student's allocator, its path from there. Otherwise NULL. */
+const char *roster_source_name(const student_t *student, const handin_t *file);
 
 void roster_free(roster_t *roster);
 

@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 #define MAX_SOURCE (16 * MIB)
-#define PUBLISH_SECONDS 1.0
+#define PUBLISHING_SHARE 0.02 /* of the time, which a large class could otherwise spend on it */
 
 typedef struct {
     session_t *session;
@@ -29,7 +29,8 @@ static bool copy_sources(const student_t *student, const char *desk, text_t *err
     bool copied = true;
     for (const handin_t *file = student->files.items;
          copied && file < student->files.items + student->files.count; file++) {
-        if (!roster_is_source(student, file))
+        const char *name = roster_source_name(student, file);
+        if (!name)
             continue;
         text_t content = {0}, cause = {0};
         if (!paths_is_regular(file->path) ||
@@ -37,9 +38,10 @@ static bool copy_sources(const student_t *student, const char *desk, text_t *err
             text_free(&content);
             text_add(&content, "#error the file cannot be read, or is too large\n");
         }
-        char *name = paths_join(desk, file->name);
-        copied = outfile_write(name, &content, error);
-        free(name);
+        char *path = paths_join(desk, name), *folder = paths_folder_of(path);
+        copied = paths_make_folder(folder, error) && outfile_write(path, &content, error);
+        free(folder);
+        free(path);
         text_free(&content);
         text_free(&cause);
     }
@@ -82,6 +84,7 @@ static void work(void *context)
     text_t error = {0};
     exam->sandbox.watch = worker->watch;
     sandbox_enable(&exam->sandbox);
+    setenv("CCACHE_DISABLE", "1", true); /* its cache is out of the compiler's reach */
     marking_t marking;
     bool done = paths_make_folder(worker->desk, &error) &&
                 (!worker->student || copy_sources(worker->student, worker->desk, &error)) &&
@@ -92,7 +95,10 @@ static void work(void *context)
                record_save(worker->session->folder, &marking, worker->fingerprint, &error);
     else if (done)
         done = try_tools(exam, &error);
-    fputs(text_string(&error), stderr);
+    /* A submission can put words of its own in such an error, and a platform may show them. */
+    bool might_tell = worker->student && exam->export != EXPORT_NONE && exam_hidden_count(exam) > 0;
+    fputs(!done && might_tell ? "grade it without --format to see why" : text_string(&error),
+          stderr);
     _exit(done ? EXIT_ALL_OK : EXIT_BAD_INPUT);
 }
 
@@ -155,7 +161,7 @@ static bool grade_all(session_t *session, worker_t *workers, const uint64_t *fin
 {
     size_t total = session->roster->students.count, done = session->resumed, running = 0;
     child_t **children = memory_new(session->jobs, sizeof(child_t *));
-    double published = clock_seconds(CLOCK_MONOTONIC);
+    double publish_at = 0;
     bool going = true;
     for (size_t next = 0; going && done < total;) {
         session->progress(done, total);
@@ -175,9 +181,10 @@ static bool grade_all(session_t *session, worker_t *workers, const uint64_t *fin
         finish(children[ended]->context);
         children[ended] = children[--running];
         done++;
-        if (clock_seconds(CLOCK_MONOTONIC) > published + PUBLISH_SECONDS) {
+        double now = clock_seconds(CLOCK_MONOTONIC), cpu = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
+        if (now >= publish_at) {
             going = session_publish(session, error);
-            published = clock_seconds(CLOCK_MONOTONIC);
+            publish_at = now + (clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu) / PUBLISHING_SHARE;
         }
     }
     while (running > 0) {

@@ -10,7 +10,6 @@ typedef struct {
     exam_t *exam;
     const roster_t *roster;
     char *folder; /* absolute */
-    const char *rubric_name;
     unsigned jobs;
     gradebook_t gradebook;
     const char *assignment; /* its name in Canvas */
@@ -31,6 +30,8 @@ bool session_publish(const session_t *session, text_t *error);
 /* The class at a glance, as text. */
 void session_overview(const session_t *session, text_t *out);
 void session_summary_page(const session_t *session, text_t *out);
+
+const char *session_gradebook_name(gradebook_t gradebook);
 
 /* Whether the gradebook's platform could tell who the student is. */
 bool session_is_importable(const session_t *session, size_t student);

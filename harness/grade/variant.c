@@ -11,9 +11,37 @@ static uint64_t scaled(uint64_t size, uint64_t percent)
     return size / 100 * percent + size % 100 * percent / 100;
 }
 
-static uint64_t fresh_size(uint64_t size, uint64_t percent, uint64_t seed)
+typedef LIST_OF(uint64_t) sizes_t;
+
+static int compare_sizes(const void *a, const void *b)
 {
-    uint64_t jitter = mix64(size ^ seed) % (1 + min_u64(size / 8, MAX_JITTER));
+    uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
+    return (x > y) - (x < y);
+}
+
+/* In order, and then one that is larger than any. */
+static sizes_t distinct_sizes(const trace_t *trace)
+{
+    sizes_t sizes = {0};
+    for (size_t i = 0; i < trace->requests.count; i++)
+        if (request_places(&trace->requests.items[i]))
+            LIST_PUSH(sizes, trace->requests.items[i].size);
+    LIST_PUSH(sizes, UINT64_MAX / 2);
+    qsort(sizes.items, sizes.count, sizeof *sizes.items, compare_sizes);
+    size_t kept = 1;
+    for (size_t i = 1; i < sizes.count; i++)
+        if (sizes.items[i] != sizes.items[kept - 1])
+            sizes.items[kept++] = sizes.items[i];
+    sizes.count = kept;
+    return sizes;
+}
+
+/* The jitter stops well short of the next size, so that a hole which was too small still is. */
+static uint64_t fresh_size(const sizes_t *sizes, uint64_t size, uint64_t percent, uint64_t seed)
+{
+    const uint64_t *at = bsearch(&size, sizes->items, sizes->count - 1, sizeof size, compare_sizes);
+    uint64_t gap = at ? scaled(at[1], percent) - scaled(size, percent) : 0;
+    uint64_t jitter = mix64(size ^ seed) % (1 + min_u64(min_u64(size / 8, gap / 4), MAX_JITTER));
     return size == 0 ? 0 : max_u64(scaled(size, percent) + jitter, 1);
 }
 
@@ -23,6 +51,7 @@ static uint64_t resize(const trace_t *from, trace_t *to, uint64_t percent, uint6
     struct {
         uint64_t was, is;
     } *sizes = memory_new(from->slot_count, sizeof *sizes);
+    sizes_t distinct = distinct_sizes(from);
     uint64_t live = 0, peak = 0;
     for (size_t i = 0; i < from->requests.count; i++) {
         request_t *request = &to->requests.items[i];
@@ -36,7 +65,7 @@ static uint64_t resize(const trace_t *from, trace_t *to, uint64_t percent, uint6
         if (request_releases(request))
             live -= is;
         if (request_places(request)) {
-            request->size = fresh_size(asked, percent, seed);
+            request->size = fresh_size(&distinct, asked, percent, seed);
             if (request->kind == REQUEST_REALLOC)
                 request->size = asked > was
                                     ? is + max_u64(scaled(asked, percent) - scaled(was, percent), 1)
@@ -50,6 +79,7 @@ static uint64_t resize(const trace_t *from, trace_t *to, uint64_t percent, uint6
             to->peak_request = i;
         }
     }
+    free(distinct.items);
     free(sizes);
     return peak;
 }

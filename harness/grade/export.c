@@ -1,0 +1,90 @@
+/* One student's result as the platforms read it. */
+#include "harness/grade/feedback.h"
+
+#include "harness/report/report.h"
+
+static void add_output(value_t *object, text_t *text)
+{
+    value_string(object, "output", text_string(text));
+    value_string(object, "output_format", "text"); /* the default is HTML */
+    text_free(text);
+}
+
+/* Without a status, a partial score shows as failed. */
+static value_t *add_test(value_t *tests, const char *name, bool passed, text_t *output)
+{
+    value_t *test = value_object(tests, NULL);
+    value_string(test, "name", name);
+    value_string(test, "name_format", "text");
+    value_string(test, "status", passed ? "passed" : "failed");
+    value_string(test, "visibility", "visible");
+    add_output(test, output);
+    return test;
+}
+
+static void add_ranking(value_t *leaderboard, const char *name, double figure, const char *order)
+{
+    if (isnan(figure))
+        return;
+    value_t *entry = value_object(leaderboard, NULL);
+    value_string(entry, "name", name);
+    value_number(entry, "value", round(100 * figure) / 100);
+    value_string(entry, "order", order);
+}
+
+static void add_traces(value_t *tests, const marking_t *marking)
+{
+    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
+        const result_t *result = &marking->evaluation.results[t];
+        bool passed = result->status == STATUS_OK;
+        text_t text = {0};
+        if (passed)
+            text_printf(&text, "utilization %.1f%%", 100 * result->utilization);
+        if (!isnan(result->cost_per_op))
+            text_printf(&text, ", %.1f instructions a request", result->cost_per_op);
+        if (passed || feedback_diagnosis(marking, result, &text))
+            add_test(tests, result->subject->barred ? "Build" : result->trace->name, passed, &text);
+    }
+}
+
+static void export_gradescope(const marking_t *marking, text_t *out)
+{
+    bool passed = marking->subjects.count > 0 && !marking->first_failure;
+    double score = round(100 * marking->score) / 100,
+           most = marking_max_score(marking->exam->rubric);
+    text_t text = {0};
+    value_t *root = value_object(NULL, NULL);
+    value_number(root, "score", score);
+    text_printf(&text, "Score: %.2f of %g (%s)", score, most, marking_status(marking));
+    add_output(root, &text);
+
+    feedback_account(marking, &text);
+    value_t *tests = value_array(root, "tests"), *whole = add_test(tests, "Score", passed, &text);
+    value_number(whole, "score", score);
+    value_number(whole, "max_score", most);
+    add_traces(tests, marking);
+
+    value_t *leaderboard = value_array(root, "leaderboard");
+    add_ranking(leaderboard, "Score", score, "desc");
+    if (passed) {
+        add_ranking(leaderboard, "Utilization", 100 * marking->listed.score.utilization, "desc");
+        add_ranking(leaderboard, "Instructions a request", marking->listed.score.cost_per_op,
+                    "asc");
+    }
+    value_write_json(root, out);
+    value_free(root);
+}
+
+static void export_autolab(const marking_t *marking, text_t *out)
+{
+    const strings_t *problem = &marking->exam->rubric->problem;
+    feedback_text(marking, out);
+    text_add(out, "\n");
+    report_autolab_line(out, problem->count ? problem->items[problem->count - 1] : NULL,
+                        marking->score, &marking->listed);
+}
+
+void feedback_export(const marking_t *marking, text_t *out)
+{
+    (marking->exam->export == EXPORT_GRADESCOPE ? export_gradescope : export_autolab)(marking, out);
+}
