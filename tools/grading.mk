@@ -1,0 +1,28 @@
+# make test-bundles                    build and run each platform's autograder; it needs unzip
+# make bench-cost [COURSE_TRACES=DIR]  how well the count of instructions ranks the built-ins
+# make bench-class COURSE_TRACES=DIR   the time to grade 300 students on the traces in DIR/csapp
+# make bench-load COURSE_TRACES=DIR    the same grades on an idle machine and a busy one
+#
+# The courses' traces are not shipped, so `make bench` has the last two only if COURSE_TRACES is set.
+
+GRADING_HELPERS := $(addprefix $(BUILD)/tests/,loopback without)
+
+.PHONY: test-bundles bench-cost bench-class bench-load
+
+test: $(GRADING_HELPERS)
+bench: bench-cost $(if $(COURSE_TRACES),bench-class bench-load)
+
+# They run inside the sandbox, so CFLAGS, which may ask for a sanitizer, are not for them.
+$(GRADING_HELPERS): $(BUILD)/tests/%: tests/grading/%.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@echo 'compile $<'
+	@$(CC) $(LANGUAGE) -Wall -Wextra -O1 -o $@ $<
+
+test-bundles: $(PROGRAM) $(BUILD)/tests/json-get
+	@sh tests/grading/bundles.sh $(PROGRAM) $(BUILD)
+
+bench-cost: $(PROGRAM)
+	@sh tools/bench-cost.sh ./$(PROGRAM) $(if $(COURSE_TRACES),--course csapp -t $(call quoted,$(COURSE_TRACES)/csapp))
+
+bench-class bench-load: bench-%: $(PROGRAM)
+	@sh tools/bench-class.sh $* ./$(PROGRAM) $(call quoted,$(COURSE_TRACES)/csapp)
