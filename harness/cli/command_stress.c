@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define SHRINK_SECONDS 6.0
+#define SHRINK_SECONDS 7.0
 
 static uint64_t stress_seconds = 3;
 

@@ -1,13 +1,16 @@
 /* Tries smaller and smaller cuts, keeping each that leaves the trace failing: whole blocks, then
- * single requests, then smaller sizes, round and round until nothing helps. */
+ * single requests, then smaller sizes, round and round until nothing helps. If the trace is still
+ * long, it tries changes at random. */
 #include "harness/stress/stress.h"
 
+#include "harness/base/rng.h"
 #include "harness/trace/builder.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define SMALL_ENOUGH 10
+#define MAX_WANDERS 2000
 #define HANG_SECONDS 0.1
 #define HEADER_LINES 4
 
@@ -99,13 +102,12 @@ static bool will_do(const shrinker_t *shrinker, const outcome_t *outcome)
     return (shrinker->any_kind && is_bug) || strcmp(outcome->kind, shrinker->wanted.kind) == 0;
 }
 
-static script_t draft(const shrinker_t *shrinker)
+static script_t copy_of(const script_t *script)
 {
-    size_t count = shrinker->best.count;
-    statement_t *copy = memory_new(count, sizeof *copy);
-    for (size_t i = 0; i < count; i++)
-        copy[i] = shrinker->best.items[i];
-    return (script_t){copy, count, count};
+    statement_t *copy = memory_new(script->count, sizeof *copy);
+    for (size_t i = 0; i < script->count; i++)
+        copy[i] = script->items[i];
+    return (script_t){copy, script->count, script->count};
 }
 
 static void cut_after(script_t *script, uint64_t request)
@@ -139,7 +141,7 @@ static void cut_runs(shrinker_t *shrinker, size_t length, bool whole_blocks)
 {
     for (size_t end = shrinker->best.count; end > 0 && is_going(shrinker);
          end -= min_u64(end, length)) {
-        script_t script = draft(shrinker);
+        script_t script = copy_of(&shrinker->best);
         size_t start = end - min_u64(end, length), cut = 0;
         for (size_t i = 0; i < script.count; i++) {
             uint64_t position = whole_blocks ? script.items[i].id : i;
@@ -167,7 +169,7 @@ static void merge_blocks(shrinker_t *shrinker)
                 before--;
             if (best[i].letter != 'a' || best[before].letter != 'a')
                 break;
-            script_t script = draft(shrinker);
+            script_t script = copy_of(&shrinker->best);
             script.items[before].size = align_up(best[before].size, 8) + best[i].size + tags;
             for (size_t other = i; other < script.count; other++)
                 if (best[other].id == best[i].id)
@@ -184,14 +186,15 @@ static void lower_sizes(shrinker_t *shrinker)
         for (uint64_t size = 8;
              i < shrinker->best.count && size < shrinker->best.items[i].size && is_going(shrinker);
              size *= 2) {
-            script_t script = draft(shrinker);
+            script_t script = copy_of(&shrinker->best);
             script.items[i].size = size;
             try_draft(shrinker, script);
         }
     }
 }
 
-static void shrink_fully(shrinker_t *shrinker)
+/* Smaller sizes cost the most tries, and seldom make the trace shorter. */
+static void shrink_fully(shrinker_t *shrinker, bool with_sizes)
 {
     uint64_t before;
     do {
@@ -201,11 +204,33 @@ static void shrink_fully(shrinker_t *shrinker)
             cut_runs(shrinker, length, true);
             cut_runs(shrinker, length, false);
         }
-        if (shrinker->improvements == before)
+        if (shrinker->improvements == before && with_sizes)
             merge_blocks(shrinker);
-        if (shrinker->improvements == before)
+        if (shrinker->improvements == before && with_sizes)
             lower_sizes(shrinker);
     } while (shrinker->improvements > before && is_going(shrinker));
+}
+
+/* No single cut helps, yet the trace is long. A cut may work if a size changes with it, and a
+ * change of sizes alone may open the way for a later cut. */
+static void wander(shrinker_t *shrinker)
+{
+    rng_t rng = {1};
+    for (unsigned tries = 0;
+         tries < MAX_WANDERS && shrinker->best.count > SMALL_ENOUGH && is_going(shrinker);
+         tries++) {
+        script_t script = copy_of(&shrinker->best);
+        for (uint64_t changes = rng_between(&rng, 1, 3); changes > 0; changes--) {
+            statement_t *statement = &script.items[rng_below(&rng, script.count)];
+            uint64_t other = script.items[rng_below(&rng, script.count)].size;
+            uint64_t size = rng_percent(&rng, 50) ? statement->size + other : other;
+            if (statement->size > 0)
+                statement->size = max_u64(size + 8 * rng_below(&rng, 5), 17) - 16;
+        }
+        for (uint64_t cuts = rng_below(&rng, 4); cuts > 0; cuts--)
+            script.items[rng_below(&rng, script.count)].letter = '\0';
+        try_draft(shrinker, script);
+    }
 }
 
 bool shrink(const trial_t *trial, const trace_t *failing, const char *name, double seconds,
@@ -216,13 +241,16 @@ bool shrink(const trial_t *trial, const trace_t *failing, const char *name, doub
         cut_after(&shrinker.best, shrinker.wanted.request);
         shrinker.trial.settings.stall = HANG_SECONDS;
         double start = clock_seconds(CLOCK_MONOTONIC);
+        shrinker.deadline = start + 0.5 * seconds;
+        shrink_fully(&shrinker, false);
         /* The same failure is the best answer, but a short trace matters more. */
-        for (int round = 1; round == 1 || (round == 2 && shrinker.best.count > SMALL_ENOUGH);
-             round++) {
-            shrinker.any_kind = round == 2;
-            shrinker.deadline = start + seconds * (round == 1 ? 0.6 : 1);
-            shrink_fully(&shrinker);
-        }
+        shrinker.deadline = start + 0.85 * seconds;
+        shrinker.any_kind = shrinker.best.count > SMALL_ENOUGH;
+        if (shrinker.any_kind)
+            shrink_fully(&shrinker, false);
+        wander(&shrinker);
+        shrinker.deadline = start + seconds;
+        shrink_fully(&shrinker, true);
     }
     *small = trace_of(&shrinker.best, name);
     free(shrinker.best.items);

@@ -116,6 +116,13 @@ equal "$(requests small.rep)" 3
 run "$MDRIVER" -m rare_realloc.c --course csapp -c small.rep
 status_is 1
 
+begin 'shrink goes on when no single request can be cut'
+sed 's/size_t old = /static size_t sum; if ((sum += size) >= 1000) abort(); &/' plain.h >sums.c
+{ echo 'a 0 8' && yes 'r 0 50' | head -n 20; } >sums.rep
+run "$MDRIVER" shrink -m sums.c --course csapp --bits 64 -f sums.rep -o small.rep
+status_is 1
+between "$(requests small.rep)" 2 10
+
 begin 'stress finds the bug, saves a short trace, and overwrites nothing'
 echo precious >failing.rep
 run "$MDRIVER" stress -m rare_realloc.c --course csapp
