@@ -17,6 +17,11 @@
 #define FENCE ((size_t)1 << 20)
 /* Zeroing more than this by hand could commit memory that the allocator never touched. */
 #define MAX_SCRUB ((size_t)1 << 30)
+#define MAX_POPULATED ((size_t)1 << 26)
+
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23 /* Linux 5.14; older kernels refuse it, which does no harm */
+#endif
 
 static struct {
     char *start;
@@ -85,6 +90,8 @@ bool memlib_make_writable(size_t size)
     if (end > heap.writable) {
         if (mprotect(heap.start + heap.writable, end - heap.writable, PROT_READ | PROT_WRITE) != 0)
             return false;
+        if (heap.guarded && end <= MAX_POPULATED) /* about half the cost of a fault for each */
+            madvise(heap.start + heap.writable, end - heap.writable, MADV_POPULATE_WRITE);
         heap.writable = end;
     }
     if (!heap.guarded)

@@ -1,6 +1,9 @@
 #include "harness/replay/schedule.h"
 
+/* Alone, an allocator gets more than one round only while they are quick, since over many traces the
+ * luck of each process evens out. Under a course, which scores it, it gets them all. */
 #define ROUNDS_ALONE 3
+#define ALONE_SECONDS 0.05
 #define MIN_ROUNDS_COMPARED 5
 
 /* For as long as it has time, a comparison gets the usual rounds, and then more until every ratio
@@ -64,11 +67,17 @@ static double seconds_spent(const schedule_t *schedule)
     return spent;
 }
 
+static bool is_comparison(const schedule_t *schedule)
+{
+    return schedule->evaluation->subject_count > 1 && !schedule->settings->check_only;
+}
+
 static size_t least_rounds(const schedule_t *schedule)
 {
-    return schedule->settings->check_only             ? 1
-           : schedule->evaluation->subject_count == 1 ? ROUNDS_ALONE
-                                                      : MIN_ROUNDS_COMPARED;
+    if (is_comparison(schedule))
+        return MIN_ROUNDS_COMPARED;
+    bool is_scored = schedule->evaluation->subjects->course && !schedule->settings->check_only;
+    return is_scored ? ROUNDS_ALONE : 1;
 }
 
 static bool is_precise(evaluation_t *evaluation)
@@ -85,11 +94,13 @@ static bool is_precise(evaluation_t *evaluation)
 
 static bool wants_round(const schedule_t *schedule)
 {
-    size_t least = least_rounds(schedule), round = schedule->round;
-    if (round < least)
+    size_t round = schedule->round;
+    if (round < least_rounds(schedule))
         return true;
-    if (least != MIN_ROUNDS_COMPARED || round == RESULT_MAX_ROUNDS ||
-        seconds_spent(schedule) >= COMPARING_SECONDS)
+    if (!is_comparison(schedule))
+        return !schedule->settings->check_only && round < ROUNDS_ALONE &&
+               seconds_spent(schedule) < ALONE_SECONDS;
+    if (round == RESULT_MAX_ROUNDS || seconds_spent(schedule) >= COMPARING_SECONDS)
         return false;
     return round < USUAL_ROUNDS_COMPARED || !is_precise(schedule->evaluation);
 }
@@ -120,7 +131,7 @@ double schedule_progress(const schedule_t *schedule)
     double rounds =
         (double)schedule->round + (double)schedule->turn / (double)result_count(schedule);
     double done = rounds / (double)least_rounds(schedule);
-    if (least_rounds(schedule) == MIN_ROUNDS_COMPARED)
+    if (is_comparison(schedule))
         done = fmin(done,
                     fmax(rounds / RESULT_MAX_ROUNDS, seconds_spent(schedule) / COMPARING_SECONDS));
     return fmin(done, 1);

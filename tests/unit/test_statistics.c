@@ -174,6 +174,7 @@ static size_t rounds_of_the_last(size_t subjects, double seconds, double cost, d
 TEST(a_slow_allocator_is_repeated_only_in_a_close_race_and_within_the_timeout)
 {
     CHECK_EQUAL(rounds_of_the_last(1, 1, 0.01, 0), 3);
+    CHECK_EQUAL(rounds_of_the_last(1, 1, 0.1, 0), 1);
     CHECK_EQUAL(rounds_of_the_last(1, 1, 1.0, 0), 1);
     CHECK_EQUAL(rounds_of_the_last(2, 100, 1.0, 0), 1);
     CHECK_EQUAL(rounds_of_the_last(2, 1.1, 1.0, 0), 5);
