@@ -19,9 +19,6 @@ for course in cmu csapp; do
 done
 missed=0
 
-# mimalloc is to keep its memory between passes, as memlib does. Its versions differ in the names.
-export MIMALLOC_PURGE_DELAY=-1 MIMALLOC_ALLOW_DECOMMIT=0 MIMALLOC_PAGE_RESET=0
-
 # Runs mdriver, and keeps the summary: a line of JSON for each allocator, in the order given.
 measure() {
     results=$("$mdriver" --format json "$@") || refuse 'the run failed, so there are no figures'

@@ -14,7 +14,7 @@ ALL_C := $(sort $(wildcard *.[ch] $(foreach folder,allocators courses harness te
                                     $(folder)/*.[ch] $(folder)/*/*.[ch] $(folder)/*/*/*.[ch])))
 # These fixtures are wrong on purpose, or as careless as students' files are.
 SOUND_C := $(filter-out tests/broken/% tests/peers/% tests/submissions/%,$(filter %.c,$(ALL_C)))
-SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh traces/*/*.sh harness/*/assets/*.sh)
+SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh tools/*/*.sh traces/*/*.sh harness/*/assets/*.sh)
 STRICT = -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
          -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual
 
@@ -55,8 +55,11 @@ fuzz:
 	$(BUILD)/fuzz/fuzz-trace -max_total_time=$(FUZZ_SECONDS) -max_len=2048 \
 	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus traces/learn
 
-bench: $(PROGRAM)
-	@sh tools/bench-scaling.sh ./$(PROGRAM)
+# Each benchmark adds itself to this. They must not run side by side.
+bench:
+ifneq ($(filter bench%,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
 
 traces: $(PROGRAM)
 	cd traces && PATH="$(CURDIR):$$PATH" sh -e recipes.txt

@@ -1,0 +1,31 @@
+# shellcheck shell=sh
+# For the benchmarks that time whole commands.
+set -eu
+export LC_ALL=C
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+missed=0
+
+# milliseconds TRIES COMMAND...: the wall time of the median try.
+milliseconds() {
+    tries=$1
+    shift
+    : >"$scratch/times"
+    for _ in $(seq "$tries"); do
+        start=$(date +%s%N)
+        "$@" >/dev/null || exit 2
+        echo $((($(date +%s%N) - start) / 1000000)) >>"$scratch/times"
+    done
+    sort -n "$scratch/times" | sed -n "$(((tries + 1) / 2))p"
+}
+
+# at_most WHAT NUMERATOR DENOMINATOR TARGET
+at_most() {
+    awk -v what="$1" -v over="$2" -v under="$3" -v most="$4" 'BEGIN {
+        met = over / under <= most
+        printf "  %-52s %6.2f  target %5.2f  %s\n", what, over / under, most, met ? "met" : "MISSED"
+        exit !met
+    }' || missed=1
+}
+
+finish() { exit "$missed"; }
