@@ -10,7 +10,7 @@ $(BUILD)/tools/bench/parse $(BUILD)/tools/bench/pattern: %: %.o $(OBJECTS)
 bench: bench-parse bench-pattern
 
 bench-parse: $(PROGRAM) $(BUILD)/tools/bench/parse
-	@sh tools/bench-parse.sh ./$(PROGRAM) $(BUILD)/tools/bench/parse $(call quoted,$(COURSE_TRACES))
+	@sh tools/bench/parse.sh ./$(PROGRAM) $(BUILD)/tools/bench/parse $(call quoted,$(COURSE_TRACES))
 
 bench-pattern: $(BUILD)/tools/bench/pattern
 	@$<

@@ -62,7 +62,7 @@ uninstall-recorder:
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/mdriver" "$(DESTDIR)$(PREFIX)/include/mdriver_record.h"
 
 bench-record: $(PROGRAM) $(RECORDER_BUILT) $(BUILD)/tests/record-subject
-	@sh tools/bench-record.sh ./$(PROGRAM) $(BUILD)/tests/record-subject
+	@sh tools/bench/recorder.sh ./$(PROGRAM) $(BUILD)/tests/record-subject
 
 recorded-traces: $(PROGRAM) $(RECORDER_BUILT)
 	sh traces/recorded/record.sh ./$(PROGRAM) traces

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Parsing must be at least 8 times as fast as an fscanf loop, on a long generated trace and, if
 # FOLDER is given, on the course traces in FOLDER/cmu and FOLDER/csapp.
-# usage: tools/bench-parse.sh MDRIVER BENCHMARK [FOLDER]
+# usage: tools/bench/parse.sh MDRIVER BENCHMARK [FOLDER]
 set -eu
 mdriver=$1 benchmark=$2 folder=${3:-}
 scratch=$(mktemp -d)

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Prints each target of tight and swift beside its figure, and fails if one is missed.
 # TRACES holds the courses' traces in two folders, cmu and csapp. PEER is mimalloc's library.
-# usage: tools/bench-records.sh MDRIVER TRACES PEER
+# usage: tools/bench/records.sh MDRIVER TRACES PEER
 set -eu
 export LC_ALL=C
 
@@ -10,7 +10,7 @@ refuse() {
     exit 2
 }
 
-[ $# -eq 3 ] || refuse 'usage: tools/bench-records.sh MDRIVER TRACES PEER'
+[ $# -eq 3 ] || refuse 'usage: tools/bench/records.sh MDRIVER TRACES PEER'
 mdriver=$1 traces=$2 peer=$3
 [ -n "$traces" ] || refuse 'set COURSE_TRACES to a folder that holds cmu and csapp'
 for course in cmu csapp; do

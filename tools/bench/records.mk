@@ -7,6 +7,6 @@ PEER ?= libmimalloc.so.2
 .PHONY: bench-records
 
 bench-records: $(PROGRAM)
-	@sh tools/bench-records.sh ./$(PROGRAM) $(call quoted,$(COURSE_TRACES)) $(call quoted,$(PEER))
+	@sh tools/bench/records.sh ./$(PROGRAM) $(call quoted,$(COURSE_TRACES)) $(call quoted,$(PEER))
 
 bench: $(if $(COURSE_TRACES),bench-records)

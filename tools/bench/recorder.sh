@@ -3,7 +3,7 @@
 # it slows the program less than heaptrack and mtrace do, and ten times the requests take at most
 # 1.1 times the memory. Times are of the whole command, the best of three, by the clock and in CPU
 # time over all of its processes. Needs GNU time; a rival that is not installed is left out.
-# usage: tools/bench-record.sh MDRIVER RECORD-SUBJECT
+# usage: tools/bench/recorder.sh MDRIVER RECORD-SUBJECT
 set -eu
 mdriver=$1 subject=$2
 requests=4000000
