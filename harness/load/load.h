@@ -44,7 +44,7 @@ const course_t *load_is_allocator(const char *path, const course_t *course);
 void load_rules(subject_t *subject, const load_settings_t *settings);
 
 /* Builds a submission, and does nothing to any other subject. Where the course allows two widths
- * of pointer, it takes the first, unless the second gets further through the traces. */
+ * of pointer, it takes the first, unless the second gets much further through the traces. */
 bool load_build(subject_t *subject, const traces_t *traces, const load_settings_t *settings,
                 const replay_settings_t *replay_settings, text_t *error);
 

@@ -12,6 +12,7 @@
 #define LOW_HEAP_BASE ((uint64_t)0x50000000)
 #define LOW_HEAP_LIMIT (2 * GIB)
 #define GLOBALS_NAMED 5
+#define FURTHER 4
 
 static bool has_sanitizer(const load_settings_t *settings, const char *name)
 {
@@ -69,9 +70,16 @@ static bool build_at(subject_t *subject, unsigned bits, const load_settings_t *s
 
 /* How far a build gets through the traces before it fails. */
 typedef struct {
-    uint64_t requests; /* 0 if it is barred, and UINT64_MAX if it passes */
+    uint64_t requests; /* 0 if it is barred */
+    uint64_t traces;   /* that it passes first */
     char *failure;
 } reach_t;
+
+/* One bug may fail both widths at nearly the same place, which says nothing for either. */
+static bool goes_further(const reach_t *reach, const reach_t *other)
+{
+    return reach->traces > other->traces || reach->requests > FURTHER * other->requests;
+}
 
 static bool find_reach(const subject_t *subject, const traces_t *traces,
                        const replay_settings_t *settings, reach_t *reach, text_t *error)
@@ -97,10 +105,9 @@ static bool find_reach(const subject_t *subject, const traces_t *traces,
                             (int)strcspn(result.error.message, "\n"), result.error.message);
             free(result.error.message);
         }
+        reach->traces += !reach->failure;
         replay_free(&replay);
     }
-    if (!reach->failure)
-        reach->requests = UINT64_MAX;
     return ran;
 }
 
@@ -126,7 +133,7 @@ static bool choose_width(subject_t *subject, const unsigned bits[2], const trace
     if (done && first.failure)
         done = build_at(&other, bits[1], settings, error) &&
                find_reach(&other, traces, replay_settings, &second, error);
-    if (done && second.requests > first.requests) {
+    if (done && goes_further(&second, &first)) {
         subject_t worse = *subject;
         *subject = other;
         other = worse;

@@ -34,12 +34,13 @@ static const char *shortened(const char *path)
     return path + (strncmp(path, "./", 2) == 0 ? 2 : 0);
 }
 
-/* addr2line gives two lines for each place: the function, then file:line and perhaps a remark. */
+/* addr2line gives two lines for each place: the function, then file:line and perhaps a remark.
+ * Warnings are mixed in, and unlike a function's name they hold spaces. */
 static void read_places(strings_t *places, char *output)
 {
     char *rest = NULL;
     for (char *function, *source; (function = strtok_r(rest ? NULL : output, "\n", &rest));) {
-        if (strncmp(function, "addr2line:", 10) == 0 || !(source = strtok_r(NULL, "\n", &rest)))
+        if (strchr(function, ' ') || !(source = strtok_r(NULL, "\n", &rest)))
             continue;
         char *remark = strstr(source, " (discriminator");
         if (remark)

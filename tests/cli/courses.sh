@@ -31,6 +31,13 @@ if [ "$(uname -m)" = x86_64 ]; then
     json_is results.0.error.kind misaligned
     check -m "$idioms/csapp64.c" --bits 32 --heap-limit 3G
     refused 'at most 2G'
+
+    begin 'a bug that fails both widths alike leaves the width as the course has it'
+    cp "$ROOT/tests/submissions/faults/plain.h" .
+    sed 's/calls++;/if (++calls == (sizeof(long) == 4 ? 3 : 4)) abort();/' plain.h >alike.c
+    check -m alike.c --course csapp
+    json_is summary.0.bits 32
+    json_is results.0.error.line 3
 else
     check -m "$idioms/csapp64.c" --bits 32
     refused 'only x86-64'

@@ -68,6 +68,17 @@ caught too_small t.rep crash signal 4 "of id 11's payload"
 says 'allocated at line 2'
 caught stale t.rep invalid stale-globals 1 'mm_init does not reset the global spare_size,' --check-only
 
+begin "addr2line's warnings are not taken for places"
+if real=$(command -v addr2line); then
+    mkdir bin
+    printf '#!/bin/sh\necho "BFD: a warning" >&2\nexec "%s" "$@"\n' "$real" >bin/addr2line
+    chmod +x bin/addr2line
+    run env PATH="$PWD/bin:$PATH" "$MDRIVER" -m null_deref.c --course csapp --bits 64 -c t.rep
+    out_has 'in    unlink_head at null_deref.c:11'
+else
+    skip 'needs addr2line'
+fi
+
 begin 'a forged score reaches no script'
 run "$MDRIVER" -m forges_and_exits.c --course csapp -f t.rep -g
 cat out err >both
