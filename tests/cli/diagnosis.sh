@@ -49,6 +49,20 @@ sed -f covered.edit plain.h >covered_write.c
 caught covered_write t.rep invalid past-break null 'mm_init wrote to heap+0x8'
 sed 's/calls = 0;/calls = *(volatile char *)mem_sbrk(-1); \/* here *\//' plain.h >unchecked_sbrk.c
 caught unchecked_sbrk t.rep crash signal null 'what mem_sbrk returns when it fails'
+caught no_prologue t.rep crash signal 6 'at line 6, it read 8 bytes before the start of the heap'
+
+begin 'a read before the heap that is put to no use passes, where the course lets it'
+for course in csapp cmu14; do
+    run "$MDRIVER" -m no_prologue.c --cflags -DCAREFUL --course $course -f t.rep --format json
+    json results.0.status >>statuses
+done
+equal "$(tr '\n' ' ' <statuses)" 'ok crash '
+sed 's/calls = 0;/((char *)mem_heap_lo())[-1] = 1; \/* here *\//' plain.h >write_before.c
+caught write_before t.rep crash signal null '1 byte before the start of the heap'
+file_lacks value 'it read'
+
+sed 's/calls = 0;/static int runs; if (runs++) return -1;/' plain.h >static_local.c
+caught static_local t.rep invalid stale-globals null 'runs, so a later pass fails'
 for function in malloc sbrk mmap; do
     caught uses_$function t.rep forbidden forbidden-call 4 "called the system's $function"
 done
@@ -154,3 +168,7 @@ out_matches 'passed [0-9,]+ random traces'
 holds 'no trace' [ ! -e none.rep ]
 run "$MDRIVER" shrink -m big_array.c --course csapp -f t.rep
 out_has 'nothing to shrink'
+
+begin 'stress names the allocators when it is given several'
+run "$MDRIVER" stress -m big_array.c,stale.c
+refused 'choose from big_array.c, stale.c'
