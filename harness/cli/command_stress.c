@@ -117,8 +117,15 @@ static int shrink_and_explain(const inputs_t *inputs, const trial_t *trial, cons
 
 static bool name_one_allocator(inputs_t *inputs, text_t *error)
 {
-    return inputs_name_allocators(inputs, error) &&
-           (inputs->subjects.count == 1 || FAIL(error, "this takes one allocator, as in -m mm.c"));
+    if (!inputs_name_allocators(inputs, error))
+        return false;
+    const subjects_t *subjects = &inputs->subjects;
+    if (subjects->count == 1)
+        return true;
+    text_add(error, "this takes one allocator, as in -m mm.c");
+    for (size_t i = 0; subjects->items->source && i < subjects->count; i++)
+        text_printf(error, "%s %s", i ? "," : "; choose from", subjects->items[i].name);
+    return false;
 }
 
 /* Runs the job on a submission that built, after saying how it was built. */

@@ -81,6 +81,7 @@ static const conf_field_t fields[] = {
     {"heap", CONF_CHOICE, AT(heap), "sbrk segment", NULL},
     {"heap_limit", CONF_SIZE, AT(heap_limit), NULL, vet_heap_limit},
     {"heap_base", CONF_SIZE, AT(heap_base), NULL, vet_heap_base},
+    {"read_before_heap", CONF_BOOL, AT(read_before_heap), NULL, NULL},
     {"max_globals", CONF_SIZE, AT(max_globals), NULL, NULL},
     {"bits", CONF_WORDS, AT(bits), NULL, vet_bits},
     {"allows", CONF_FLAGS, AT(allows),

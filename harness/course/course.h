@@ -20,6 +20,7 @@ typedef struct course {
 
     uint64_t alignment, heap_limit, heap_base, max_globals;
     heap_style_t heap;
+    bool read_before_heap;
     strings_t bits;   /* "32" and "64", in the order in which to try them */
     unsigned allows;  /* the ALLOW_ bits of reduce.h */
     strings_t traces; /* the default ones */

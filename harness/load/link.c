@@ -73,6 +73,14 @@ static int largest_first(const void *a, const void *b)
                               : strcmp(x->name, y->name);
 }
 
+/* gcc calls a function's static variable count.3. */
+static char *plain_name(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    bool is_numbered = dot && dot[1] && !dot[1 + strspn(dot + 1, "0123456789")];
+    return text_format("%.*s", (int)(is_numbered ? (size_t)(dot - name) : strlen(name)), name);
+}
+
 static void collect_symbols(program_t *program, const object_t *linked)
 {
     size_t skip = strlen(SUBMISSION_PREFIX);
@@ -85,8 +93,8 @@ static void collect_symbols(program_t *program, const object_t *linked)
                           : is_global && !symbol->thread_local ? &program->globals
                                                                : NULL;
         if (list)
-            LIST_PUSH(*list, (symbol_t){memory_copy_string(symbol->name + skip), symbol->address,
-                                        symbol->size});
+            LIST_PUSH(*list,
+                      (symbol_t){plain_name(symbol->name + skip), symbol->address, symbol->size});
         program->global_bytes += is_global ? symbol->size : 0;
     }
     if (program->globals.count > 0)
@@ -124,6 +132,7 @@ static bool find_entry(attempt_t *attempt, program_t *program)
         .checker_result = course->checker_result,
         .sbrk_argument = attempt->bits == 32 ? SBRK_INT : course->sbrk_argument,
         .bits = attempt->bits,
+        .read_before_heap = course->read_before_heap,
     };
     return attempt->complaint.length == 0 ||
            FAIL(&attempt->complaint, "if it is for another course, name that with --course\n");

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #define SEARCH_SECONDS 4.0
+#define READ_REACH 4096 /* how far before the heap a read may pass */
 
 /* Runs the failed replay again as far as its fault. False if that could not be done. Either way,
  * the caller frees `again`. */
@@ -169,6 +170,27 @@ static void blame_program_data(const replay_t *found, result_t *result)
     add_detail(result, &detail);
 }
 
+/* The course lets a read before the heap pass, but it may well be what led here. */
+static void blame_read_before_heap(const replay_t *found, result_t *result)
+{
+    replay_t fenced = *found, again;
+    fenced.job.entry.read_before_heap = false;
+    const fault_t *fault = &again.fault;
+    if (rerun(&fenced, &(probe_t){0}, &again) && fault->kind == FAULT_SIGNAL &&
+        again.heap_base - fault->address - 1 < READ_REACH &&
+        fault->address != found->fault.address) {
+        text_t detail = {0};
+        text_add(&detail, "\n  before that, ");
+        if (fault_has_request(fault))
+            text_printf(&detail, "at line %" PRIu64 ", ", trace_line(found->trace, fault->request));
+        text_printf(&detail, "it read %s before the start of the heap: is a prologue missing?",
+                    units_bytes(again.heap_base - fault->address).text);
+        locate_frames(&detail, found->subject->program, fault->frames);
+        add_detail(result, &detail);
+    }
+    replay_free(&again);
+}
+
 static void restore_all_but(probe_t *probe, const symbols_t *globals, size_t left_out)
 {
     probe->restored_count = 0;
@@ -237,5 +259,8 @@ void diagnose(const replay_t *replay, bool at_length, result_t *result)
     if (at_length && is_submission && replay->job.mode == JOB_CHECK &&
         may_come_from_program_data(fault))
         blame_program_data(replay, result);
+    if (at_length && replay->job.mode == JOB_CHECK && replay->job.entry.read_before_heap &&
+        fault->kind < FAULT_FORBIDDEN_CALL)
+        blame_read_before_heap(replay, result);
     explain_next_step(replay, result);
 }

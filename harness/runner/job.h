@@ -48,7 +48,8 @@ typedef struct {
     result_style_t init_result, checker_result;
     sbrk_argument_t sbrk_argument;
     unsigned bits;
-    char builtin[32]; /* instead of all that: the allocator that the program registers */
+    char builtin[32];      /* instead of all that: the allocator that the program registers */
+    bool read_before_heap; /* the page below the heap can be read */
 } entry_t;
 
 #define PROBE_MAX_GLOBALS 64

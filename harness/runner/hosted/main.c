@@ -51,9 +51,26 @@ static void restore_globals(void)
     }
 }
 
+/* Where a course takes its heap from glibc's malloc, the word before it is that chunk's size. Some
+ * files read it and ignore it. Those that use it go as wrong here as they do there. */
+static void lay_word_before_heap(void)
+{
+    enum { IS_MAPPED = 2 };
+    char *heap = mem_heap_lo(), *page = heap - mem_pagesize();
+    uint64_t word = align_up(job.heap_limit + 1, mem_pagesize()) | IS_MAPPED;
+    if (mprotect(page, mem_pagesize(), PROT_READ | PROT_WRITE) != 0)
+        runner_give_up(&hosted, "open the page before the heap");
+    memcpy(heap - job.entry.bits / 8, &word, job.entry.bits / 8);
+    mprotect(page, mem_pagesize(), PROT_READ);
+}
+
 static bool call_init(const allocator_config_t *config)
 {
     (void)config;
+    static bool laid;
+    if (job.entry.read_before_heap && !laid)
+        lay_word_before_heap();
+    laid = true;
     restore_globals();
     return succeeds(job.entry.init, job.entry.init_result, job.segment ? mem_heap_lo() : NULL,
                     job.segment ? job.heap_limit : 0);
