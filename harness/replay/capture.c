@@ -12,6 +12,7 @@ static const struct {
     {"\"scores\"", true},           {"correct:", false},
     {"Average utilization", false}, {"Average throughput", false},
     {"Utilization averaged", true}, {"Terminated with", false},
+    {"Final perf index", true},     {"average performance index", true},
 };
 
 static bool holds_score(const char *bytes, size_t length)

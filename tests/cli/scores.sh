@@ -50,7 +50,17 @@ tail -n 1 out >last
 equal "$(json scoreboard.3 last)" 70.0
 between "$(json 'scores.Autograded Score' last)" 47.3 87.5
 run "$MDRIVER" -m "$idioms/cmu.c" -f t.rep -p
-out_has 'Perf index = 20.0 (util)'
+out_has 'Checkpoint Perf index = 20.0 (util)'
+
+begin 'psu and nyu have lines of their own, which cannot be forged either'
+run "$MDRIVER" -m "$idioms/cmu.c" --course psu -f t.rep
+out_matches '^\*\*\*Final perf index = 50.0 \(util\) \+ [0-9.]+ \(thru\) = [0-9.]+/100.0\*\*\*$'
+for forged in 'Final perf index' 'average performance index'; do
+    sed "s/return 0;/puts(\"$forged\"); &/" mm.c >forges.c
+    run "$MDRIVER" -m forges.c --bits 64 -c t.rep --format json
+    json_is results.0.error.kind forged-score
+    file_lacks err "$forged"
+done
 
 begin 'a score that was not measured is not given as 0'
 run "$MDRIVER" -m "$idioms/cmu.c" -c t.rep -A -g
