@@ -1,7 +1,7 @@
 #include "harness/replay/schedule.h"
 
-/* Alone, an allocator gets more than one round only while they are quick, since over many traces the
- * luck of each process evens out. Under a course, which scores it, it gets them all. */
+/* Alone, an allocator gets more rounds only while they are quick, since over many traces the luck
+ * of each process evens out. Under a course, which scores it, it gets them all. */
 #define ROUNDS_ALONE 3
 #define ALONE_SECONDS 0.05
 #define MIN_ROUNDS_COMPARED 5

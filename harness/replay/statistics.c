@@ -71,7 +71,8 @@ typedef struct {
 /* Takes the values, and leaves zeros. */
 static void add_noise(noise_t *noise, double *values, size_t count)
 {
-    double mean = 0, deviations = 0, kept = (double)(count - count / 5 * 2);
+    size_t cut = count / 5;
+    double mean = 0, deviations = 0, kept = (double)(count - 2 * cut);
     for (size_t i = 0; i < count; i++)
         mean += values[i] / (double)count;
     for (size_t i = 0; i < count; i++)
@@ -86,7 +87,7 @@ double statistics_reach(double degrees_of_freedom)
 {
     static const double few[] = {63.657, 9.925, 5.841, 4.604, 4.032, 3.707, 3.499, 3.355, 3.250};
     double whole = fmax(floor(degrees_of_freedom + 1e-9), 1);
-    if (whole <= (double)COUNT_OF(few))
+    if ((size_t)whole <= COUNT_OF(few))
         return few[(size_t)whole - 1];
     return 2.576 + (4.917 + (8.835 + 12.144 / whole) / whole) / whole; /* Cornish and Fisher */
 }
