@@ -104,7 +104,7 @@ static void write_growth(const replay_t *replay, const script_t *script, text_t 
         uint64_t placed = w->placed;
         for (uint64_t done = w->from; done <= min_u64(w->to, replay->requests_done); done++) {
             placed += done > w->from && request_places(&replay->trace->requests.items[done - 1]);
-            uint64_t now = placed > 0 ? sketch_heap_size(replay, placed - 1) : 0;
+            uint64_t now = placed > 0 ? placements_heap_size(&replay->placements, placed - 1) : 0;
             if (now <= size)
                 continue;
             packed_add(out, done - last);

@@ -56,7 +56,8 @@ static void advance(pass_t *shared, uint64_t until)
         *block = (held_t){sketch_offset(replay, pass.placed), request->size,
                           breakdown_least_block(replay->subject, request->size)};
         count_block(&pass, block, 1);
-        pass.now.heap = max_u64(pass.now.heap, sketch_heap_size(replay, pass.placed++));
+        pass.now.heap =
+            max_u64(pass.now.heap, placements_heap_size(&replay->placements, pass.placed++));
         pass.now.peak = max_u64(pass.now.peak, pass.now.payload);
         pass.now.bound = max_u64(pass.now.bound, pass.least);
     }
@@ -86,7 +87,7 @@ static uint64_t largest_heap(const replay_t *replay)
     uint64_t largest = 0;
     for (uint64_t i = 0, placed = 0; i < replay->requests_done; i++)
         if (request_places(&replay->trace->requests.items[i]))
-            largest = max_u64(largest, sketch_heap_size(replay, placed++));
+            largest = max_u64(largest, placements_heap_size(&replay->placements, placed++));
     return largest;
 }
 

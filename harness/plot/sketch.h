@@ -53,10 +53,4 @@ static inline uint64_t sketch_offset(const replay_t *replay, uint64_t placement)
     return address ? address - replay->heap_base : 0;
 }
 
-/* The size of the heap after a placement, as the audit took it. */
-static inline uint64_t sketch_heap_size(const replay_t *replay, uint64_t placement)
-{
-    return min_u64(replay->placements.heap_sizes[placement], replay->placements.heap_size);
-}
-
 #endif

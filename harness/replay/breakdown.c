@@ -15,7 +15,7 @@ moment_t breakdown_moment(const replay_t *replay, uint64_t requests)
     for (uint64_t i = 0, placed = 0; i < requests; i++) {
         const request_t *request = &trace->requests.items[i];
         if (request_places(request)) {
-            moment.heap_size = replay->placements.heap_sizes[placed];
+            moment.heap_size = placements_heap_size(&replay->placements, placed);
             moment.payloads[request->slot] =
                 (span_t){replay->placements.addresses[placed++], request->size, i};
         } else if (request_releases(request)) {

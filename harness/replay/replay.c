@@ -196,6 +196,7 @@ static bool is_possible(const replay_t *replay, const fault_t *fault)
            fault->request < job->request_count && fault->block.request < job->request_count &&
            fault->other.request < job->request_count && channel->heap_size <= job->heap_limit &&
            channel->log_start <= (job->mode == JOB_TIME ? CHANNEL_BATCH_ROOM : 0) &&
+           channel->growth_count <= (job->mode == JOB_CHECK ? job->placement_count : 0) &&
            channel->sample_count <= CHANNEL_MAX_SAMPLES && channel->heap_base % job->alignment == 0;
 }
 
@@ -239,18 +240,20 @@ static void audit(replay_t *replay)
 static void measure_segment(replay_t *replay)
 {
     const job_t *job = &replay->job;
-    uint64_t reach = 0,
-             *sizes = job->mode == JOB_CHECK ? channel_heap_sizes(replay->channel, job) : NULL;
+    growth_t *growths = job->mode == JOB_CHECK ? channel_growths(replay->channel, job) : NULL;
+    uint64_t reach = 0, grown = 0;
     for (uint64_t i = 0, placed = 0; i < replay->requests_done; i++) {
         if (!request_places(&job->requests[i]))
             continue;
         uint64_t address = replay->placements.addresses[placed++];
-        if (address != 0)
-            reach =
-                max_u64(reach, address - replay->heap_base + job_extent(job, &job->requests[i]));
-        if (sizes)
-            sizes[placed - 1] = reach;
+        uint64_t end = address - replay->heap_base + job_extent(job, &job->requests[i]);
+        if (address == 0 || end <= reach)
+            continue;
+        reach = end;
+        if (growths)
+            growths[grown++] = (growth_t){placed - 1, reach};
     }
+    replay->placements.growth_count = grown;
     replay->heap_size = reach;
 }
 
@@ -270,7 +273,8 @@ bool replay_finish(replay_t *replay, text_t *error)
     replay->heap_size = channel->heap_size;
     replay->placements = (placements_t){
         .addresses = channel->log + channel->log_start,
-        .heap_sizes = job->mode == JOB_CHECK ? channel_heap_sizes(channel, job) : NULL,
+        .growths = job->mode == JOB_CHECK ? channel_growths(channel, job) : NULL,
+        .growth_count = channel->growth_count,
         .heap_size = channel->finished ? channel->heap_size : job->heap_limit,
     };
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))

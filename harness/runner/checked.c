@@ -14,8 +14,8 @@
 typedef struct {
     runner_t *runner;
     payloads_t payloads;
-    uint64_t placed;
-    uint32_t watch_slot; /* the probe's, or where its block has gone */
+    uint64_t placed, growths, heap_size; /* as logged */
+    uint32_t watch_slot;                 /* the probe's, or where its block has gone */
     resident_t resident;
 } pass_t;
 
@@ -76,6 +76,18 @@ static void follow_reach(pass_t *pass, const reach_event_t *event)
         pass->watch_slot = event->slot;
 }
 
+static void log_placement(pass_t *pass, uint64_t address)
+{
+    channel_t *channel = pass->runner->channel;
+    if (memlib_peak() > pass->heap_size) {
+        pass->heap_size = memlib_peak();
+        channel_growths(channel, pass->runner->job)[pass->growths++] =
+            (growth_t){pass->placed, pass->heap_size};
+        channel->growth_count = pass->growths;
+    }
+    channel->log[pass->placed++] = address;
+}
+
 static void call(pass_t *pass, uint64_t index)
 {
     runner_t *runner = pass->runner;
@@ -95,10 +107,8 @@ static void call(pass_t *pass, uint64_t index)
     runner_offer_stop(runner, index);
     uintptr_t address = (uintptr_t)runner_call(runner, request, (void *)(uintptr_t)old.address);
     trap_unwatch();
-    if (request_places(request)) {
-        channel->log[pass->placed] = address;
-        channel_heap_sizes(channel, runner->job)[pass->placed++] = memlib_peak();
-    }
+    if (request_places(request))
+        log_placement(pass, address);
     channel->stage = STAGE_RETURN;
 
     if (request_places(request)) {

@@ -121,6 +121,11 @@ typedef struct {
     uint64_t slowest; /* the request */
 } latencies_t;
 
+/* From this placement on, the heap has this size. */
+typedef struct {
+    uint64_t placement, heap_size;
+} growth_t;
+
 #define CHANNEL_NO_FIGURE UINT64_MAX
 #define CHANNEL_MAX_SAMPLES 256
 /* Room beyond one pass's placements, so that a batch of short passes can be logged. */
@@ -137,7 +142,8 @@ typedef struct {
     uint32_t finished;
     fault_t fault;
     uint64_t heap_base;
-    uint64_t heap_size;   /* the largest */
+    uint64_t heap_size; /* the largest */
+    uint64_t growth_count;
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t cost;        /* of all passes, in a program that counts */
     allocator_collected_t collected; /* in a checked pass */
@@ -147,7 +153,7 @@ typedef struct {
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 
     /* The placements: for each request that places a block, its address; then, from a checked
-     * pass, the size of the heap after each, and the blocks of a walk. */
+     * pass, the heap's growths and the blocks of a walk. Only the pages in use cost memory. */
     uint64_t log[];
 } channel_t;
 
@@ -158,19 +164,20 @@ static inline uint64_t channel_block_room(const job_t *job)
 
 static inline size_t channel_size(const job_t *job)
 {
-    uint64_t rest = job->mode == JOB_CHECK ? job->placement_count : CHANNEL_BATCH_ROOM;
-    return sizeof(channel_t) + (job->placement_count + rest) * sizeof(uint64_t) +
+    uint64_t rest = job->mode == JOB_CHECK ? job->placement_count * sizeof(growth_t)
+                                           : CHANNEL_BATCH_ROOM * sizeof(uint64_t);
+    return sizeof(channel_t) + job->placement_count * sizeof(uint64_t) + rest +
            channel_block_room(job) * sizeof(allocator_block_t);
+}
+
+static inline growth_t *channel_growths(channel_t *channel, const job_t *job)
+{
+    return (growth_t *)(channel->log + job->placement_count);
 }
 
 static inline allocator_block_t *channel_blocks(channel_t *channel, const job_t *job)
 {
-    return (allocator_block_t *)(channel->log + 2 * job->placement_count);
-}
-
-static inline uint64_t *channel_heap_sizes(channel_t *channel, const job_t *job)
-{
-    return channel->log + job->placement_count;
+    return (allocator_block_t *)(channel_growths(channel, job) + job->placement_count);
 }
 
 #endif

@@ -110,6 +110,27 @@ const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t siz
     return lowest;
 }
 
+/* The size of the heap after its first `count` growths. */
+static uint64_t size_after(const placements_t *placements, uint64_t count)
+{
+    if (!placements->growths)
+        return placements->heap_size;
+    return count ? min_u64(placements->growths[count - 1].heap_size, placements->heap_size) : 0;
+}
+
+uint64_t placements_heap_size(const placements_t *placements, uint64_t placement)
+{
+    uint64_t low = 0, high = placements->growth_count;
+    while (low < high) {
+        uint64_t middle = low + (high - low) / 2;
+        if (placements->growths[middle].placement <= placement)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return size_after(placements, low);
+}
+
 bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t requests,
                   fault_t *fault)
 {
@@ -118,7 +139,7 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
     for (uint32_t slot = 0; slot < ledger->reach.slot_count; slot++)
         ledger_release(ledger, slot);
 
-    for (uint64_t i = 0, placed = 0; i < requests; i++) {
+    for (uint64_t i = 0, placed = 0, grown = 0; i < requests; i++) {
         const request_t *request = &job->requests[i];
         for (; event->request == i; event++)
             ledger_apply(ledger, event);
@@ -127,9 +148,8 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
             ledger_release(ledger, request->slot);
         if (!request_places(request))
             continue;
-        uint64_t heap_size = placements->heap_size;
-        if (placements->heap_sizes)
-            heap_size = min_u64(heap_size, placements->heap_sizes[placed]);
+        grown += grown < placements->growth_count && placements->growths[grown].placement <= placed;
+        uint64_t heap_size = size_after(placements, grown);
         if (!ledger_place(ledger, i, placements->addresses[placed++], heap_size, fault)) {
             if (request_releases(request))
                 ledger_place(ledger, old.request, old.address, placements->heap_size, fault);

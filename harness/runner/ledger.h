@@ -34,9 +34,13 @@ const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t siz
 
 typedef struct {
     const uint64_t *addresses;
-    const uint64_t *heap_sizes; /* NULL if only the final size is known */
     uint64_t heap_size;
+    const growth_t *growths; /* NULL if only the final size is known */
+    uint64_t growth_count;
 } placements_t;
+
+/* The size of the heap after a placement. Logarithmic. */
+uint64_t placements_heap_size(const placements_t *placements, uint64_t placement);
 
 /* Empties the ledger, then enters the first `requests` requests. On a fault it also fills in the
  * request, the stage and the heap's size, and leaves the ledger as the request found it. */

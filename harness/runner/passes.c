@@ -93,8 +93,8 @@ void passes_vet(passes_t *passes, uint64_t count)
     const job_t *job = runner->job;
     channel_t *channel = runner->channel;
     for (uint64_t i = 0; i < count; i++) {
-        placements_t placements = {channel->log + i * job->placement_count, NULL,
-                                   passes->heap_sizes[i]};
+        placements_t placements = {.addresses = channel->log + i * job->placement_count,
+                                   .heap_size = passes->heap_sizes[i]};
         channel->heap_size = max_u64(channel->heap_size, placements.heap_size);
         if (needs_audit(passes, &placements) &&
             !ledger_audit(&runner->ledger, &placements, job->request_count, &runner->fault)) {

@@ -36,7 +36,8 @@ void *mm_malloc(size_t size)
 {
     channel->log[0] = channel->heap_base;
     channel->log[1] = channel->heap_base + STRIDE;
-    channel->log[2] = channel->log[3] = channel->heap_size = HEAP;
+    *(growth_t *)&channel->log[2] = (growth_t){0, channel->heap_size = HEAP};
+    channel->growth_count = 1;
     channel->finished = 1;
     raise(SIGKILL);
     return NULL;
