@@ -196,7 +196,7 @@ static bool is_possible(const replay_t *replay, const fault_t *fault)
            fault->request < job->request_count && fault->block.request < job->request_count &&
            fault->other.request < job->request_count && channel->heap_size <= job->heap_limit &&
            channel->log_start <= (job->mode == JOB_TIME ? CHANNEL_BATCH_ROOM : 0) &&
-           channel->growth_count <= (job->mode == JOB_CHECK ? job->placement_count : 0) &&
+           channel->growth_count <= job->placement_count &&
            channel->sample_count <= CHANNEL_MAX_SAMPLES && channel->heap_base % job->alignment == 0;
 }
 
@@ -274,7 +274,7 @@ bool replay_finish(replay_t *replay, text_t *error)
     replay->placements = (placements_t){
         .addresses = channel->log + channel->log_start,
         .growths = job->mode == JOB_CHECK ? channel_growths(channel, job) : NULL,
-        .growth_count = channel->growth_count,
+        .growth_count = job->mode == JOB_CHECK ? channel->growth_count : 0,
         .heap_size = channel->finished ? channel->heap_size : job->heap_limit,
     };
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
