@@ -60,6 +60,21 @@ int output_deliver(text_t *out, int status, text_t *error)
     return written ? status : EXIT_BAD_INPUT;
 }
 
+static void warn_of_zeros(const evaluation_t *evaluation)
+{
+    const subject_t *warned = NULL;
+    for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++) {
+        const result_t *result = &evaluation->results[i];
+        if (!result->needs_zeros || result->subject == warned)
+            continue;
+        warned = result->subject;
+        command_note(
+            "warning: %s passes %s only on a zeroed heap, so it reads memory that it never "
+            "wrote; most courses' drivers reuse a dirty heap, and would fail it",
+            warned->name, result->trace->name);
+    }
+}
+
 void output_allocators_words(const report_t *report)
 {
     text_t words = {0};
@@ -67,6 +82,7 @@ void output_allocators_words(const report_t *report)
     if (words.length > 0)
         fprintf(stderr, "%s\n", text_string(&words));
     text_free(&words);
+    warn_of_zeros(report->evaluation);
 }
 
 void output_progress(const char *activity, const result_t *result, size_t done, size_t total)

@@ -77,7 +77,8 @@ typedef struct {
         char *message;       /* a sentence, then indented lines of detail; not escaped */
     } error;
 
-    char *output; /* what the allocator printed, capped, or NULL */
+    bool needs_zeros; /* it passed, but fails on the heap that its last pass left */
+    char *output;     /* what the allocator printed, capped, or NULL */
 } result_t;
 
 /* What a rubric made of one allocator's results. Its means are over the traces that passed. */

@@ -128,6 +128,9 @@ replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, bool 
     replay_t *replay = run_round(timing, round, result, latency, settings, error);
     if (!replay)
         return NULL;
+    if (replay->fault.kind == FAULT_NONE && round->quick.fault.kind != FAULT_NONE &&
+        round->quick.fault.kind != FAULT_TIMEOUT) /* which may have been mere impatience */
+        result->needs_zeros = true;
     timing->last = replay->child.seconds;
     timing->spent += timing->last;
     if (replay->fault.kind == FAULT_NONE && !settings->check_only &&

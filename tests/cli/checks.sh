@@ -110,8 +110,10 @@ json_is results.0.utilization 0.75
 passes misaligned 128 --align 8
 passes checker_complains 128
 passes needs_zeros 128
+err_has 'needs_zeros passes two.rep only on a zeroed heap'
 passes resets_break 10000
 passes wastes_when_timed 10128
+file_lacks err 'zeroed heap'
 passes chats 128
 passes dawdles 128 -s 1
 between "$(json results.0.ops_per_sec)" 0.1 10
