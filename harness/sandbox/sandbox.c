@@ -132,8 +132,11 @@ void sandbox_police(const sandbox_t *sandbox, sandbox_watch_t *watch, pid_t pare
 {
     pid_t runner = watch->runner;
     text_t content = {0}, ignored = {0};
-    if (runner > 0 && paths_read_file(units_label("/proc/%d/status", (int)runner).text, MIB,
-                                      &content, &ignored)) {
+    /* Until it has called exec, it is a copy of mdriver, and as large. */
+    if (runner > 0 &&
+        !paths_are_same_file(units_label("/proc/%d/exe", (int)runner).text, "/proc/self/exe") &&
+        paths_read_file(units_label("/proc/%d/status", (int)runner).text, MIB, &content,
+                        &ignored)) {
         const char *status = text_string(&content);
         uint64_t held = KIB * (status_field(status, "\nVmRSS:") + status_field(status, "\nVmPTE:"));
         if (held > sandbox->memory && status_field(status, "\nPPid:") == (uint64_t)parent) {
