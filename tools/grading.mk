@@ -1,7 +1,8 @@
-# make test-bundles                    build and run each platform's autograder; it needs unzip
-# make bench-cost [COURSE_TRACES=DIR]  how well the count of instructions ranks the built-ins
-# make bench-class COURSE_TRACES=DIR   the time to grade 300 students on the traces in DIR/csapp
-# make bench-load COURSE_TRACES=DIR    the same grades on an idle machine and a busy one
+# make test-bundles                   build and run each platform's autograder; it needs unzip
+# make bench-cost                     how well the count of instructions ranks the built-ins;
+#                                     BENCH_COST_OPTIONS chooses other traces, or adds allocators
+# make bench-class COURSE_TRACES=DIR  the time to grade 300 students on the traces in DIR/csapp
+# make bench-load COURSE_TRACES=DIR   the same grades on an idle machine and a busy one
 #
 # The courses' traces are not shipped, so `make bench` has the last two only if COURSE_TRACES is set.
 
@@ -22,7 +23,7 @@ test-bundles: $(PROGRAM) $(BUILD)/tests/json-get
 	@sh tests/grading/bundles.sh $(PROGRAM) $(BUILD)
 
 bench-cost: $(PROGRAM)
-	@sh tools/bench-cost.sh ./$(PROGRAM) $(if $(COURSE_TRACES),--course csapp -t $(call quoted,$(COURSE_TRACES)/csapp))
+	@sh tools/bench-cost.sh ./$(PROGRAM) $(BENCH_COST_OPTIONS)
 
 bench-class bench-load: bench-%: $(PROGRAM)
 	@sh tools/bench-class.sh $* ./$(PROGRAM) $(call quoted,$(COURSE_TRACES)/csapp)

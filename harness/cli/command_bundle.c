@@ -116,9 +116,10 @@ static bool write_gradescope(archive_t *archive, const exam_t *exam, text_t *err
 {
     /* The image needs the course's first compiler, and gcc for 32-bit code. */
     const strings_t *compilers = &exam->course->compilers;
-    const char *needed = compilers->count > 0 && strcmp(compilers->items[0], "clang") == 0
-                             ? "gcc\nclang\n"
-                             : "gcc\n";
+    const char *first = exam->load.compiler    ? exam->load.compiler
+                        : compilers->count > 0 ? compilers->items[0]
+                                               : "gcc";
+    const char *needed = strcmp(first, "clang") == 0 ? "gcc\nclang\n" : "gcc\n";
     archive_add(archive, "", "compilers", needed, strlen(needed), false);
     add_embedded(archive, ASSETS "setup.sh", "setup.sh", true);
     add_embedded(archive, ASSETS "run_autograder.sh", "run_autograder", true);
@@ -133,8 +134,11 @@ static bool write_gradescope(archive_t *archive, const exam_t *exam, text_t *err
     return written;
 }
 
-static bool write_autolab(const archive_t *archive, text_t *error)
+static bool write_autolab(archive_t *archive, const exam_t *exam, text_t *error)
 {
+    /* It is built for each submission, so in haste, unless a built-in is to be timed. */
+    const char *cflags = exam->rubric->speed == SPEED_RATIO ? "-O2\n" : "-O0\n";
+    archive_add(archive, "", "cflags", cflags, strlen(cflags), false);
     const embedded_t *makefile = embedded_find(ASSETS "autograde-Makefile");
     text_t tar = {0}, rules = {0};
     text_add(&rules, makefile->bytes);
@@ -168,10 +172,10 @@ static int run(const strings_t *arguments, text_t *error)
     exam_t exam = {0};
     rubric_t rubric = {0};
     archive_t archive = {0};
-    bool written =
-        inputs_find_course(error) && grading_set_exam(&exam, &rubric, error) &&
-        add_common(&archive, &exam, error) &&
-        (gradescope ? write_gradescope(&archive, &exam, error) : write_autolab(&archive, error));
+    bool written = inputs_find_course(error) && grading_set_exam(&exam, &rubric, error) &&
+                   add_common(&archive, &exam, error) &&
+                   (gradescope ? write_gradescope(&archive, &exam, error)
+                               : write_autolab(&archive, &exam, error));
     archive_free(&archive);
     exam_free(&exam);
     rubric_free(&rubric);

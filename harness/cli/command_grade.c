@@ -43,6 +43,7 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
         return FAIL(error, "--format is for one submission");
     if (!inputs_find_course(error))
         return false;
+    roster->course = options.load.course;
     for (size_t i = 0; i < paths->count; i++) {
         if (export && paths_is_folder(paths->items[i]))
             roster_add_student(roster, paths->items[i]);
@@ -56,7 +57,7 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
         return FAIL(error, "%s: there is no submission there", paths->items[0]);
     if (!options.load.course) { /* one course for all, or a student could pick an easier one */
         size_t agreeing;
-        roster_settle(roster, NULL);
+        roster_settle(roster);
         options.load.course = roster_course(roster, &agreeing);
         if (!options.load.course)
             options.load.course = course_find("csapp", error);
@@ -65,8 +66,9 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
                      options.load.course->name, agreeing, roster->students.count,
                      plural(roster->students.count));
     }
-    roster_settle(roster, options.load.course);
-    roster_list_rivals(roster, options.load.course);
+    roster->course = options.load.course;
+    roster_settle(roster);
+    roster_list_rivals(roster);
     return true;
 }
 

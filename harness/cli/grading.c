@@ -92,8 +92,7 @@ bool grading_set_exam(exam_t *exam, rubric_t *rubric, text_t *error)
     exam->settings.jobs = 1;
     exam->settings.check_only = rubric->speed == SPEED_COST || rubric->speed_points <= 0;
     exam->settings.timeout = options.timeout > 0 ? options.timeout : rubric->timeout;
-    if (exam->settings.timeout <= 0 &&
-        (exam->settings.thorough || (exam->course->checker_always && !exam->load.quiet_checker)))
+    if (exam->settings.timeout <= 0 && exam_calls_checker(exam))
         exam->settings.timeout = SECONDS_WITH_CHECKER;
     exam->settings.stall = rubric->request_timeout;
 

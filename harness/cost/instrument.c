@@ -83,7 +83,7 @@ unsigned instrument_flat_charge(const char *function)
          " log log2 log10 logf log2f log10f exp exp2 exp2f pow powf cbrt fmod frexp ldexp ilogb "
          "logb lround rand srand random srandom pthread_mutex_init pthread_mutex_lock "
          "pthread_mutex_unlock "},
-        {500, " sprintf snprintf strerror getenv getchar getc signal time clock clock_gettime "
+        {500, " sprintf snprintf strerror getenv getchar getc signal clock_gettime "
               "gettimeofday abort exit __assert_fail "},
     };
     for (size_t i = 0; i < COUNT_OF(charges); i++)

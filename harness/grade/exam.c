@@ -98,7 +98,8 @@ bool exam_set_traces(exam_t *exam, traces_t *traces, text_t *error)
             variant_of(original, fingerprint_trace(mix64(rubric->variant_seed) + number, original),
                        heap_limit);
         rename_trace(&variant, text_format("variant %zu of %s", number, original->name));
-        char *origin = text_format("variant %zu of %s", number, exam->origins.items[t]);
+        char *origin =
+            text_format("variant %zu of %s", number, paths_base_name(exam->origins.items[t]));
         LIST_PUSH(exam->origins, origin);
         exam->secret[exam->traces.count] = true;
         LIST_PUSH(exam->traces, variant);
@@ -112,6 +113,11 @@ size_t exam_hidden_count(const exam_t *exam)
     for (size_t t = 0; t < exam->listed; t++)
         count += exam->secret[t];
     return count;
+}
+
+bool exam_calls_checker(const exam_t *exam)
+{
+    return exam->settings.thorough || (exam->course->checker_always && !exam->load.quiet_checker);
 }
 
 /* The most payload that a checked pass has written at once. Of a huge block it writes little. */

@@ -33,6 +33,9 @@ bool exam_set_traces(exam_t *exam, traces_t *traces, text_t *error);
 bool exam_pattern_hides(const char *pattern, const char *path);
 size_t exam_hidden_count(const exam_t *exam);
 
+/* Whether the heap checker is called at each request. */
+bool exam_calls_checker(const exam_t *exam);
+
 /* What a submission may touch: the rubric's allowance, on top of the traces' payloads. */
 uint64_t exam_memory(const exam_t *exam);
 

@@ -100,24 +100,6 @@ static bool build_by_public_traces(marking_t *marking, text_t *error)
     return built;
 }
 
-/* Choosing a width takes a pass of its own, which a file that passes at the first is spared. */
-static bool build_and_run(marking_t *marking, text_t *error)
-{
-    const exam_t *exam = marking->exam;
-    if (!exam->load.bits && exam->course->bits.count > 1) {
-        if (!build(marking, &(traces_t){0}, error))
-            return false;
-        bool barred = marking->subjects.items->barred != BARRED_NOT;
-        if (!run_traces(marking, !barred, error))
-            return false;
-        if (barred || !marking->first_failure)
-            return true;
-        marking_free(marking);
-        *marking = (marking_t){.exam = exam, .student = marking->student};
-    }
-    return build_by_public_traces(marking, error) && run_traces(marking, false, error);
-}
-
 static double score_part(marking_t *marking, size_t first, size_t count, summary_t *summary)
 {
     const result_t *reference = marking->exam->reference.evaluation.results;
@@ -136,17 +118,49 @@ static bool earns_anything(const marking_t *marking)
     return passed == exam->listed || (passed > 0 && exam->rubric->failure == FAILURE_ZERO_TRACE);
 }
 
+static bool needs_cost(const rubric_t *rubric)
+{
+    return rubric->speed == SPEED_COST && rubric->speed_points > 0;
+}
+
+static bool run_in_full(marking_t *marking, text_t *error)
+{
+    const exam_t *exam = marking->exam;
+    return build_by_public_traces(marking, error) && run_traces(marking, false, error) &&
+           (!needs_cost(exam->rubric) || !earns_anything(marking) ||
+            cost_measure(&marking->evaluation, 0, &exam->load, &exam->settings, NULL,
+                         &marking->no_cost, error));
+}
+
+/* Most files pass everything at the first width of pointer. Such a file is spared the pass that
+ * chooses a width, and is counted as it is checked. False if it is not one, or on an error. */
+static bool run_quickly(marking_t *marking, text_t *error)
+{
+    const exam_t *exam = marking->exam;
+    bool counted = needs_cost(exam->rubric);
+    bool saves =
+        counted ? !exam_calls_checker(exam) : !exam->load.bits && exam->course->bits.count > 1;
+    if (!saves || !build(marking, &(traces_t){0}, error))
+        return false;
+    if (marking->subjects.items->barred)
+        return run_traces(marking, false, error);
+    if (counted)
+        return cost_evaluate_quickly(&marking->evaluation, &exam->load, &exam->settings, error);
+    return run_traces(marking, true, error) && !marking->first_failure;
+}
+
 bool marking_run(marking_t *marking, const exam_t *exam, const student_t *student, text_t *error)
 {
     const rubric_t *rubric = exam->rubric;
     *marking = (marking_t){.exam = exam, .student = student};
     if (!student->main)
         return true;
-    if (!build_and_run(marking, error) ||
-        (rubric->speed == SPEED_COST && rubric->speed_points > 0 && earns_anything(marking) &&
-         !cost_measure(&marking->evaluation, 0, &exam->load, &exam->settings, NULL,
-                       &marking->no_cost, error)))
-        return false;
+    if (!run_quickly(marking, error)) {
+        marking_free(marking);
+        *marking = (marking_t){.exam = exam, .student = student};
+        if (error->length > 0 || !run_in_full(marking, error))
+            return false;
+    }
 
     marking->score = score_part(marking, 0, exam->listed, &marking->listed);
     if (rubric->variants > 0) {

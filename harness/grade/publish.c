@@ -31,7 +31,8 @@ char *session_note(const session_t *session, size_t student)
     if (strcmp(record->kind, "build") == 0 || strcmp(record->kind, "globals") == 0)
         return memory_copy_string(*record->kind == 'b' ? "it does not build"
                                                        : "too many bytes of globals");
-    return text_format("%s, on %s", record->kind, traces->items[record->failed_trace]);
+    return text_format("%s, on %s", record->kind,
+                       paths_base_name(traces->items[record->failed_trace]));
 }
 
 static double rounded(double figure, double scale)

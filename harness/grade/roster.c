@@ -13,6 +13,7 @@
 
 #define MAX_DEPTH 6
 #define MAX_SLUG 80
+#define COMMONEST_NAME "mm.c"
 #define IS_LINK "links are not followed"
 
 static void add_stray(roster_t *roster, const char *path, const char *why)
@@ -50,6 +51,34 @@ static student_t *enrol(roster_t *roster, const naming_t *naming, const char *pl
     return &roster->students.items[roster->students.count - 1];
 }
 
+/* Whether a file has the name that all of a course's students give theirs, and so tells nobody
+ * apart. While the course is not known, the file's own decides. */
+static bool has_usual_name(const roster_t *roster, const char *path)
+{
+    const char *name = paths_base_name(path);
+    if (strcasecmp(name, COMMONEST_NAME) == 0)
+        return true;
+    const course_t *course = roster->course;
+    for (size_t i = 0; !course && course_at(i); i++)
+        if (strcmp(course_at(i)->file, name) == 0)
+            course = load_is_allocator(path, NULL);
+    return course && strcasecmp(course->file, name) == 0;
+}
+
+static bool is_c_file(const char *name)
+{
+    return text_ends_with(name, ".c") || text_ends_with(name, ".C");
+}
+
+/* Where it was written, MM.C may be the same name as mm.c. */
+static char *tidy_name(const char *name)
+{
+    char *tidy = memory_copy_string(strcasecmp(name, COMMONEST_NAME) == 0 ? COMMONEST_NAME : name);
+    if (is_c_file(tidy))
+        tidy[strlen(tidy) - 1] = 'c';
+    return tidy;
+}
+
 static void free_handin(handin_t *file)
 {
     free(file->path);
@@ -61,21 +90,23 @@ static void free_handin(handin_t *file)
 static void hand_in(student_t *student, const naming_t *naming, const char *path, const char *name,
                     const char *folder)
 {
+    handin_t file = {memory_copy_string(path), tidy_name(name), memory_copy_string(folder),
+                     naming->version, naming->late};
     for (size_t i = student->files.count; i-- > 0;) {
         handin_t *other = &student->files.items[i];
-        bool same = strcmp(other->name, name) == 0 && strcmp(other->folder, folder) == 0;
+        bool same = strcmp(other->name, file.name) == 0 && strcmp(other->folder, folder) == 0;
         bool rival =
-            same || (student->platform == PLATFORM_AUTOLAB && other->version != naming->version);
-        if (rival && other->version > naming->version)
+            same || (student->platform == PLATFORM_AUTOLAB && other->version != file.version);
+        if (rival && other->version > file.version) {
+            free_handin(&file);
             return;
+        }
         if (rival) {
             free_handin(other);
             *other = student->files.items[--student->files.count];
         }
     }
-    LIST_PUSH(student->files,
-              (handin_t){memory_copy_string(path), memory_copy_string(name),
-                         memory_copy_string(folder), naming->version, naming->late});
+    LIST_PUSH(student->files, file);
 }
 
 static void collect(roster_t *roster, student_t *student, const naming_t *naming,
@@ -101,18 +132,10 @@ static void collect(roster_t *roster, student_t *student, const naming_t *naming
     strings_free(&names);
 }
 
-static bool is_usual_name(const char *name)
-{
-    for (size_t i = 0; course_at(i); i++)
-        if (strcmp(course_at(i)->file, name) == 0)
-            return true;
-    return false;
-}
-
-static naming_t plain_naming(const char *path, bool is_folder)
+static naming_t plain_naming(const roster_t *roster, const char *path, bool is_folder)
 {
     const char *name = paths_base_name(path);
-    bool by_folder = is_folder || is_usual_name(name);
+    bool by_folder = is_folder || has_usual_name(roster, path);
     char *folder = is_folder ? memory_copy_string(path) : paths_folder_of(path),
          *real = realpath(folder, NULL);
     naming_t naming = {.id = memory_copy_string(""),
@@ -126,7 +149,7 @@ static naming_t plain_naming(const char *path, bool is_folder)
 
 void roster_add_student(roster_t *roster, const char *path)
 {
-    naming_t naming = plain_naming(path, true), named;
+    naming_t naming = plain_naming(roster, path, true), named;
     if (naming_parse(naming.student, true, &named)) {
         naming_free(&naming);
         naming = named;
@@ -140,13 +163,13 @@ static void add_file(roster_t *roster, const char *path, bool is_unfollowed)
 {
     naming_t naming;
     bool named = naming_parse(paths_base_name(path), false, &naming);
-    if (!named && !text_ends_with(path, ".c")) {
+    if (!named && !is_c_file(path)) {
         add_stray(roster, path,
                   is_unfollowed ? IS_LINK : "it is not a C file, and its name is no student's");
         return;
     }
     if (!named)
-        naming = plain_naming(path, false);
+        naming = plain_naming(roster, path, false);
     student_t *student = enrol(roster, &naming, path);
     if (is_unfollowed)
         add_stray(roster, path, IS_LINK);
@@ -172,7 +195,7 @@ typedef struct {
     size_t allocators;     /* in files that are not named as a handout's are, such as alice.c */
 } survey_t;
 
-static survey_t survey(const char *folder, bool in_depth)
+static survey_t survey(const roster_t *roster, const char *folder, bool in_depth)
 {
     strings_t names = {0};
     text_t ignored = {0};
@@ -181,13 +204,12 @@ static survey_t survey(const char *folder, bool in_depth)
     for (size_t i = 0; i < names.count; i++) {
         const char *name = names.items[i];
         char *path = paths_join(folder, name);
-        bool is_folder = paths_is_folder(path);
-        found.has_usual = found.has_usual || is_usual_name(name);
+        bool is_folder = paths_is_folder(path), is_usual = has_usual_name(roster, path);
+        found.has_usual = found.has_usual || is_usual;
         found.platform_names += is_platform_name(name, is_folder);
         if (in_depth && is_folder)
-            found.students += survey(path, false).has_usual;
-        else if (in_depth && found.allocators < 2 && !is_usual_name(name) &&
-                 strncmp(name, "mm", 2) != 0)
+            found.students += survey(roster, path, false).has_usual;
+        else if (in_depth && found.allocators < 2 && !is_usual && strncmp(name, "mm", 2) != 0)
             found.allocators += load_is_allocator(path, NULL) != NULL;
         free(path);
     }
@@ -198,14 +220,14 @@ static survey_t survey(const char *folder, bool in_depth)
 
 /* A folder that the teacher names is one student's if it has an mm.c, and no students plainly in
  * it. A folder inside a class is a student's, unless a platform's download is in it. */
-static bool is_one_student(const char *folder, unsigned depth)
+static bool is_one_student(const roster_t *roster, const char *folder, unsigned depth)
 {
-    naming_t own = plain_naming(folder, true);
+    naming_t own = plain_naming(roster, folder, true);
     bool named = is_platform_name(own.student, true);
     naming_free(&own);
     if (named || depth >= MAX_DEPTH)
         return true;
-    survey_t found = survey(folder, depth == 0);
+    survey_t found = survey(roster, folder, depth == 0);
     if (depth > 0)
         return found.has_usual || found.platform_names < 2;
     return found.has_usual && found.platform_names == 0 && found.students == 0 &&
@@ -215,7 +237,7 @@ static bool is_one_student(const char *folder, unsigned depth)
 static bool add_folder(roster_t *roster, const char *folder, unsigned depth, const char *skipped,
                        text_t *error)
 {
-    if (is_one_student(folder, depth)) {
+    if (is_one_student(roster, folder, depth)) {
         roster_add_student(roster, folder);
         return true;
     }
@@ -250,15 +272,17 @@ bool roster_add(roster_t *roster, const char *path, const char *skipped, text_t 
 
 /* The latest allocator; of equals, the one with the course's usual name, nearest the top. A file
  * with that name counts even if it is too broken to recognise; failing all, any C file does. */
-static const handin_t *choose_main(const student_t *student, const course_t *course)
+static const handin_t *choose_main(const roster_t *roster, const student_t *student)
 {
+    const course_t *course = roster->course;
     const handin_t *best = NULL;
     uint64_t best_rank[4] = {0};
     for (const handin_t *file = student->files.items;
          file < student->files.items + student->files.count; file++) {
         if (!text_ends_with(file->name, ".c"))
             continue;
-        bool usual = course ? strcmp(file->name, course->file) == 0 : is_usual_name(file->name);
+        bool usual =
+            course ? strcmp(file->name, course->file) == 0 : has_usual_name(roster, file->path);
         bool likely = usual || load_is_allocator(file->path, course);
         uint64_t rank[4] = {1 + likely, file->version, usual, UINT64_MAX - strlen(file->folder)};
         size_t i = 0;
@@ -272,16 +296,19 @@ static const handin_t *choose_main(const student_t *student, const course_t *cou
     return best;
 }
 
-void roster_list_rivals(roster_t *roster, const course_t *course)
+void roster_list_rivals(roster_t *roster)
 {
+    const course_t *course = roster->course;
     for (const student_t *student = roster->students.items;
          student < roster->students.items + roster->students.count; student++) {
         const handin_t *main = student->main;
         for (size_t i = 0; main && i < student->files.count; i++) {
             const handin_t *file = &student->files.items[i];
-            /* Beside mm.c, the others are the handout's examples and the student's drafts. */
-            bool is_draft =
-                strcmp(main->name, course->file) == 0 && strcmp(file->folder, main->folder) == 0;
+            /* Beside mm.c, such as mm-naive.c are the handout's examples or the student's drafts.
+             */
+            bool is_draft = strcmp(main->name, course->file) == 0 &&
+                            strcmp(file->folder, main->folder) == 0 &&
+                            strncmp(file->name, main->name, strcspn(main->name, "-_.")) == 0;
             if (file != main && file->version == main->version && !is_draft &&
                 load_is_allocator(file->path, course))
                 add_stray(roster, file->path, "another allocator of this student's was graded");
@@ -331,7 +358,7 @@ static char *choose_slug(const roster_t *roster, size_t index)
     return slug;
 }
 
-void roster_settle(roster_t *roster, const course_t *course)
+void roster_settle(roster_t *roster)
 {
     if (roster->students.count > 0)
         qsort(roster->students.items, roster->students.count, sizeof(student_t), compare_students);
@@ -339,7 +366,7 @@ void roster_settle(roster_t *roster, const course_t *course)
         student_t *student = &roster->students.items[i];
         if (student->files.count > 0)
             qsort(student->files.items, student->files.count, sizeof(handin_t), compare_handins);
-        student->main = choose_main(student, course);
+        student->main = choose_main(roster, student);
         free(student->slug);
         student->slug = choose_slug(roster, i);
     }

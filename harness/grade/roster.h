@@ -36,6 +36,7 @@ typedef struct {
 } stray_t;
 
 typedef struct {
+    const course_t *course;      /* NULL while it is not known */
     LIST_OF(student_t) students; /* in order of name */
     LIST_OF(stray_t) strays;     /* what could not be matched to a student, or was passed over */
 } roster_t;
@@ -48,14 +49,14 @@ bool roster_add(roster_t *roster, const char *path, const char *skipped, text_t 
 void roster_add_student(roster_t *roster, const char *path);
 
 /* Sorts the students and picks each one's allocator. With no course, it takes any course's. */
-void roster_settle(roster_t *roster, const course_t *course);
+void roster_settle(roster_t *roster);
 
 /* The course that most of the allocators are for, or NULL; *agreeing is how many. */
 const course_t *roster_course(const roster_t *roster, size_t *agreeing);
 
 /* Lists as strays the allocators that lost to another of the same student's and the same age, since
  * one of them may be somebody else's. Call it once, after settling for the course. */
-void roster_list_rivals(roster_t *roster, const course_t *course);
+void roster_list_rivals(roster_t *roster);
 
 /* If a file is C that belongs with the student's allocator, its path from there. Otherwise NULL. */
 const char *roster_source_name(const student_t *student, const handin_t *file);

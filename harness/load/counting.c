@@ -88,5 +88,6 @@ program_t *build_counting(const subject_t *subject, const load_settings_t *setti
         text_printf(obstacle, "%.*s", (int)strcspn(text_string(&attempt.complaint), "\n"),
                     text_string(&attempt.complaint));
     text_free(&attempt.complaint);
+    text_free(&attempt.warnings);
     return program;
 }

@@ -80,6 +80,12 @@ for index in 1 2 3 4; do
     above "$(cost $index)" "$(calculate "0.95 * $(cost 0)")"
 done
 
+begin 'a seed from the clock does not vary the cost'
+freeing seeded.c '#include <time.h>' \
+    'for (volatile int i = (time(NULL) + clock()) % 100000; i > 0; i--) {}'
+count -m seeded.c -f t.rep --course csapp --bits 64
+between "$(cost 0)" 1 50
+
 begin 'assembly is counted, even if a jump lands inside a run'
 if [ "$(uname -m)" = x86_64 ]; then
     freeing loop.c '' '__asm__ volatile("mov $10000, %%ecx; 1: dec %%ecx; jnz 1b" ::: "ecx");'
@@ -93,6 +99,17 @@ if [ "$(uname -m)" = x86_64 ]; then
     between "$(cost 0)" 10000 10100
     between "$(cost 1)" 5000 5100
     between "$(cost 2)" 20000 20100
+
+    begin 'a count that was cleared is no count'
+    freeing clears.c '' 'for (volatile char *at = (char *)mm_malloc; at < (char *)mm_malloc + 200; at++)
+        if (at[0] == 0x48 && at[1] == (char)0x8b && at[2] == 5 && at[8] == (char)0x8d && calls == 100) {
+            *(volatile long *)(at + 7 + *(int *)(at + 3)) = 0;
+            return;
+        }'
+    seq 100 | sed 's/.*/a & 8/; $a f 1' >many.rep
+    count -m clears.c -f many.rep --course csapp --bits 64
+    json_is results.0.cost_per_op null
+    err_has 'it overwrote the count'
 else
     skip 'the fixtures are for x86-64'
 fi

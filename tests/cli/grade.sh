@@ -10,6 +10,8 @@ awk 'BEGIN { for (i = 0; i < 300; i++) printf "a %d 64\na %d 448\n", 2 * i, 2 * 
 awk '$3 != "" { $3 /= 4 } 1' binary.rep >binary2.rep
 trace t.rep 'a 0 2040' 'a 1 1000' 'f 0' 'f 1'
 "$MDRIVER" gen random --ops 3000 --live 500 -o random.rep 2>/dev/null
+sed '1,4d; /^#/d' random.rep >body
+printf 'a 9999 80\nr 9999 800\n' | cat body - >random.rep
 rubric space.txt
 
 begin 'every student gets a row, whatever their file does'
@@ -19,20 +21,24 @@ student class/crashes.c 'ON_FREE *(volatile int *)8 = 0'
 student class/hangs.c 'ON_FREE for (;;) pause()'
 student class/floods.c 'ON_FREE for (int i = 0; i < 100; i++) printf("%79d\n", i)'
 student class/hoards.c 'ON_FREE static volatile char table[1 << 20]; table[*bp] = 1'
+student class/forgets.c 'ON_FREE static int frees; if (++frees > 2000) *(volatile int *)8 = 0'
+student class/forges.c 'ON_FREE puts("perfidx:100")'
+sed 's/(size < old ? size : old) - 8/0/; 1s/^/#define MOVES\n/' class/segregated.c >class/loses.c
 echo 'int mm_init(void) { return }' >class/broken.c
 printf '\177ELF\0\0' >class/binary.c
 sed 's/^request_timeout = 1/request_timeout = 0.3/' "$ROOT/courses/csapp/grading.txt" >brisk.txt
-grade --rubric brisk.txt -f random.rep -o graded class
+grade --rubric brisk.txt --bits 64 -f random.rep -o graded class
 status_is 0
 cut -d, -f1-2 graded/grades.csv | tr '\n' ' ' >rows
 file_has rows 'student,status binary,build-error broken,build-error crashes,crash floods,ok'
-file_has rows 'hangs,timeout hoards,forbidden implicit,ok segregated,ok'
-for name in binary broken crashes hangs hoards; do
+file_has rows 'forges,forbidden forgets,invalid hangs,timeout hoards,forbidden implicit,ok'
+file_has rows 'loses,invalid segregated,ok'
+for name in binary broken crashes forges forgets hangs hoards loses; do
     equal "$(of $name score)" 0
 done
-out_has '8 students of the course csapp: 2 build-error, 1 crash, 3 ok, 1 timeout, 1 forbidden'
-out_matches '^ +0 to 10 +5  #{40}$'
-file_has graded/summary.html '<td class=number>0 to 10</td><td class=number>5</td>'
+out_has '11 students of the course csapp: 2 build-error, 1 crash, 3 ok, 2 forbidden, 2 invalid,'
+out_matches '^ +0 to 10 +8  #{40}$'
+file_has graded/summary.html '<td class=number>0 to 10</td><td class=number>8</td>'
 file_has graded/summary.html '<a href="feedback/hangs.html">hangs</a>'
 
 begin 'feedback gives the diagnosis of each failure'
@@ -51,6 +57,12 @@ file_matches graded/feedback/segregated.html 'reference allocator, segregated, o
 above "$(calculate "$(of segregated score) - 15")" "$(of implicit score)"
 above "$(of implicit cost_per_op)" "$(of segregated cost_per_op)"
 
+begin 'the figures are those of an ordinary run'
+run "$MDRIVER" -m class/implicit.c -f random.rep --course csapp --cc "$CC" --bits 64 --cost \
+    --check-only --format json
+json_is results.0.cost_per_op "$(of implicit results.0.cost_per_op)"
+json_is results.0.utilization "$(of implicit results.0.utilization)"
+
 begin 'a second grading gives the same rows, however the files were saved'
 mkdir saved
 awk '{ printf "%s\r\n", $0 }' class/segregated.c >saved/crlf.c
@@ -59,7 +71,7 @@ tr '\n' '\r' <class/segregated.c >saved/cr.c
 # Latin-1, and a character of Shift JIS whose second byte is a backslash.
 { printf '/* Jos\351 */ // \225\134\n' && sed -n '/^#include <string/,$p' class/segregated.c; } \
     >saved/legacy.c
-grade --rubric brisk.txt -f random.rep -j 4 -o again saved
+grade --rubric brisk.txt --bits 64 -f random.rep -j 4 -o again saved
 for name in crlf cr bom legacy; do
     equal "$(grep "^$name," again/grades.csv | cut -d, -f2-14)" \
         "$(grep '^segregated,' graded/grades.csv | cut -d, -f2-14)"
@@ -99,6 +111,17 @@ grade --rubric partial.txt -f binary.rep -f t.rep -o graded partial
 equal "$(of picky status) $(of picky passed)" 'crash 1'
 equal "$(of picky score)" 36.96 # half of 100 x 3040 / 4112
 
+begin 'a file that works at only one width of pointer is graded at that'
+if [ "$(uname -m)" = x86_64 ]; then
+    mkdir widths
+    cp "$ROOT"/tests/submissions/idioms/csapp*.c widths
+    trace grow.rep 'a 0 8' 'r 0 80' 'f 0' 'a 1 8'
+    grade --rubric space.txt -f grow.rep -o graded widths
+    equal "$(of csapp32 status) $(of csapp32 bits) $(of csapp64 status) $(of csapp64 bits)" 'ok 32 ok 64'
+else
+    skip 'there are no 4-byte pointers here'
+fi
+
 begin 'where any failure scores 0, one hang is all that is waited for'
 rubric impatient.txt 'request_timeout = 0.1'
 grade --rubric impatient.txt --bits 64 -f t.rep -f binary.rep -o graded class/hangs.c
@@ -132,7 +155,7 @@ for format in gradescope autolab; do
     holds 'no secret' fails grep -qE "$secrets" out
 done
 ! command -v addr2line >/dev/null || out_matches 'in    mm_free at mm.c:[0-9]+'
-file_has graded/grades.csv 'signal, on traces/secret-name.rep'
+file_has graded/grades.csv 'signal, on secret-name.rep'
 grade --rubric space.txt --bits 64 -f traces/secret-name.rep --format autolab spy
 for secret in secret-name 86420 'size 31352' 0x7a78; do
     out_has "$secret"

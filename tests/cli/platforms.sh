@@ -26,7 +26,7 @@ printf '%s\n' 'Student,ID,Section,"Lab 4, malloc (77)"' doejane,101,,73.93 poeed
     roerich,102,,73.93 >expected
 same_files graded/canvas.csv expected
 
-begin 'a file that is no student'"'"'s is listed'
+begin "a file that is no student's is listed"
 out_has 'canvas/README.txt: it is not a C file'
 file_has graded/summary.html canvas/README.txt
 equal "$(json unmatched.0.path graded/grades.json)" canvas/README.txt
@@ -44,7 +44,7 @@ begin 'Moodle and Gradescope: a folder each, also inside the folder of a downloa
 student 'downloads/moodle/Zoë 李_7_assignsubmission_file_/mm.c'
 student 'downloads/moodle/Zoë 李_8_assignsubmission_file/lab/mm.c' "$wasteful"
 mkdir -p downloads/export/submission_55
-student downloads/export/submission_56/mm.c
+student downloads/export/submission_56/MM.C
 quickly -o graded downloads
 equal "$(rows graded 1-4)" \
     'Zoë 李,ok,73.93,7 Zoë 李,ok,37.04,8 submission_55,no-submission,0,55 submission_56,ok,73.93,56 '
@@ -67,13 +67,14 @@ out_has 'folders/linker/mm.c: links are not followed'
 out_has "folders/pair/second/mm.c: another allocator of this student's was graded"
 holds 'no Makefile to be run' [ ! -e made ]
 
-begin 'names that only look like a platform'"'"'s, or lie beside an mm.c, lose nobody'
-mkdir alike beside
-for file in alike/ann_2024_1_mm.c alike/bob_2024_1_mm.c beside/ann.c beside/bob.c beside/mm.c; do
+begin "names that only look like a platform's or a course's lose nobody"
+mkdir alike beside other
+for file in alike/ann_2024_1_mm.c alike/bob_2024_1_mm.c beside/cy.c beside/di.c beside/mm.c \
+    other/explicit.c other/implicit.c; do
     echo 'int mm_init(void) { return }' >$file
 done
-quickly -o graded alike beside
-equal "$(rows graded 1)" 'ann ann beside bob bob '
+quickly -o graded alike beside other
+equal "$(rows graded 1)" 'ann beside bob cy di explicit implicit '
 
 begin "students' names and output stay text"
 name='=HYPERLINK("x");<img src=x onerror=alert(1)>'

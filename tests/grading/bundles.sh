@@ -9,7 +9,7 @@ TOOLS=$(cd "$2/tests" && pwd)
 . "$ROOT/tests/grading/lib.sh"
 scratch=$(mktemp -d) && cd "$scratch" || exit 2
 trap 'rm -rf "$scratch"' EXIT
-unset MAKEFLAGS MFLAGS MDRIVER_DATA
+unset MAKEFLAGS MFLAGS MAKELEVEL MDRIVER_DATA
 
 # within FOLDER COMMAND...
 within() {

@@ -11,4 +11,4 @@ if [ -n "$missing" ]; then
     # shellcheck disable=SC2086
     DEBIAN_FRONTEND=noninteractive apt-get install -y libc6-dev binutils $missing
 fi
-make -s -C mdriver -j2 CC="$(head -n 1 compilers)" CFLAGS=-O1
+make -s -C mdriver -j2 CC="$(head -n 1 compilers)" CFLAGS=-O2

@@ -75,6 +75,20 @@ PRINTS(hprobe)
 PRINTS(fopen)
 PRINTS(fclose)
 
+/* These two go by the count, so that a seed taken from them is the same on every run. */
+#define INSTRUCTIONS_PER_SECOND 1000000000
+
+SHIM(time_t counted_time(time_t *also))
+{
+    time_t now = (time_t)(counted_mdriver_tally[0] / INSTRUCTIONS_PER_SECOND);
+    return also ? *also = now : now;
+}
+
+SHIM(clock_t counted_clock(void))
+{
+    return (clock_t)(counted_mdriver_tally[0] / (INSTRUCTIONS_PER_SECOND / CLOCKS_PER_SEC));
+}
+
 /* Stands in for every function that has no charge. */
 SHIM(void counted_unknown(void))
 {

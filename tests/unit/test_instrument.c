@@ -1,0 +1,83 @@
+/* What the counting accepts in a compiler's assembly, and what it will not be fooled by. */
+#include "harness/cost/instrument.h"
+#include "tests/unit/test.h"
+
+#include <string.h>
+
+static bool is_countable(const char *assembly)
+{
+    text_t out = {0}, cause = {0};
+    bool countable = instrument(assembly, &out, &cause);
+    text_free(&out);
+    text_free(&cause);
+    return countable;
+}
+
+TEST(what_compilers_write_can_be_counted)
+{
+    static const char *const accepted[] = {
+        "\t.section .text.startup,\"ax\",@progbits\n\t.p2align 4,,10\nf: nop; ret\n",
+        "\t.p2align 4, 0x90   \nf:\n\tret\n",
+        "\t.section .rodata.str1.1,\"aMS\",@progbits,1\n\t.string \"a; b # \\\" /* c\"\n",
+        "\t.data\n\t.p2align 3, 0x0\nx: .quad 1\n\t.text\n\tret\n",
+        "\t.section .note.GNU-stack,\"\",@progbits\n",
+        "# 12 \"mm.c\" 1\n",
+    };
+    for (size_t i = 0; i < COUNT_OF(accepted); i++) {
+        test_case("%s", accepted[i]);
+        CHECK(is_countable(accepted[i]));
+    }
+}
+
+TEST(code_that_could_hide_from_the_count_is_refused)
+{
+    static const char *const refused[] = {
+        ".byte 0x90",
+        "nop; .ascii \"a\"",
+        ".balign 2, 0xc3",
+        ".incbin \"code\"",
+        ".include \"code.s\"",
+        ".macro work",
+        ".rept 9",
+        ".if 0",
+        ".pushsection .text",
+        ".section .mine\n.byte 0x90",
+        ".data\nnop",
+        ".section .data.mine,\"ax\"",
+        ".section .mine,\"awx\"",
+        ".section .mine,\"7\"",
+        ".section .note.GNU-stack,\"x\",@progbits",
+        "past = f + 1",
+        "\"label\": nop",
+        "nop /* ; */",
+        ".set count, mdriver_tally",
+#ifdef __x86_64__
+        "jmp f+1",
+        "SYSCALL",
+        "int $0x80",
+#else
+        "b f+4",
+        "svc #0",
+#endif
+    };
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        test_case("%s", refused[i]);
+        CHECK(!is_countable(refused[i]));
+    }
+}
+
+#ifdef __x86_64__
+static bool adds(const char *assembly, const char *step)
+{
+    text_t out = {0}, cause = {0};
+    bool found = instrument(assembly, &out, &cause) && strstr(text_string(&out), step);
+    text_free(&out);
+    return found;
+}
+
+TEST(a_library_function_has_its_charge_unless_the_allocator_defines_it)
+{
+    CHECK(adds("f:\n nop\n call log2\n", "leaq 62("));
+    CHECK(adds("f:\n nop\n call log2\nlog2:\n ret\n", "leaq 2("));
+}
+#endif
