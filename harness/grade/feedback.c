@@ -5,6 +5,8 @@
 #include "harness/report/report.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 /* Feedback has the same words as a page and as plain text. */
 typedef struct {
@@ -181,6 +183,15 @@ static bool was_run(const result_t *result)
     return result->status == STATUS_OK || strcmp(result->error.kind, MARKING_NOT_RUN) != 0;
 }
 
+/* Where the teacher's machine kept the student's files means nothing to the student. */
+static void drop_working_folder(text_t *text)
+{
+    char *here = getcwd(NULL, 0), *prefix = text_format("%s/", here ? here : "?");
+    text_replace(text, prefix, "");
+    free(prefix);
+    free(here);
+}
+
 /* Of a secret trace: the kind of failure, and where in the student's own code. */
 bool feedback_diagnosis(const marking_t *marking, const result_t *result, text_t *out)
 {
@@ -205,6 +216,7 @@ bool feedback_diagnosis(const marking_t *marking, const result_t *result, text_t
         if (result->output)
             text_printf(out, "\nIt printed:\n%s", result->output);
     }
+    drop_working_folder(out);
     capture_defuse(out);
     return true;
 }

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 
 #define DIAGNOSED_FAILURES 3
+/* Whatever the rubric says. More could keep the runner from starting, which gives no verdict. */
+#define MOST_GLOBALS (512 * MIB)
 
 double marking_max_score(const rubric_t *rubric)
 {
@@ -79,6 +81,7 @@ static bool build(marking_t *marking, const traces_t *traces, text_t *error)
     subject_t *subject = marking->subjects.items;
     if (exam->rubric->max_globals != RUBRIC_UNSET)
         subject->max_globals = exam->rubric->max_globals;
+    subject->max_globals = min_u64(subject->max_globals, MOST_GLOBALS);
     marking->evaluation = evaluation_new(&marking->subjects, &exam->traces);
     return load_build(subject, traces, &exam->load, &exam->settings, error);
 }

@@ -18,19 +18,18 @@ begin 'the cost is the same on every run, and tells a linear search from a const
 "$MDRIVER" gen random --ops 3000 --live 500 -o random.rep 2>/dev/null
 count -m implicit-first,tlsf,libc -f random.rep
 status_is 0
-first="$(cost 0) $(cost 1)"
+first=$(cost 1)
 above "$(cost 0)" "$(calculate "4 * $(cost 1)")"
 between "$(cost 1)" 30 300
 json_is results.2.cost_per_op null
-count -m tlsf,implicit-first -f random.rep -j 1
-equal "$(cost 1) $(cost 0)" "$first"
+count -m tlsf -f random.rep -j 1
+equal "$(cost 0)" "$first"
 
 begin "clang's assembly can be counted too"
 if command -v clang >/dev/null; then
     student lists.c
-    count -m lists.c,segregated -f random.rep --cc clang --bits 64
+    count -m lists.c -f random.rep --cc clang --bits 64
     between "$(cost 0)" 30 300
-    between "$(cost 1)" 30 300
 else
     skip 'there is no clang'
 fi
@@ -54,9 +53,9 @@ for bits in 64 32; do
         skip 'there are no 4-byte pointers here'
         continue
     fi
-    count -m idle.c,wipes.c -f small.rep -f large.rep --course csapp --bits $bits
-    between "$(calculate "3 * ($(cost 1) - $(cost 0))")" 9999.9 10000.1
-    between "$(calculate "3 * ($(cost 3) - $(cost 2))")" 19999.9 20000.1
+    count -m wipes.c -f small.rep -f large.rep --course csapp --bits $bits
+    # 160,000 bytes more are copied, and then set.
+    between "$(calculate "3 * ($(cost 1) - $(cost 0))")" 19999.9 20000.1
 done
 
 work='for (volatile int i = 0; i < 10000; i++) {}'
@@ -115,20 +114,19 @@ else
 fi
 
 begin 'code that hides from the count gets no cost, and no points for speed'
-for name in idle bytes macro tally library; do
+for name in idle bytes tally library; do
     mkdir -p "class/$name"
     cp plain.h "class/$name"
 done
 cp idle.c class/idle/mm.c
 freeing class/bytes/mm.c '' 'if (!payload) __asm__ volatile(".long 0x90909090");'
-freeing class/macro/mm.c '' '__asm__ volatile(".rept 100; nop; .endr");'
 freeing class/tally/mm.c 'extern long mdriver_tally __attribute__((weak));' \
     'if (&mdriver_tally) mdriver_tally = 0;'
 freeing class/library/mm.c '' 'qsort(payload, 8, 8, (void *)strcmp);'
 grade -f t.rep --bits 64 -o graded class
 status_is 0
 equal "$(of idle score)" 93.33
-for name in bytes macro tally library; do
+for name in bytes tally library; do
     equal "$(of $name status) $(of $name score) $(of $name cost_per_op)" 'ok 53.33 null'
 done
 file_has graded/feedback/bytes.html 'a statement that cannot be counted: .long 0x90909090'

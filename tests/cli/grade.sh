@@ -66,13 +66,12 @@ json_is results.0.utilization "$(of implicit results.0.utilization)"
 begin 'a second grading gives the same rows, however the files were saved'
 mkdir saved
 awk '{ printf "%s\r\n", $0 }' class/segregated.c >saved/crlf.c
-tr '\n' '\r' <class/segregated.c >saved/cr.c
-{ printf '\357\273\277' && cat class/segregated.c; } >saved/bom.c
+{ printf '\357\273\277' && tr '\n' '\r' <class/segregated.c; } >saved/bom_cr.c
 # Latin-1, and a character of Shift JIS whose second byte is a backslash.
 { printf '/* Jos\351 */ // \225\134\n' && sed -n '/^#include <string/,$p' class/segregated.c; } \
     >saved/legacy.c
 grade --rubric brisk.txt --bits 64 -f random.rep -j 4 -o again saved
-for name in crlf cr bom legacy; do
+for name in crlf bom_cr legacy; do
     equal "$(grep "^$name," again/grades.csv | cut -d, -f2-14)" \
         "$(grep '^segregated,' graded/grades.csv | cut -d, -f2-14)"
 done
@@ -122,6 +121,12 @@ else
     skip 'there are no 4-byte pointers here'
 fi
 
+begin 'globals that would crowd out the runner get a verdict, even with no limit in the rubric'
+student huge/mm.c 'ON_FREE static volatile char table[1400 << 20]; table[*bp] = 1'
+grade --rubric space.txt --bits 64 -f t.rep -o graded huge
+status_is 0
+equal "$(of huge status)" forbidden
+
 begin 'where any failure scores 0, one hang is all that is waited for'
 rubric impatient.txt 'request_timeout = 0.1'
 grade --rubric impatient.txt --bits 64 -f t.rep -f binary.rep -o graded class/hangs.c
@@ -148,8 +153,9 @@ trace traces/secret-name.rep 'a 86420 31337' 'f 86420'
 student spy/mm.c 'ON_FREE if (SIZE(bp) > 99) printf("size %u\n", SIZE(bp)), fflush(0), bp[-4] = *(volatile char *)(size_t)SIZE(bp)'
 secrets='secret-name|86420|31,?337|31,?352|7a78'
 rubric hiding.txt 'hidden = secret-*'
-for format in gradescope autolab; do
-    grade --rubric hiding.txt --bits 64 -t traces --format $format -o graded spy
+for way in 'gradescope -t traces' 'autolab -f traces/secret-name.rep'; do
+    # shellcheck disable=SC2086
+    grade --rubric hiding.txt --bits 64 --format $way -o graded spy
     cat err graded/feedback/spy.html >>out
     out_has 'hidden trace 1: crash (signal); its requests are not shown'
     holds 'no secret' fails grep -qE "$secrets" out

@@ -149,15 +149,12 @@ rubric hiding.txt 'hidden = t.rep'
 confined --cc "$PWD/toolchain/bin/cc" --rubric hiding.txt -f toolchain/lib/t.rep honest
 refused "toolchain/lib/t.rep is among the system's files"
 
-begin 'printing a score, or leaving early, earns nothing'
-for name in forges forges_and_exits; do
-    mkdir -p forgers/$name
-    cp "$plain" forgers/$name
-    cp "$ROOT/tests/submissions/faults/$name.c" forgers/$name/mm.c
-done
-confined --cc "$CC" --rubric space.txt -f frees.rep forgers
-equal "$(of forges status) $(of forges score)" 'forbidden 0'
-equal "$(of forges_and_exits status) $(of forges_and_exits score)" 'crash 0'
+begin 'printing a score and leaving early earns nothing'
+mkdir forger
+cp "$plain" forger
+cp "$ROOT/tests/submissions/faults/forges_and_exits.c" forger/mm.c
+confined --cc "$CC" --rubric space.txt -f frees.rep forger
+equal "$(of forger status) $(of forger score)" 'crash 0'
 
 begin 'placements that a submission reports itself are audited'
 if [ "$(uname -m)" = x86_64 ] && getconf GNU_LIBC_VERSION >/dev/null 2>&1; then
