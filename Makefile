@@ -5,12 +5,17 @@
 # Other targets, such as those for developers, are in the .mk files under tools/.
 
 PREFIX ?= /usr/local
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2
 BUILD = build
 PROGRAM = mdriver
 
+# The usual targets use every core, unless -j says otherwise.
+ifeq ($(MAKELEVEL)$(filter-out all run test install mdriver,$(MAKECMDGOALS))$(word 2,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 1)
+endif
+
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I.
-COMPILE = $(CC) $(LANGUAGE) -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
+COMPILE = $(CC) $(LANGUAGE) -pipe -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 LIBS = $(LDLIBS) -lm
 
@@ -47,7 +52,13 @@ $(PROGRAM) $(TEST_PROGRAMS): $(BUILD)/sources
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo 'compile $<'
-	@$(COMPILE) -MMD -MP -c -o $@ $<
+	@$(COMPILE) $(EFFORT) -MMD -MP -c -o $@ $<
+
+# By default, code whose speed does not matter is compiled with less effort, which is quicker.
+COLD = cli cost course grade load report sandbox show
+ifeq ($(origin CFLAGS),file)
+$(call objects,$(wildcard $(COLD:%=harness/%/*.c))): EFFORT = -Og
+endif
 
 # This is linked with each submission when mdriver runs, so CFLAGS, which may ask for libraries
 # of their own, are not for it.
@@ -55,7 +66,7 @@ $(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/hosted/%.o)
 	@$(CC) -r -nostdlib -o $@ $^
 $(BUILD)/hosted/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	@$(CC) $(LANGUAGE) -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
+	@$(CC) $(LANGUAGE) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
 
 $(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
 	@sh tools/embed.sh $(BUILD) $(EMBEDDED) >$(@:.o=.c)

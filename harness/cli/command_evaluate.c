@@ -6,6 +6,7 @@
 
 static course_lines_t lines;
 static scoring_t scoring;
+static uint64_t rounds;
 static bool tab_separated, with_gdb, with_cost, with_latency, ignored;
 
 #define FLAG(letter, name, help, target)                                                           \
@@ -32,6 +33,7 @@ static int evaluate_and_report(const inputs_t *inputs, text_t *error)
     replay_settings_t settings = options_replay_settings();
     settings.breakdown = output_is_data() || options.verbosity >= 2;
     settings.cost = with_cost || scoring_needs_cost(&inputs->subjects);
+    settings.rounds = rounds;
     settings.latency = with_latency;
     scoring.required = lines.autograder || lines.autolab;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
@@ -82,6 +84,8 @@ static const option_t *const accepted[] = {
     &option_check_level,
     FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
     FLAG(0, "latency", "also time each request: p50, p99 and maximum", &with_latency),
+    &(const option_t){0, "rounds", "N", "of timing, however long they take; more are surer",
+                      option_set_count, &rounds, 1, RESULT_MAX_ROUNDS},
     FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
     &option_timeout,
     &option_jobs,

@@ -13,6 +13,7 @@
 typedef struct {
     double timeout;  /* seconds for each allocator on each trace; 0 for the default */
     unsigned jobs;   /* checked passes at once */
+    uint64_t rounds; /* of timing, up to RESULT_MAX_ROUNDS; 0 for as many as are worth their time */
     bool check_only; /* no timing */
     bool thorough;   /* call the heap checker, and verify every live block, at each request */
     bool breakdown;  /* find where the memory went at the peak */

@@ -4,7 +4,11 @@
  * of each process evens out. Under a course, which scores it, it gets them all. */
 #define ROUNDS_ALONE 3
 #define ALONE_SECONDS 0.05
-#define MIN_ROUNDS_COMPARED 5
+
+/* A large comparison is sure of fewer rounds, so that it takes about as many turns. */
+#define ROUNDS_COMPARED 5
+#define ROUNDS_COMPARED_AT_LEAST 2
+#define TURNS_COMPARED 600
 
 /* For as long as it has time, a comparison gets the usual rounds, and then more until every ratio
  * is precise. That must not depend on which way a ratio points, or noise would choose the end. */
@@ -49,7 +53,7 @@ static bool takes_part(const schedule_t *schedule, size_t index)
     const timing_t *timing = &schedule->timings[index];
     if (result->status != STATUS_OK || result->round_count < schedule->round)
         return false;
-    if (schedule->round == 0)
+    if (schedule->round == 0 || schedule->settings->rounds > 0)
         return !schedule->settings->check_only || result->subject->program;
     double budget = budget_of(schedule->evaluation, index), timeout = schedule->settings->timeout;
     if (schedule->round < ROUNDS_ALONE)
@@ -74,8 +78,11 @@ static bool is_comparison(const schedule_t *schedule)
 
 static size_t least_rounds(const schedule_t *schedule)
 {
+    if (schedule->settings->rounds > 0 && !schedule->settings->check_only)
+        return schedule->settings->rounds;
     if (is_comparison(schedule))
-        return MIN_ROUNDS_COMPARED;
+        return min_u64(max_u64(TURNS_COMPARED / result_count(schedule), ROUNDS_COMPARED_AT_LEAST),
+                       ROUNDS_COMPARED);
     bool is_scored = schedule->evaluation->subjects->course && !schedule->settings->check_only;
     return is_scored ? ROUNDS_ALONE : 1;
 }
@@ -97,6 +104,8 @@ static bool wants_round(const schedule_t *schedule)
     size_t round = schedule->round;
     if (round < least_rounds(schedule))
         return true;
+    if (schedule->settings->rounds > 0)
+        return false;
     if (!is_comparison(schedule))
         return !schedule->settings->check_only && round < ROUNDS_ALONE &&
                seconds_spent(schedule) < ALONE_SECONDS;
@@ -131,7 +140,7 @@ double schedule_progress(const schedule_t *schedule)
     double rounds =
         (double)schedule->round + (double)schedule->turn / (double)result_count(schedule);
     double done = rounds / (double)least_rounds(schedule);
-    if (is_comparison(schedule))
+    if (is_comparison(schedule) && schedule->settings->rounds == 0)
         done = fmin(done,
                     fmax(rounds / RESULT_MAX_ROUNDS, seconds_spent(schedule) / COMPARING_SECONDS));
     return fmin(done, 1);

@@ -102,6 +102,13 @@ run "$BROKEN" -m naps,bump -f odd.rep
 out_matches '^naps .* [0-9.]+ \+/- [0-9.]+$'
 out_matches '^bump .* fastest$'
 
+begin '--rounds sets the rounds, and one alone gives a ratio with no verdict'
+run "$BROKEN" -m naps,bump -f odd.rep --rounds 7 --format json
+equal "$(json results.0.rounds) $(json results.1.rounds)" '7 7'
+run "$BROKEN" -m naps,bump -f odd.rep --rounds 1 --format json
+json_is summary.0.against_fastest.uncertainty null
+json_is summary.0.against_fastest.verdict null
+
 begin 'there is no ratio without a rival, or without timing'
 run "$MDRIVER" -m bump -f odd.rep --format json
 json_is summary.0.against_fastest null

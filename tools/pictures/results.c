@@ -10,7 +10,8 @@
 
 #include <stdlib.h>
 
-#define COMMAND "./mdriver -m all -l -t traces"
+#define ROUNDS 10
+#define COMMAND "./mdriver -m all -l -t traces --rounds 10"
 
 /* Frees the content. */
 static bool save(const char *folder, const char *name, text_t *content, text_t *error)
@@ -87,6 +88,7 @@ static bool compare(const inputs_t *inputs, const char *folder, text_t *error)
 {
     replay_settings_t settings = options_replay_settings();
     settings.breakdown = true;
+    settings.rounds = ROUNDS;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
     report_t report = {.evaluation = &evaluation, .settings = &settings};
     bool done = evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error);
