@@ -21,9 +21,13 @@ LIBS = $(LDLIBS) -lm
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c))
-# Allocators register themselves, so objects are linked directly: an archive would drop them.
-OBJECTS := $(call objects,$(SOURCES)) $(BUILD)/embedded.o
 RUNNER_SOURCES := memlib.c $(sort $(wildcard harness/runner/*.c harness/runner/hosted/*.c))
+# The default CFLAGS allow two savings of time: the runner is compiled once for both its uses, and
+# the folders whose speed does not matter are not optimized.
+COLD = cli cost course grade load report sandbox show stress
+REUSED := $(if $(filter file,$(origin CFLAGS)),$(filter $(RUNNER_SOURCES),$(SOURCES)))
+# Allocators register themselves, so objects are linked directly: an archive would drop them.
+OBJECTS := $(call objects,$(filter-out $(REUSED),$(SOURCES)) $(REUSED:%=hosted/%)) $(BUILD)/embedded.o
 EMBEDDED := $(sort Makefile LICENSE tools/embed.sh $(wildcard mdriver.c memlib*.[ch] courses/*/* allocators/*.[ch] \
     allocators/*/*.h harness/*/*.[ch] harness/*/*/*)) $(BUILD)/runner.o
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
@@ -49,15 +53,14 @@ $(PROGRAM) $(TEST_PROGRAMS): $(BUILD)/sources
 	@echo 'link    $@'
 	@$(LINK) -o $@ $(filter %.o,$^) $(LIBS)
 
+begin = echo 'compile $<' && { [ -d $(@D) ] || mkdir -p $(@D); }
 $(BUILD)/%.o: %.c $(BUILD)/flags
-	@mkdir -p $(@D)
-	@echo 'compile $<'
-	@$(COMPILE) $(EFFORT) -MMD -MP -c -o $@ $<
+	@$(begin) && $(COMPILE) $(TUNING) -MMD -MP -c -o $@ $<
 
-# By default, code whose speed does not matter is compiled with less effort, which is quicker.
-COLD = cli cost course grade load report sandbox show
+# Or a design's speed would depend on the size of whatever is linked before it.
+$(BUILD)/allocators/%.o: TUNING = -falign-functions=64
 ifeq ($(origin CFLAGS),file)
-$(call objects,$(wildcard $(COLD:%=harness/%/*.c))): EFFORT = -Og
+$(call objects,$(wildcard $(COLD:%=harness/%/*.c))): TUNING = -O0
 endif
 
 # This is linked with each submission when mdriver runs, so CFLAGS, which may ask for libraries
@@ -65,8 +68,7 @@ endif
 $(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/hosted/%.o)
 	@$(CC) -r -nostdlib -o $@ $^
 $(BUILD)/hosted/%.o: %.c $(BUILD)/flags
-	@mkdir -p $(@D)
-	@$(CC) $(LANGUAGE) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
+	@$(begin) && $(CC) $(LANGUAGE) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
 
 $(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
 	@sh tools/embed.sh $(BUILD) $(EMBEDDED) >$(@:.o=.c)

@@ -5,10 +5,10 @@
 #define ROUNDS_ALONE 3
 #define ALONE_SECONDS 0.05
 
-/* A large comparison is sure of fewer rounds, so that it takes about as many turns. */
+/* A large comparison has fewer rounds, and brief ones: its summary still rests on many. */
 #define ROUNDS_COMPARED 5
-#define ROUNDS_COMPARED_AT_LEAST 2
-#define TURNS_COMPARED 600
+#define ROUNDS_COMPARED_AT_LARGE 3
+#define LARGE_RESULT_COUNT 200
 
 /* For as long as it has time, a comparison gets the usual rounds, and then more until every ratio
  * is precise. That must not depend on which way a ratio points, or noise would choose the end. */
@@ -21,8 +21,8 @@
 /* Seconds for all rounds of one result. A close race is worth more, since it can be decided. */
 #define BUDGET_ALONE 1.5
 #define BUDGET_CONTENDER 6.0
-#define BUDGET_OUTSIDER 0.25
-#define BUDGET_OF_ALL_OUTSIDERS 60.0 /* in a small comparison, each can have more */
+#define BUDGET_OUTSIDER 0.1
+#define BUDGET_OF_ALL_OUTSIDERS 30.0 /* in a small comparison, each can have more */
 #define CONTENDER_RATIO 2.0
 
 static size_t result_count(const schedule_t *schedule)
@@ -56,7 +56,7 @@ static bool takes_part(const schedule_t *schedule, size_t index)
     if (schedule->round == 0 || schedule->settings->rounds > 0)
         return !schedule->settings->check_only || result->subject->program;
     double budget = budget_of(schedule->evaluation, index), timeout = schedule->settings->timeout;
-    if (schedule->round < ROUNDS_ALONE)
+    if (schedule->round == 1) /* it takes two to give an uncertainty */
         budget = fmax(budget, BUDGET_ALONE);
     return timing->spent + timing->last <= (timeout > 0 ? fmin(budget, timeout / 2) : budget);
 }
@@ -76,13 +76,18 @@ static bool is_comparison(const schedule_t *schedule)
     return schedule->evaluation->subject_count > 1 && !schedule->settings->check_only;
 }
 
+static bool is_large(const schedule_t *schedule)
+{
+    return is_comparison(schedule) && schedule->settings->rounds == 0 &&
+           result_count(schedule) >= LARGE_RESULT_COUNT;
+}
+
 static size_t least_rounds(const schedule_t *schedule)
 {
     if (schedule->settings->rounds > 0 && !schedule->settings->check_only)
         return schedule->settings->rounds;
     if (is_comparison(schedule))
-        return min_u64(max_u64(TURNS_COMPARED / result_count(schedule), ROUNDS_COMPARED_AT_LEAST),
-                       ROUNDS_COMPARED);
+        return is_large(schedule) ? ROUNDS_COMPARED_AT_LARGE : ROUNDS_COMPARED;
     bool is_scored = schedule->evaluation->subjects->course && !schedule->settings->check_only;
     return is_scored ? ROUNDS_ALONE : 1;
 }
@@ -130,6 +135,7 @@ bool schedule_next(schedule_t *schedule, size_t *index)
             subject = subjects - 1 - subject;
         schedule->turn++;
         *index = subject * schedule->evaluation->trace_count + trace;
+        schedule->timings[*index].brief = is_large(schedule);
         if (takes_part(schedule, *index))
             return true;
     }

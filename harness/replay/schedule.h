@@ -6,7 +6,7 @@
 
 typedef struct {
     evaluation_t *evaluation;
-    const timing_t *timings; /* by result */
+    timing_t *timings; /* by result */
     const replay_settings_t *settings;
     size_t round, turn; /* turns are by trace, and within a trace by allocator */
 } schedule_t;

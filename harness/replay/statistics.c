@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Where code happens to lie in memory is worth this much, and no repeat of one build shows it. */
+/* Rounds can agree more closely than two runs would, so no less than this is claimed. */
 #define LEAST_UNCERTAINTY 0.01
 
 static int compare_doubles(const void *a, const void *b)

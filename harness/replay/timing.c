@@ -5,11 +5,13 @@
 #include <stdlib.h>
 
 #define ROUND_SECONDS 0.003 /* of samples */
-#define BUDGET_SECONDS 1.5  /* for passes made to see a fault again, or for latencies */
+#define BRIEF_ROUND_SECONDS 0.001
+#define BUDGET_SECONDS 1.5 /* for passes made to see a fault again, or for latencies */
 #define SLOW_CHECK_SECONDS 0.5
-#define SLOW_PASS_SECONDS 0.02
+#define SLOW_PASS_SECONDS 0.005
+#define CHECK_SECONDS_A_REQUEST 0.5e-6 /* more than the checks themselves take */
 #define MAX_PREFAULT GIB
-#define PREFAULT_BYTES_PER_SECOND 1e9
+#define PREFAULT_BYTES_PER_SECOND 0.5e9
 #define SECONDS_TO_TIME_A_REQUEST 2e-6 /* where reading the clock is a system call */
 
 timing_t timing_new(const replay_t *checked)
@@ -31,10 +33,11 @@ static bool is_slow(const timing_t *timing, const result_t *result)
 {
     if (subject_is_foreign(result->subject) || timing->heap_size > MAX_PREFAULT)
         return false;
-    if (result->round_count == 0)
-        return timing->checked_seconds > SLOW_CHECK_SECONDS;
-    return result->seconds >
-           fmax(SLOW_PASS_SECONDS, (double)timing->heap_size / PREFAULT_BYTES_PER_SECOND);
+    double bar = fmax(SLOW_PASS_SECONDS, (double)timing->heap_size / PREFAULT_BYTES_PER_SECOND);
+    if (result->round_count > 0)
+        return result->seconds > bar;
+    double checks = CHECK_SECONDS_A_REQUEST * (double)result->trace->requests.count;
+    return timing->checked_seconds > fmin(SLOW_CHECK_SECONDS, 4 * bar + checks);
 }
 
 static void prepare(replay_t *replay, const timing_t *timing, const result_t *result, bool latency,
@@ -49,7 +52,7 @@ static void prepare(replay_t *replay, const timing_t *timing, const result_t *re
         .digest = timing->digest,
         /* The second pass shows what init forgets. */
         .min_passes = result->subject->program && result->round_count == 0 ? 2 : 1,
-        .target = ROUND_SECONDS,
+        .target = timing->brief ? BRIEF_ROUND_SECONDS : ROUND_SECONDS,
         .budget = limits->total > 0 ? fmin(limits->total / 2, BUDGET_SECONDS) : BUDGET_SECONDS,
         .slow = is_slow(timing, result),
         .scrub = timing->scrub,

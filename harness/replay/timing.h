@@ -11,6 +11,7 @@ typedef struct {
     uint64_t heap_size, digest; /* of the checked pass */
     double checked_seconds;
     bool scrub;         /* the allocator needs a zeroed heap for each pass */
+    bool brief;         /* its rounds are to be short */
     double spent, last; /* seconds: in all rounds, and in the last */
     LIST_OF(double) samples;
 } timing_t;
