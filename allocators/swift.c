@@ -14,7 +14,7 @@
  */
 #define LIST_COUNT 73 /* by kind: a class, or HUGE */
 #define SEARCH_REACH 2
-#define FINE_GROWTH 64
+#define FINE_GROWTH 32
 #define COARSE_GROWTH 16
 
 #include "allocators/headerless/runs.h"
@@ -22,7 +22,7 @@
 /* Between two sweeps, at least this share of the heap is handed out in new runs. */
 #define SWEEP_SHARE 4
 /* And this many bytes for each block that the last sweep visited in vain. */
-#define SWEEP_TOLL 64
+#define SWEEP_TOLL 256
 
 static size_t alignment_mask;
 static size_t taken_since_sweep;
@@ -160,6 +160,7 @@ static void *swift_malloc(size_t size)
     if (!block)
         return refill(kind);
     heap.lists[kind] = block->next;
+    __builtin_prefetch(block->next); /* the next malloc of this class reads it */
     return block;
 }
 

@@ -50,6 +50,11 @@ $(tail -n 12 out err 2>/dev/null | cut -c 1-700 | sed 's/^/    /')
 "
 }
 
+# Whether mdriver was built for glibc, which need not be the system's C library.
+runs_on_glibc() {
+    "$MDRIVER" -m bump -c "$ROOT/traces/learn/1-reuse.rep" --format json | grep -q '"libc": "glibc'
+}
+
 fails() { ! "$@"; }
 status_is() { holds "status $1, not $status" [ "$status" -eq "$1" ]; }
 equal() { holds "'$2', not '$1'" [ "$1" = "$2" ]; }

@@ -23,7 +23,7 @@ test-bundles: $(PROGRAM) $(BUILD)/tests/json-get
 	@sh tests/grading/bundles.sh $(PROGRAM) $(BUILD)
 
 bench-cost: $(PROGRAM)
-	@sh tools/bench-cost.sh ./$(PROGRAM) $(BENCH_COST_OPTIONS)
+	@sh tools/bench/cost.sh ./$(PROGRAM) $(BENCH_COST_OPTIONS)
 
 bench-class bench-load: bench-%: $(PROGRAM)
-	@sh tools/bench-class.sh $* ./$(PROGRAM) $(call quoted,$(COURSE_TRACES)/csapp)
+	@sh tools/bench/class.sh $* ./$(PROGRAM) $(call quoted,$(COURSE_TRACES)/csapp)

@@ -81,7 +81,7 @@ if can_preload; then
 fi
 
 begin "a library that passes the calls on to glibc's malloc is refused"
-if ! grep -q libc.so.6 "$MDRIVER"; then
+if ! runs_on_glibc; then
     skip 'it takes glibc'
 elif can_preload; then
     library libforwards.so -DFORWARDS

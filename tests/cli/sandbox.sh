@@ -157,7 +157,7 @@ confined --cc "$CC" --rubric space.txt -f frees.rep forger
 equal "$(of forger status) $(of forger score)" 'crash 0'
 
 begin 'placements that a submission reports itself are audited'
-if [ "$(uname -m)" = x86_64 ] && getconf GNU_LIBC_VERSION >/dev/null 2>&1; then
+if [ "$(uname -m)" = x86_64 ] && runs_on_glibc; then
     # reporter NAME STRIDE HEAP
     reporter() {
         mkdir -p "reporters/$1"

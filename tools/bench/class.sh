@@ -4,7 +4,7 @@
 #   class   300 students, two at a time, in under 5 minutes
 #   load    60 students, idle and then beside two busy loops a core: the same grades.csv
 #
-# usage: tools/bench-class.sh class|load MDRIVER TRACES
+# usage: tools/bench/class.sh class|load MDRIVER TRACES
 set -eu
 export LC_ALL=C
 
@@ -13,10 +13,10 @@ refuse() {
     exit 2
 }
 
-[ $# -eq 3 ] || refuse 'usage: tools/bench-class.sh class|load MDRIVER TRACES'
+[ $# -eq 3 ] || refuse 'usage: tools/bench/class.sh class|load MDRIVER TRACES'
 mode=$1 mdriver=$2 traces=$3
 [ -d "$traces" ] || refuse "there is no folder $traces; COURSE_TRACES must hold one named csapp"
-allocator=$(dirname "$0")/../tests/submissions/class/lists.c
+allocator=$(dirname "$0")/../../tests/submissions/class/lists.c
 scratch=$(mktemp -d)
 loops=''
 # shellcheck disable=SC2086

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Ranks the built-in allocators by their counted cost and by their time, and prints how well the two
 # agree (Spearman's rho). It fails if the target is missed. The options choose the traces.
-# usage: tools/bench-cost.sh MDRIVER [OPTION...]
+# usage: tools/bench/cost.sh MDRIVER [OPTION...]
 set -eu
 export LC_ALL=C
 mdriver=$1
