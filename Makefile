@@ -10,7 +10,7 @@ BUILD = build
 PROGRAM = mdriver
 
 # The usual targets use every core, unless -j says otherwise.
-ifeq ($(MAKELEVEL)$(filter-out all run test install mdriver,$(MAKECMDGOALS))$(word 2,$(MAKECMDGOALS)),0)
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS))$(filter-out all run test install mdriver,$(MAKECMDGOALS))$(word 2,$(MAKECMDGOALS)),0)
 MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 1)
 endif
 
