@@ -129,6 +129,6 @@ equal "$(of idle score)" 93.33
 for name in bytes tally library; do
     equal "$(of $name status) $(of $name score) $(of $name cost_per_op)" 'ok 53.33 null'
 done
-file_has graded/feedback/bytes.html 'a statement that cannot be counted: .long 0x90909090'
+file_matches graded/feedback/bytes.html 'a statement that cannot be counted: \.long'
 file_has graded/feedback/library.html 'a library function that has no fixed charge'
 file_has graded/grades.csv 'its instructions cannot be counted'

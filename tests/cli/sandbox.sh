@@ -137,7 +137,8 @@ guard 'empty a file' ok
 guard 'remove a file' forbidden 'a forbidden system call\): unlink'
 guard "change a file's mode" forbidden 'a forbidden system call'
 guard 'use the network' forbidden ': socket'
-guard 'start a process' forbidden ': (clone|fork)'
+# musl's fork blocks the signal that would tell which call it was.
+guard 'start a process' forbidden "$(runs_on_glibc && echo ': (clone|fork)' || echo SIGSYS)"
 guard 'signal a process' forbidden ': kill'
 guard 'signal the grader' forbidden ': getppid'
 guard 'exhaust memory' out-of-memory 'more than the 32.* of memory that grading allows'
