@@ -68,7 +68,7 @@ static bool choose_traces(const subjects_t *subjects, traces_t *traces, bool nam
 {
     size_t heaps = 0;
     for (size_t s = 0; s < subjects->count; s++)
-        heaps += !(subjects->items[s].allocator && subjects->items[s].allocator->foreign_heap);
+        heaps += !subject_is_foreign(&subjects->items[s]);
     if (!kind->has_panels || heaps * traces->count <= GALLERY_MOST_PANELS)
         return true;
     if (named || heaps > GALLERY_MOST_PANELS)

@@ -213,13 +213,9 @@ static uint64_t requests_logged(const replay_t *replay)
 static bool needs_audit(const replay_t *replay)
 {
     const job_t *job = &replay->job;
-    const placements_t *placements = &replay->placements;
-    if (job->mode != JOB_TIME || replay->fault.kind != FAULT_NONE)
-        return true;
-    if (job->foreign_heap)
-        return !ledger_foreign_is_sound(job, placements->addresses);
-    return placements->heap_size < job->timing.heap_size ||
-           ledger_digest(placements->addresses, job->placement_count) != job->timing.digest;
+    return job->mode != JOB_TIME || replay->fault.kind != FAULT_NONE ||
+           !ledger_is_plainly_valid(job, &replay->placements, job->timing.digest,
+                                    job->timing.heap_size);
 }
 
 /* A misplaced block in the log comes before whatever else went wrong, and may be its cause. */

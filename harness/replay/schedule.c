@@ -30,8 +30,9 @@ static size_t result_count(const schedule_t *schedule)
     return schedule->evaluation->subject_count * schedule->evaluation->trace_count;
 }
 
-static double budget_of(const evaluation_t *evaluation, size_t index)
+static double budget_of(const schedule_t *schedule, size_t index)
 {
+    const evaluation_t *evaluation = schedule->evaluation;
     const result_t *result = &evaluation->results[index];
     double best_rival = INFINITY;
     for (size_t s = 0; s < evaluation->subject_count; s++) {
@@ -39,11 +40,9 @@ static double budget_of(const evaluation_t *evaluation, size_t index)
         if (rival != result)
             best_rival = fmin(best_rival, rival->seconds);
     }
+    double share = BUDGET_OF_ALL_OUTSIDERS / (double)result_count(schedule);
     if (result->seconds > CONTENDER_RATIO * best_rival)
-        return fmin(fmax(BUDGET_OF_ALL_OUTSIDERS /
-                             (double)(evaluation->subject_count * evaluation->trace_count),
-                         BUDGET_OUTSIDER),
-                    BUDGET_ALONE);
+        return fmin(fmax(share, BUDGET_OUTSIDER), BUDGET_ALONE);
     return CONTENDER_RATIO * result->seconds < best_rival ? BUDGET_ALONE : BUDGET_CONTENDER;
 }
 
@@ -55,7 +54,7 @@ static bool takes_part(const schedule_t *schedule, size_t index)
         return false;
     if (schedule->round == 0 || schedule->settings->rounds > 0)
         return !schedule->settings->check_only || result->subject->program;
-    double budget = budget_of(schedule->evaluation, index), timeout = schedule->settings->timeout;
+    double budget = budget_of(schedule, index), timeout = schedule->settings->timeout;
     if (schedule->round == 1) /* it takes two to give an uncertainty */
         budget = fmax(budget, BUDGET_ALONE);
     return timing->spent + timing->last <= (timeout > 0 ? fmin(budget, timeout / 2) : budget);
@@ -84,12 +83,13 @@ static bool is_large(const schedule_t *schedule)
 
 static size_t least_rounds(const schedule_t *schedule)
 {
-    if (schedule->settings->rounds > 0 && !schedule->settings->check_only)
+    if (schedule->settings->check_only)
+        return 1;
+    if (schedule->settings->rounds > 0)
         return schedule->settings->rounds;
     if (is_comparison(schedule))
         return is_large(schedule) ? ROUNDS_COMPARED_AT_LARGE : ROUNDS_COMPARED;
-    bool is_scored = schedule->evaluation->subjects->course && !schedule->settings->check_only;
-    return is_scored ? ROUNDS_ALONE : 1;
+    return schedule->evaluation->subjects->course ? ROUNDS_ALONE : 1;
 }
 
 static bool is_precise(evaluation_t *evaluation)
@@ -109,11 +109,10 @@ static bool wants_round(const schedule_t *schedule)
     size_t round = schedule->round;
     if (round < least_rounds(schedule))
         return true;
-    if (schedule->settings->rounds > 0)
+    if (schedule->settings->check_only || schedule->settings->rounds > 0)
         return false;
     if (!is_comparison(schedule))
-        return !schedule->settings->check_only && round < ROUNDS_ALONE &&
-               seconds_spent(schedule) < ALONE_SECONDS;
+        return round < ROUNDS_ALONE && seconds_spent(schedule) < ALONE_SECONDS;
     if (round == RESULT_MAX_ROUNDS || seconds_spent(schedule) >= COMPARING_SECONDS)
         return false;
     return round < USUAL_ROUNDS_COMPARED || !is_precise(schedule->evaluation);

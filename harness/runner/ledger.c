@@ -162,7 +162,7 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
     return true;
 }
 
-bool ledger_foreign_is_sound(const job_t *job, const uint64_t *addresses)
+static bool foreign_is_sound(const job_t *job, const uint64_t *addresses)
 {
     /* No branch follows the trace, which would also teach the predictor. */
     uint64_t wrong = 0;
@@ -174,6 +174,15 @@ bool ledger_foreign_is_sound(const job_t *job, const uint64_t *addresses)
         placed += places;
     }
     return wrong == 0;
+}
+
+bool ledger_is_plainly_valid(const job_t *job, const placements_t *placements, uint64_t digest,
+                             uint64_t heap_size)
+{
+    if (job->foreign_heap)
+        return foreign_is_sound(job, placements->addresses);
+    return placements->heap_size >= heap_size &&
+           ledger_digest(placements->addresses, job->placement_count) == digest;
 }
 
 uint64_t ledger_digest(const uint64_t *addresses, uint64_t count)

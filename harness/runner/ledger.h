@@ -47,9 +47,11 @@ uint64_t placements_heap_size(const placements_t *placements, uint64_t placement
 bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t requests,
                   fault_t *fault);
 
-/* The verdict of an audit on a whole pass over a foreign heap, with no ledger. It is about as light
- * as a digest, so that a peer finds the caches as a built-in would. */
-bool ledger_foreign_is_sound(const job_t *job, const uint64_t *addresses);
+/* Whether a whole pass needs no audit: it repeats one of this digest, which was valid in a heap of
+ * this size. On a foreign heap the rules themselves are checked, about as lightly, so that a peer
+ * finds the caches as a built-in would. */
+bool ledger_is_plainly_valid(const job_t *job, const placements_t *placements, uint64_t digest,
+                             uint64_t heap_size);
 
 /* Tells one pass's addresses from another's. */
 uint64_t ledger_digest(const uint64_t *addresses, uint64_t count);

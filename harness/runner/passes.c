@@ -77,12 +77,9 @@ void passes_run(passes_t *passes, uint64_t count, server_t *server)
 static bool needs_audit(passes_t *passes, const placements_t *placements)
 {
     const job_t *job = passes->runner->job;
-    if (job->foreign_heap)
-        return !ledger_foreign_is_sound(job, placements->addresses);
-    uint64_t digest = ledger_digest(placements->addresses, job->placement_count);
-    if (digest == passes->digest && placements->heap_size >= passes->digest_heap_size)
+    if (ledger_is_plainly_valid(job, placements, passes->digest, passes->digest_heap_size))
         return false;
-    passes->digest = digest;
+    passes->digest = ledger_digest(placements->addresses, job->placement_count);
     passes->digest_heap_size = placements->heap_size;
     return true;
 }

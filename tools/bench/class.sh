@@ -5,19 +5,13 @@
 #   load    60 students, idle and then beside two busy loops a core: the same grades.csv
 #
 # usage: tools/bench/class.sh class|load MDRIVER TRACES
-set -eu
-export LC_ALL=C
-
-refuse() {
-    echo "bench-class: $1" >&2
-    exit 2
-}
+# shellcheck source=tools/bench/lib.sh
+. "$(dirname "$0")/lib.sh"
 
 [ $# -eq 3 ] || refuse 'usage: tools/bench/class.sh class|load MDRIVER TRACES'
 mode=$1 mdriver=$2 traces=$3
 [ -d "$traces" ] || refuse "there is no folder $traces; COURSE_TRACES must hold one named csapp"
 allocator=$(dirname "$0")/../../tests/submissions/class/lists.c
-scratch=$(mktemp -d)
 loops=''
 # shellcheck disable=SC2086
 trap '[ -z "$loops" ] || kill $loops; rm -rf "$scratch"' EXIT

@@ -1,10 +1,15 @@
 # shellcheck shell=sh
-# For the benchmarks that time whole commands.
+# For the benchmarks that are scripts.
 set -eu
 export LC_ALL=C
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 missed=0
+
+refuse() {
+    echo "bench-$(basename "$0" .sh): $1" >&2
+    exit 2
+}
 
 # milliseconds TRIES COMMAND...: the wall time of the median try.
 milliseconds() {

@@ -2,13 +2,8 @@
 # Prints each target of tight and swift beside its figure, and fails if one is missed.
 # TRACES holds the courses' traces in two folders, cmu and csapp. PEER is mimalloc's library.
 # usage: tools/bench/records.sh MDRIVER TRACES PEER
-set -eu
-export LC_ALL=C
-
-refuse() {
-    echo "bench-records: $1" >&2
-    exit 2
-}
+# shellcheck source=tools/bench/lib.sh
+. "$(dirname "$0")/lib.sh"
 
 [ $# -eq 3 ] || refuse 'usage: tools/bench/records.sh MDRIVER TRACES PEER'
 mdriver=$1 traces=$2 peer=$3
@@ -17,7 +12,6 @@ for course in cmu csapp; do
     [ -d "$traces/$course" ] ||
         refuse "there is no folder $traces/$course"
 done
-missed=0
 
 # Runs mdriver, and keeps the summary: a line of JSON for each allocator, in the order given.
 measure() {
@@ -69,4 +63,4 @@ done
 measure -m tight --align 8 --check-only "$@"
 echo "The $# default CS:APP traces, at alignment 8"
 report 'tight, utilization' "$(field 1 utilization)" 0.01 95 %
-exit "$missed"
+finish
