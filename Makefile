@@ -39,7 +39,7 @@ TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)
 
 all: $(PROGRAM)
 
-run: $(PROGRAM)
+run: all
 	./$(PROGRAM) -m all -l
 
 test: $(PROGRAM) $(TEST_PROGRAMS)
