@@ -20,7 +20,7 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 LIBS = $(LDLIBS) -lm
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
-SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c))
+SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c allocators/*/*.c))
 RUNNER_SOURCES := memlib.c $(sort $(wildcard harness/runner/*.c harness/runner/hosted/*.c))
 # The default CFLAGS allow two savings of time: the runner is compiled once for both its uses, and
 # the folders whose speed does not matter are not optimized.
@@ -29,7 +29,7 @@ REUSED := $(if $(filter file,$(origin CFLAGS)),$(filter $(RUNNER_SOURCES),$(SOUR
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
 OBJECTS := $(call objects,$(filter-out $(REUSED),$(SOURCES)) $(REUSED:%=hosted/%)) $(BUILD)/embedded.o
 EMBEDDED := $(sort Makefile LICENSE tools/embed.sh $(wildcard mdriver.c memlib*.[ch] courses/*/* allocators/*.[ch] \
-    allocators/*/*.h harness/*/*.[ch] harness/*/*/*)) $(BUILD)/runner.o
+    allocators/*/*.[ch] harness/*/*.[ch] harness/*/*/*)) $(BUILD)/runner.o
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
 BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
 TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)

@@ -86,9 +86,15 @@ typedef struct {
 
     /* Takes its memory from the system and not from memlib, so it has no utilization. */
     bool foreign_heap;
+
+    /* Marks the form of a design that takes keys, where the plain form of the same name takes
+     * none. It is not listed by itself. */
+    bool variant;
 } allocator_t;
 
-void allocator_register(const allocator_t *allocator);
+/* `source` is the file that defines it, which --cost compiles again. */
+void allocator_register_source(const allocator_t *allocator, const char *source);
+#define allocator_register(allocator) allocator_register_source(allocator, __FILE__)
 
 /* Makes the `const allocator_t` called `variable` a built-in, with no list to edit. */
 #define ALLOCATOR_REGISTER(variable)                                                               \

@@ -9,7 +9,8 @@
 static const allocator_key_t *keys_of(size_t design)
 {
     static const allocator_key_t none = {0};
-    return builtin_at(design)->keys ? builtin_at(design)->keys : &none;
+    const allocator_key_t *keys = builtin_keyed(builtin_at(design))->keys;
+    return keys ? keys : &none;
 }
 
 /* Designs that share a key have a copy each. */

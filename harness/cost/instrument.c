@@ -75,7 +75,7 @@ unsigned instrument_flat_charge(const char *function)
         {2, " mem_heap_lo mem_heap_hi mem_heapsize mem_pagesize mm_heap_lo mm_heap_hi mm_heapsize "
             "mm_pagesize align is_aligned mdriver_breakpoint __errno_location abs labs llabs ffs "
             "ffsl ffsll getpagesize stdin stdout stderr verbose _GLOBAL_OFFSET_TABLE_ "
-            "allocator_register "},
+            "allocator_register_source "},
         {12, " mem_sbrk mm_sbrk mem_read mem_write mem_init mem_deinit mem_reset_brk __popcountdi2 "
              "__popcountsi2 __udivti3 __umodti3 __divti3 __modti3 __clrsbdi2 sysconf floor ceil "
              "round floorf ceilf roundf trunc rint fabs fmax fmin sqrt sqrtf free "},

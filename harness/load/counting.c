@@ -3,6 +3,7 @@
 #include "harness/load/build.h"
 
 #include "harness/base/scratch.h"
+#include "harness/load/builtin.h"
 
 #include <stdlib.h>
 
@@ -37,28 +38,38 @@ static bool stage_embedded(const embedded_t *file, text_t *error)
     return staged;
 }
 
+/* Code that several designs share lies in the folders under allocators/. */
+static bool is_shared_code(const embedded_t *file)
+{
+    return is_allocator_source(file) && text_ends_with(file->path, ".c") &&
+           strchr(file->path, '/') != strrchr(file->path, '/');
+}
+
+static bool compile_embedded(attempt_t *attempt, const embedded_t *file)
+{
+    char *name = flattened(file->path);
+    bool compiled = stage_embedded(file, attempt->error) && attempt_compile(attempt, name);
+    free(name);
+    return compiled;
+}
+
 static program_t *build_builtin(attempt_t *attempt)
 {
-    char *quoted = text_format("\"%s\"", attempt->subject->allocator->name), *main_file = NULL;
-    bool staged = scratch_open(attempt->error);
-    for (const embedded_t *file = embedded_files; staged && file->path; file++) {
-        if (!is_allocator_source(file))
-            continue;
-        bool is_main =
-            !main_file && text_ends_with(file->path, ".c") && strstr(file->bytes, quoted);
-        if (is_main)
-            main_file = flattened(file->path);
-        if (is_main || text_ends_with(file->path, ".h"))
-            staged = stage_embedded(file, attempt->error);
+    const embedded_t *main_file = embedded_find(builtin_source(attempt->subject->allocator));
+    if (!main_file) {
+        text_add(&attempt->complaint, "mdriver does not carry its source");
+        return NULL;
     }
     conf_split(&attempt->defines, "-O2 -std=c11 -D_GNU_SOURCE");
-    if (!main_file)
-        text_add(&attempt->complaint, "mdriver does not carry its source");
-    program_t *program =
-        staged && main_file && attempt_compile(attempt, main_file) ? link_program(attempt) : NULL;
+    bool ready = scratch_open(attempt->error);
+    for (const embedded_t *file = embedded_files; ready && file->path; file++)
+        if (is_allocator_source(file) && text_ends_with(file->path, ".h"))
+            ready = stage_embedded(file, attempt->error);
+    for (const embedded_t *file = embedded_files; ready && file->path; file++)
+        if (file == main_file || is_shared_code(file))
+            ready = compile_embedded(attempt, file);
+    program_t *program = ready ? link_program(attempt) : NULL;
     attempt_finish(attempt);
-    free(main_file);
-    free(quoted);
     return program;
 }
 

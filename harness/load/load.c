@@ -144,6 +144,20 @@ static const course_t *common_course(const subjects_t *subjects)
     return course;
 }
 
+/* A variant tests its policies as it runs, which takes time. So that a key shows its own effect
+ * and not that, a design runs as its variant whenever a keyed form of it is in the run. */
+static void match_keyed_forms(subjects_t *subjects, subject_t *subject)
+{
+    const allocator_t *variant = builtin_keyed(subject->allocator);
+    for (size_t i = 0; i < subjects->count && subject->allocator != variant; i++) {
+        if (subjects->items[i].allocator == variant) {
+            subject->allocator = variant;
+            strings_add(&subject->notes, "it runs the same code as its keyed form, so that their "
+                                         "speeds compare; by itself it is somewhat faster");
+        }
+    }
+}
+
 bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_settings_t *settings,
                    text_t *error)
 {
@@ -157,6 +171,7 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_sett
             continue;
         subject->course = settings->course ? settings->course : common_course(subjects);
         load_rules(subject, settings);
+        match_keyed_forms(subjects, subject);
         if (!subject->library && !keys_configure(subject->allocator, subject->name,
                                                  subject->alignment, &subject->config, error))
             return false;

@@ -115,8 +115,9 @@ __attribute__((noinline)) void hosted_fail(fault_kind_t kind, const char *symbol
 static const allocator_t *registered[16];
 static size_t registered_count;
 
-SHIM(void shim_allocator_register(const allocator_t *allocator))
+SHIM(void shim_allocator_register_source(const allocator_t *allocator, const char *source))
 {
+    (void)source;
     if (registered_count < COUNT_OF(registered))
         registered[registered_count++] = allocator;
 }
