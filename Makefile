@@ -20,16 +20,18 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 LIBS = $(LDLIBS) -lm
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
-SOURCES := memlib.c $(sort $(wildcard harness/*/*.c allocators/*.c allocators/*/*.c))
-RUNNER_SOURCES := memlib.c $(sort $(wildcard harness/runner/*.c harness/runner/hosted/*.c))
+HARNESS := $(sort $(wildcard harness/*/*.c harness/*/*/*.c))
+SOURCES := memlib.c $(filter-out harness/runner/submission/%,$(HARNESS)) \
+    $(sort $(wildcard allocators/*.c allocators/*/*.c))
+RUNNER_SOURCES := memlib.c $(filter harness/runner/%,$(HARNESS))
 # The default CFLAGS allow two savings of time: the runner is compiled once for both its uses, and
 # the folders whose speed does not matter are not optimized.
-COLD = cli cost course grade load report sandbox show stress
+COLD = cli grade subject subject/build evaluate/explain evaluate/stress output output/heap
 REUSED := $(if $(filter file,$(origin CFLAGS)),$(filter $(RUNNER_SOURCES),$(SOURCES)))
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
-OBJECTS := $(call objects,$(filter-out $(REUSED),$(SOURCES)) $(REUSED:%=hosted/%)) $(BUILD)/embedded.o
+OBJECTS := $(call objects,$(filter-out $(REUSED),$(SOURCES)) $(REUSED:%=runner/%)) $(BUILD)/embedded.o
 EMBEDDED := $(sort Makefile LICENSE tools/embed.sh $(wildcard mdriver.c memlib*.[ch] courses/*/* allocators/*.[ch] \
-    allocators/*/*.[ch] harness/*/*.[ch] harness/*/*/*)) $(BUILD)/runner.o
+    allocators/*/*.[ch] harness/*/*.[ch] harness/*/*/*.[ch] harness/*/assets/* harness/*/*/assets/*)) $(BUILD)/runner.o
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
 BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
 TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)
@@ -65,9 +67,9 @@ endif
 
 # This is linked with each submission when mdriver runs, so CFLAGS, which may ask for libraries
 # of their own, are not for it.
-$(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/hosted/%.o)
+$(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/runner/%.o)
 	@$(CC) -r -nostdlib -o $@ $^
-$(BUILD)/hosted/%.o: %.c $(BUILD)/flags
+$(BUILD)/runner/%.o: %.c $(BUILD)/flags
 	@$(begin) && $(CC) $(LANGUAGE) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
 
 $(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
@@ -101,4 +103,4 @@ clean:
 	rm -rf $(BUILD) $(PROGRAM)
 
 -include $(sort $(wildcard tools/*.mk tools/*/*.mk))
--include $(wildcard $(addprefix $(BUILD)/,*.d */*.d */*/*.d hosted/*/*/*.d hosted/*/*/*/*.d))
+-include $(wildcard $(addprefix $(BUILD)/,*.d */*.d */*/*.d */*/*/*.d */*/*/*/*.d))

@@ -8,6 +8,7 @@
 
 /* Where the heap starts. Some submissions have this address written into them. */
 #define MEMLIB_DEFAULT_BASE ((uintptr_t)0x800000000)
+#define MEMLIB_DEFAULT_LIMIT ((uint64_t)4 << 30)
 #define MEMLIB_MAX_LIMIT ((uint64_t)1 << 44)
 /* The heap starts at a multiple of this, so aligned requests land alike in every run. */
 #define MEMLIB_BASE_ALIGNMENT ((uint64_t)1 << 30)

@@ -1,6 +1,6 @@
 # Targets for developers. They need tools that users do not; .ci/run installs those.
 #
-# make lint       formatting, clang-tidy, shellcheck, and strict warnings from gcc and clang
+# make lint       formatting, layers, clang-tidy, shellcheck, and strict warnings from gcc and clang
 # make format     reformat the C
 # make sanitize   the tests, under AddressSanitizer and UndefinedBehaviorSanitizer
 # make fuzz       the trace reader under libFuzzer, for FUZZ_SECONDS
@@ -18,12 +18,15 @@ SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh tools/*/*.sh tr
 STRICT = -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
          -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual
 
-.PHONY: lint lint-format lint-scripts format sanitize fuzz bench traces
+.PHONY: lint lint-format lint-layers lint-scripts format sanitize fuzz bench traces
 
-lint: lint-format lint-scripts $(patsubst %.c,$(BUILD)/lint/%.ok,$(SOUND_C))
+lint: lint-format lint-layers lint-scripts $(patsubst %.c,$(BUILD)/lint/%.ok,$(SOUND_C))
 
 lint-format:
 	@clang-format --dry-run --Werror $(ALL_C)
+
+lint-layers:
+	@sh tools/check-layers.sh
 
 lint-scripts:
 	@shellcheck -x $(SCRIPTS)

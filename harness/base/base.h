@@ -2,6 +2,7 @@
 #ifndef MDRIVER_BASE_H
 #define MDRIVER_BASE_H
 
+#include <signal.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -17,6 +18,9 @@
 #define GIB ((uint64_t)1 << 30)
 
 enum { EXIT_ALL_OK = 0, EXIT_ALLOCATOR_FAILED = 1, EXIT_BAD_INPUT = 2 };
+
+/* Asks a child that is out of time to say where it is, just before it is killed. */
+#define SIGNAL_TIME_IS_UP SIGXCPU
 
 static inline uint64_t min_u64(uint64_t a, uint64_t b)
 {

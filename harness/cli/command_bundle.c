@@ -4,7 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/cli/grading.h"
 #include "harness/grade/archive.h"
-#include "harness/load/builtin.h"
+#include "harness/subject/builtin.h"
 
 #include <stdlib.h>
 
@@ -51,12 +51,13 @@ static bool add_course(archive_t *archive, const course_t *course, text_t *comma
 }
 
 /* Each keeps its name, which the rubric may hide it by. A namesake goes a folder down. */
-static bool add_traces(archive_t *archive, const exam_t *exam, text_t *command, text_t *error)
+static bool add_traces(archive_t *archive, const assignment_t *assignment, text_t *command,
+                       text_t *error)
 {
     strings_t taken = {0};
     bool added = true;
-    for (size_t t = 0; added && t < exam->listed; t++) {
-        const char *origin = exam->origins.items[t], *name = paths_base_name(origin);
+    for (size_t t = 0; added && t < assignment->listed; t++) {
+        const char *origin = assignment->origins.items[t], *name = paths_base_name(origin);
         char *path = strings_have(&taken, name) ? text_format("traces/%zu/%s", t, name)
                                                 : text_format("traces/%s", name);
         strings_add(&taken, name);
@@ -68,29 +69,29 @@ static bool add_traces(archive_t *archive, const exam_t *exam, text_t *command, 
     return added;
 }
 
-static void add_rules(text_t *command, const exam_t *exam)
+static void add_rules(text_t *command, const assignment_t *assignment)
 {
     subject_t like = {.source = (char[]){""}};
-    load_settings_t load = exam->load;
+    load_settings_t load = assignment->load;
     load.course = NULL;
     load_rules(&like, &load);
     text_printf(command, "%s%s%s%s", like.options, load.quiet_checker ? " -q" : "",
-                exam->settings.thorough ? " -D" : "",
+                assignment->settings.thorough ? " -D" : "",
                 grading_options.weak_sandbox ? " --allow-weak-sandbox" : "");
     if (options.timeout > 0)
         text_printf(command, " -s %f", options.timeout);
     free(like.options);
 }
 
-static bool add_common(archive_t *archive, const exam_t *exam, text_t *error)
+static bool add_common(archive_t *archive, const assignment_t *assignment, text_t *error)
 {
-    const char *reference = exam->rubric->reference;
+    const char *reference = assignment->rubric->reference;
     if (reference && !builtin_find(reference))
         return FAIL(error, "a bundle's reference must be a built-in allocator, not %s", reference);
-    for (size_t i = 0; i < exam->rubric->hidden.count; i++)
-        if (strchr(exam->rubric->hidden.items[i], '/'))
+    for (size_t i = 0; i < assignment->rubric->hidden.count; i++)
+        if (strchr(assignment->rubric->hidden.items[i], '/'))
             return FAIL(error, "in a bundle traces lose their folders, so hide \"%s\" by file name",
-                        exam->rubric->hidden.items[i]);
+                        assignment->rubric->hidden.items[i]);
     for (const embedded_t *file = embedded_files; file->path; file++)
         if (!text_ends_with(file->path, ".o"))
             archive_add(archive, "mdriver/", file->path, file->bytes, file->size, false);
@@ -99,26 +100,26 @@ static bool add_common(archive_t *archive, const exam_t *exam, text_t *error)
         &command,
         "#!/bin/sh\n# Grades with this bundle's course, rubric and traces. Run it in this folder.\n"
         "exec mdriver/mdriver grade --rubric rubric.txt");
-    add_rules(&command, exam);
-    if (exam->rubric->path)
-        add_file(archive, "", "rubric.txt", exam->rubric->path, error);
+    add_rules(&command, assignment);
+    if (assignment->rubric->path)
+        add_file(archive, "", "rubric.txt", assignment->rubric->path, error);
     else
-        add_embedded(archive, exam->rubric_name, "rubric.txt", false);
-    bool added = error->length == 0 && add_course(archive, exam->course, &command, error) &&
-                 add_traces(archive, exam, &command, error);
+        add_embedded(archive, assignment->rubric_name, "rubric.txt", false);
+    bool added = error->length == 0 && add_course(archive, assignment->course, &command, error) &&
+                 add_traces(archive, assignment, &command, error);
     text_add(&command, " \\\n    \"$@\"\n");
     archive_add(archive, "", "grade.sh", command.bytes, command.length, true);
     text_free(&command);
     return added;
 }
 
-static bool write_gradescope(archive_t *archive, const exam_t *exam, text_t *error)
+static bool write_gradescope(archive_t *archive, const assignment_t *assignment, text_t *error)
 {
     /* The image needs the course's first compiler, and gcc for 32-bit code. */
-    const strings_t *compilers = &exam->course->compilers;
-    const char *first = exam->load.compiler    ? exam->load.compiler
-                        : compilers->count > 0 ? compilers->items[0]
-                                               : "gcc";
+    const strings_t *compilers = &assignment->course->compilers;
+    const char *first = assignment->load.compiler ? assignment->load.compiler
+                        : compilers->count > 0    ? compilers->items[0]
+                                                  : "gcc";
     const char *needed = strcmp(first, "clang") == 0 ? "gcc\nclang\n" : "gcc\n";
     archive_add(archive, "", "compilers", needed, strlen(needed), false);
     add_embedded(archive, ASSETS "setup.sh", "setup.sh", true);
@@ -134,10 +135,10 @@ static bool write_gradescope(archive_t *archive, const exam_t *exam, text_t *err
     return written;
 }
 
-static bool write_autolab(archive_t *archive, const exam_t *exam, text_t *error)
+static bool write_autolab(archive_t *archive, const assignment_t *assignment, text_t *error)
 {
     /* It is built for each submission, so in haste, unless a built-in is to be timed. */
-    const char *cflags = exam->rubric->speed == SPEED_RATIO ? "-O2\n" : "-O0\n";
+    const char *cflags = assignment->rubric->speed == SPEED_RATIO ? "-O2\n" : "-O0\n";
     archive_add(archive, "", "cflags", cflags, strlen(cflags), false);
     const embedded_t *makefile = embedded_find(ASSETS "autograde-Makefile");
     text_t tar = {0}, rules = {0};
@@ -169,15 +170,16 @@ static int run(const strings_t *arguments, text_t *error)
         options.course = "csapp";
         command_note("bundling for the course csapp; --course names another");
     }
-    exam_t exam = {0};
+    assignment_t assignment = {0};
     rubric_t rubric = {0};
     archive_t archive = {0};
-    bool written = inputs_find_course(error) && grading_set_exam(&exam, &rubric, error) &&
-                   add_common(&archive, &exam, error) &&
-                   (gradescope ? write_gradescope(&archive, &exam, error)
-                               : write_autolab(&archive, &exam, error));
+    bool written = inputs_find_course(error) &&
+                   grading_set_assignment(&assignment, &rubric, error) &&
+                   add_common(&archive, &assignment, error) &&
+                   (gradescope ? write_gradescope(&archive, &assignment, error)
+                               : write_autolab(&archive, &assignment, error));
     archive_free(&archive);
-    exam_free(&exam);
+    assignment_free(&assignment);
     rubric_free(&rubric);
     return written ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }

@@ -2,8 +2,8 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/options.h"
-#include "harness/convert/source.h"
-#include "harness/convert/target.h"
+#include "harness/trace/convert/source.h"
+#include "harness/trace/convert/target.h"
 #include "harness/trace/write.h"
 
 #include <string.h>

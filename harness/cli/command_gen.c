@@ -1,7 +1,7 @@
 /* mdriver gen */
 #include "harness/base/outfile.h"
 #include "harness/cli/options.h"
-#include "harness/gen/gen.h"
+#include "harness/trace/gen/gen.h"
 
 static recipe_t recipe = {.ops = 10000, .live = 1000};
 

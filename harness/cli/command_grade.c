@@ -4,7 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/cli/grading.h"
 #include "harness/cli/output.h"
-#include "harness/grade/session.h"
+#include "harness/grade/class.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 static unsigned export, gradebook;
-static const char *assignment = "Malloc Lab";
+static const char *column = "Malloc Lab";
 
 /* The option's value names the two choices, as in "canvas|autolab"; they are stored as 1 and 2. */
 static bool set_choice(const option_t *option, const char *value, text_t *expected)
@@ -80,15 +80,16 @@ static bool keep_private(const sandbox_t *sandbox, const char *path, text_t *err
                 path);
 }
 
-static bool set_sandbox(exam_t *exam, const strings_t *paths, const char *folder, text_t *error)
+static bool set_sandbox(assignment_t *assignment, const strings_t *paths, const char *folder,
+                        text_t *error)
 {
     strings_t compilers = {0};
     conf_split(&compilers, options.load.compiler ? options.load.compiler : "cc");
-    strings_add_all(&compilers, &exam->course->compilers);
-    sandbox_t *sandbox = &exam->sandbox;
+    strings_add_all(&compilers, &assignment->course->compilers);
+    sandbox_t *sandbox = &assignment->sandbox;
     *sandbox = sandbox_probe(&compilers);
     strings_free(&compilers);
-    sandbox->memory = exam_memory(exam);
+    sandbox->memory = assignment_memory(assignment);
     if ((!sandbox->landlock || !sandbox->seccomp) && !grading_options.weak_sandbox)
         return FAIL(error,
                     "this kernel does not offer %s%s%s. Nobody was graded; --allow-weak-sandbox "
@@ -103,8 +104,8 @@ static bool set_sandbox(exam_t *exam, const strings_t *paths, const char *folder
     bool safe = keep_private(sandbox, folder, error);
     for (size_t i = 0; safe && i < paths->count; i++)
         safe = keep_private(sandbox, paths->items[i], error);
-    for (size_t t = 0; safe && t < exam->listed; t++)
-        safe = !exam->secret[t] || keep_private(sandbox, exam->origins.items[t], error);
+    for (size_t t = 0; safe && t < assignment->listed; t++)
+        safe = !assignment->secret[t] || keep_private(sandbox, assignment->origins.items[t], error);
     return safe;
 }
 
@@ -135,88 +136,89 @@ static char *make_folder(text_t *error)
     return real;
 }
 
-static void note_gradebooks(const session_t *session)
+static void note_gradebooks(const class_t *class)
 {
-    for (size_t i = 0; gradebook && i < session->roster->students.count; i++)
-        if (!session_is_importable(session, i))
+    for (size_t i = 0; gradebook && i < class->roster->students.count; i++)
+        if (!class_is_importable(class, i))
             command_note("%s is not in the gradebook's file: the name gives no id on that platform",
-                         session->roster->students.items[i].name);
+                         class->roster->students.items[i].name);
     for (gradebook_t other = GRADEBOOK_CANVAS; other <= GRADEBOOK_AUTOLAB; other++) {
-        char *path = paths_join(session->folder, session_gradebook_name(other));
+        char *path = paths_join(class->folder, class_gradebook_name(other));
         if (other != gradebook && paths_is_regular(path))
             command_note("%s is from an earlier run, and may be out of date; --gradebook renews it",
-                         session_gradebook_name(other));
+                         class_gradebook_name(other));
         free(path);
     }
 }
 
-static void add_conclusion(text_t *out, const session_t *session)
+static void add_conclusion(text_t *out, const class_t *class)
 {
     text_t words = {0};
-    session_overview(session, &words);
-    if (session->resumed > 0)
-        text_printf(&words, "\n%zu had not changed, and kept their grades.", session->resumed);
+    class_overview(class, &words);
+    if (class->resumed > 0)
+        text_printf(&words, "\n%zu had not changed, and kept their grades.", class->resumed);
     text_printf(&words, "\nWrote grades.csv, grades.json, summary.html%s%s and feedback/ in %s\n",
-                gradebook ? ", " : "", gradebook ? session_gradebook_name(session->gradebook) : "",
+                gradebook ? ", " : "", gradebook ? class_gradebook_name(class->gradebook) : "",
                 options.output);
     escape_lines(out, text_string(&words));
     text_free(&words);
 }
 
-static bool conclude(const session_t *session, text_t *error)
+static bool conclude(const class_t *class, text_t *error)
 {
     text_t out = {0};
-    for (size_t i = 0; i < session->troubles.count; i++)
-        text_printf(error, "%s%s", i ? "\n" : "", session->troubles.items[i]);
-    char *path = record_path(session->folder, "records", session->roster->students.items, ".out");
+    for (size_t i = 0; i < class->troubles.count; i++)
+        text_printf(error, "%s%s", i ? "\n" : "", class->troubles.items[i]);
+    char *path = saved_grade_path(class->folder, "records", class->roster->students.items, ".out");
     if (!export)
-        add_conclusion(&out, session);
+        add_conclusion(&out, class);
     else if (error->length == 0)
         paths_read_file(path, 64 * MIB, &out, error);
     free(path);
-    note_gradebooks(session);
+    note_gradebooks(class);
     bool written = outfile_write(NULL, &out, error);
     text_free(&out);
     return written && error->length == 0;
 }
 
-static bool grade(session_t *session, const strings_t *paths, text_t *error)
+static bool grade(class_t *class, const strings_t *paths, text_t *error)
 {
-    exam_t *exam = session->exam;
-    exam->export = (export_t) export;
-    session->folder = make_folder(error);
-    if (!session->folder || !set_sandbox(exam, paths, session->folder, error))
+    assignment_t *assignment = class->assignment;
+    assignment->export = (export_t) export;
+    class->folder = make_folder(error);
+    if (!class->folder || !set_sandbox(assignment, paths, class->folder, error))
         return false;
-    session->jobs = options_replay_settings().jobs;
-    if (!exam->settings.check_only && session->jobs > 1 && session->roster->students.count > 1) {
+    class->jobs = options_replay_settings().jobs;
+    if (!assignment->settings.check_only && class->jobs > 1 && class->roster->students.count > 1) {
         command_note("this rubric goes by the clock, so students are graded one at a time");
-        session->jobs = 1;
+        class->jobs = 1;
     }
-    exam_take_fingerprint(exam);
+    assignment_take_fingerprint(assignment);
     seal_descriptors();
-    bool ran = session_run(session, error);
+    bool ran = class_run(class, error);
     output_end_progress();
-    return ran && conclude(session, error);
+    return ran && conclude(class, error);
 }
 
 static int run(const strings_t *paths, text_t *error)
 {
     roster_t roster = {0};
-    exam_t exam = {0};
+    assignment_t assignment = {0};
     rubric_t rubric = {0};
-    session_t session = {.exam = &exam,
-                         .roster = &roster,
-                         .gradebook = (gradebook_t)gradebook,
-                         .assignment = assignment,
-                         .progress = show_progress};
+    class_t class = {.assignment = &assignment,
+                     .roster = &roster,
+                     .gradebook = (gradebook_t)gradebook,
+                     .column = column,
+                     .progress = show_progress};
     bool graded = (options.output || export ||
                    FAIL(error, "grade needs a folder for its results, as in -o graded")) &&
-                  read_roster(&roster, paths, error) && grading_set_exam(&exam, &rubric, error) &&
-                  grade(&session, paths, error);
-    if (session.folder && !options.output)
-        paths_remove_tree(session.folder);
-    session_free(&session);
-    exam_free(&exam);
+                  read_roster(&roster, paths, error) &&
+                  grading_set_assignment(&assignment, &rubric, error) &&
+                  grade(&class, paths, error);
+    if (class.folder && !options.output)
+        paths_remove_tree(class.folder);
+    class_free(&class);
+    assignment_free(&assignment);
     rubric_free(&rubric);
     roster_free(&roster);
     return graded ? EXIT_ALL_OK : EXIT_BAD_INPUT;
@@ -231,7 +233,7 @@ static const option_t own_options[] = {
     {0, "gradebook", "canvas|autolab", "also write a CSV to import there", set_choice, &gradebook,
      0, 0},
     {0, "assignment", "NAME", "its column in Canvas; by default Malloc Lab", option_set_string,
-     &assignment, 0, 0},
+     &column, 0, 0},
     {0, "format", "gradescope|autolab", "print one submission's result so", set_choice, &export, 0,
      0},
 };

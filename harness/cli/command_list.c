@@ -1,7 +1,7 @@
 /* mdriver list */
 #include "harness/cli/output.h"
-#include "harness/load/builtin.h"
-#include "harness/load/keys.h"
+#include "harness/subject/builtin.h"
+#include "harness/subject/keys.h"
 
 #include <limits.h>
 #include <string.h>

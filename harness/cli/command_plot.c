@@ -3,9 +3,9 @@
 #include "harness/base/paths.h"
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/plot/gallery.h"
-#include "harness/plot/gnuplot.h"
-#include "harness/plot/svg.h"
+#include "harness/output/chart/chart_data.h"
+#include "harness/output/chart/gnuplot.h"
+#include "harness/output/chart/svg.h"
 
 #include <stdlib.h>
 #include <string.h>

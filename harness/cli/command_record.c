@@ -2,9 +2,9 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/output.h"
-#include "harness/record/library.h"
-#include "harness/record/program.h"
-#include "harness/record/summary.h"
+#include "harness/trace/recorder/library.h"
+#include "harness/trace/recorder/program.h"
+#include "harness/trace/recorder/summary.h"
 
 #include <stdlib.h>
 

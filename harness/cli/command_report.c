@@ -1,7 +1,7 @@
 /* mdriver report: the comparison, the charts and a heap explorer, in one HTML file. */
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/html/comparison.h"
+#include "harness/output/html/comparison.h"
 
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 /* mdriver show */
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/show/show.h"
+#include "harness/output/heap/show.h"
 
 static uint64_t line;
 

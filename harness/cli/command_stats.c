@@ -1,7 +1,7 @@
 /* mdriver stats */
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/report/trace_facts.h"
+#include "harness/output/trace_facts.h"
 
 #include <stdlib.h>
 

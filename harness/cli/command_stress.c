@@ -3,7 +3,7 @@
 #include "harness/base/units.h"
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/stress/stress.h"
+#include "harness/evaluate/stress/stress.h"
 
 #include <stdlib.h>
 #include <unistd.h>

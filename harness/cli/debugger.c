@@ -1,10 +1,10 @@
 #include "harness/cli/debugger.h"
 
 #include "harness/base/paths.h"
+#include "harness/base/process/tool.h"
 #include "harness/base/scratch.h"
 #include "harness/cli/output.h"
-#include "harness/replay/locate.h"
-#include "harness/replay/tool.h"
+#include "harness/evaluate/explain/locate.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -52,7 +52,7 @@ static bool is_wanted(const rubric_t *rubric, const traces_t *traces, const char
 {
     bool wanted = false;
     for (size_t i = 0; i < rubric->hidden.count; i++)
-        wanted = wanted || exam_pattern_hides(rubric->hidden.items[i], path);
+        wanted = wanted || assignment_pattern_hides(rubric->hidden.items[i], path);
     for (size_t t = 0; wanted && t < traces->count; t++)
         wanted = !paths_are_same_file(traces->items[t].name, path);
     return wanted;
@@ -81,30 +81,31 @@ static bool add_hidden_traces(traces_t *traces, const rubric_t *rubric, text_t *
     return added;
 }
 
-bool grading_set_exam(exam_t *exam, rubric_t *rubric, text_t *error)
+bool grading_set_assignment(assignment_t *assignment, rubric_t *rubric, text_t *error)
 {
-    *exam = (exam_t){.course = options.load.course,
-                     .rubric = rubric,
-                     .load = options.load,
-                     .settings = options_replay_settings()};
-    if (!read_rubric(rubric, &exam->rubric_name, error))
+    *assignment = (assignment_t){.course = options.load.course,
+                                 .rubric = rubric,
+                                 .load = options.load,
+                                 .settings = options_replay_settings()};
+    if (!read_rubric(rubric, &assignment->rubric_name, error))
         return false;
-    exam->settings.jobs = 1;
-    exam->settings.check_only = rubric->speed == SPEED_COST || rubric->speed_points <= 0;
-    exam->settings.timeout = options.timeout > 0 ? options.timeout : rubric->timeout;
-    if (exam->settings.timeout <= 0 && exam_calls_checker(exam))
-        exam->settings.timeout = SECONDS_WITH_CHECKER;
-    exam->settings.stall = rubric->request_timeout;
+    assignment->settings.jobs = 1;
+    assignment->settings.check_only = rubric->speed == SPEED_COST || rubric->speed_points <= 0;
+    assignment->settings.timeout = options.timeout > 0 ? options.timeout : rubric->timeout;
+    if (assignment->settings.timeout <= 0 && assignment_calls_checker(assignment))
+        assignment->settings.timeout = SECONDS_WITH_CHECKER;
+    assignment->settings.stall = rubric->request_timeout;
 
     inputs_t inputs = {0};
-    subject_t rules = {.course = exam->course};
-    load_rules(&rules, &exam->load);
+    subject_t rules = {.course = assignment->course};
+    load_rules(&rules, &assignment->load);
     LIST_PUSH(inputs.subjects, rules);
     const char *output = options.output;
     options.output = NULL; /* here it is not a file of results */
     bool set = inputs_load_traces(&inputs, &(strings_t){0}, error) &&
                add_hidden_traces(&inputs.traces, rubric, error) &&
-               inputs_fit_traces(&inputs, error) && exam_set_traces(exam, &inputs.traces, error);
+               inputs_fit_traces(&inputs, error) &&
+               assignment_set_traces(assignment, &inputs.traces, error);
     if (set && inputs.shipped)
         command_note("the traces are mdriver's own; -t names the course's");
     options.output = output;

@@ -3,7 +3,7 @@
 #define MDRIVER_GRADING_H
 
 #include "harness/cli/inputs.h"
-#include "harness/grade/exam.h"
+#include "harness/grade/assignment.h"
 
 typedef struct {
     const char *rubric; /* as given, or NULL */
@@ -19,6 +19,6 @@ extern const option_t option_rubric, option_weak_sandbox;
         &option_thorough, &option_timeout, &option_weak_sandbox
 
 /* Reads the rubric and the traces, for options.load.course. The caller frees both either way. */
-bool grading_set_exam(exam_t *exam, rubric_t *rubric, text_t *error);
+bool grading_set_assignment(assignment_t *assignment, rubric_t *rubric, text_t *error);
 
 #endif

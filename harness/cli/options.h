@@ -3,8 +3,8 @@
 #define MDRIVER_OPTIONS_H
 
 #include "harness/cli/command.h"
-#include "harness/load/load.h"
-#include "harness/report/report.h"
+#include "harness/output/report.h"
+#include "harness/subject/load.h"
 
 typedef struct {
     char *path;

@@ -3,7 +3,7 @@
 #define MDRIVER_OUTPUT_H
 
 #include "harness/cli/options.h"
-#include "harness/replay/evaluate.h"
+#include "harness/evaluate/evaluate.h"
 
 format_t output_format(void);
 

@@ -1,9 +1,9 @@
 #include "harness/cli/scoring.h"
 
 #include "harness/cli/output.h"
-#include "harness/cost/cost.h"
-#include "harness/course/score.h"
-#include "harness/grade/reference.h"
+#include "harness/evaluate/count.h"
+#include "harness/evaluate/reference.h"
+#include "harness/evaluate/summary.h"
 
 #include <stdlib.h>
 

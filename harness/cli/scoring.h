@@ -2,8 +2,8 @@
 #ifndef MDRIVER_SCORING_H
 #define MDRIVER_SCORING_H
 
-#include "harness/course/course.h"
-#include "harness/replay/evaluate.h"
+#include "harness/evaluate/evaluate.h"
+#include "harness/subject/course.h"
 
 typedef struct {
     bool checkpoint;

@@ -1,7 +1,7 @@
 /* One student's result as the platforms read it. */
 #include "harness/grade/feedback.h"
 
-#include "harness/report/report.h"
+#include "harness/output/report.h"
 
 static void add_output(value_t *object, text_t *text)
 {
@@ -32,59 +32,59 @@ static void add_ranking(value_t *leaderboard, const char *name, double figure, c
     value_string(entry, "order", order);
 }
 
-static void add_traces(value_t *tests, const marking_t *marking)
+static void add_traces(value_t *tests, const student_grade_t *grade)
 {
-    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
-        const result_t *result = &marking->evaluation.results[t];
+    for (size_t t = 0; t < grade->evaluation.trace_count; t++) {
+        const result_t *result = &grade->evaluation.results[t];
         bool passed = result->status == STATUS_OK;
         text_t text = {0};
         if (passed)
             text_printf(&text, "utilization %.1f%%", 100 * result->utilization);
         if (!isnan(result->cost_per_op))
             text_printf(&text, ", %.1f instructions a request", result->cost_per_op);
-        if (passed || feedback_diagnosis(marking, result, &text))
+        if (passed || feedback_diagnosis(grade, result, &text))
             add_test(tests, result->subject->barred ? "Build" : result->trace->name, passed, &text);
     }
 }
 
-static void export_gradescope(const marking_t *marking, text_t *out)
+static void export_gradescope(const student_grade_t *grade, text_t *out)
 {
-    bool passed = marking->subjects.count > 0 && !marking->first_failure;
-    double score = round(100 * marking->score) / 100,
-           most = marking_max_score(marking->exam->rubric);
+    bool passed = grade->subjects.count > 0 && !grade->first_failure;
+    double score = round(100 * grade->score) / 100,
+           most = student_grade_max_score(grade->assignment->rubric);
     text_t text = {0};
     value_t *root = value_object(NULL, NULL);
     value_number(root, "score", score);
-    text_printf(&text, "Score: %.2f of %g (%s)", score, most, marking_status(marking));
+    text_printf(&text, "Score: %.2f of %g (%s)", score, most, student_grade_status(grade));
     add_output(root, &text);
 
-    feedback_account(marking, &text);
+    feedback_account(grade, &text);
     value_t *tests = value_array(root, "tests"), *whole = add_test(tests, "Score", passed, &text);
     value_number(whole, "score", score);
     value_number(whole, "max_score", most);
-    add_traces(tests, marking);
+    add_traces(tests, grade);
 
     value_t *leaderboard = value_array(root, "leaderboard");
     add_ranking(leaderboard, "Score", score, "desc");
     if (passed) {
-        add_ranking(leaderboard, "Utilization", 100 * marking->listed.score.utilization, "desc");
-        add_ranking(leaderboard, "Instructions a request", marking->listed.score.cost_per_op,
-                    "asc");
+        add_ranking(leaderboard, "Utilization", 100 * grade->listed.score.utilization, "desc");
+        add_ranking(leaderboard, "Instructions a request", grade->listed.score.cost_per_op, "asc");
     }
     value_write_json(root, out);
     value_free(root);
 }
 
-static void export_autolab(const marking_t *marking, text_t *out)
+static void export_autolab(const student_grade_t *grade, text_t *out)
 {
-    const strings_t *problem = &marking->exam->rubric->problem;
-    feedback_text(marking, out);
+    const strings_t *problem = &grade->assignment->rubric->problem;
+    feedback_text(grade, out);
     text_add(out, "\n");
     report_autolab_line(out, problem->count ? problem->items[problem->count - 1] : NULL,
-                        marking->score, &marking->listed);
+                        grade->score, &grade->listed);
 }
 
-void feedback_export(const marking_t *marking, text_t *out)
+void feedback_export(const student_grade_t *grade, text_t *out)
 {
-    (marking->exam->export == EXPORT_GRADESCOPE ? export_gradescope : export_autolab)(marking, out);
+    (grade->assignment->export == EXPORT_GRADESCOPE ? export_gradescope : export_autolab)(grade,
+                                                                                          out);
 }

@@ -1,8 +1,8 @@
 #include "harness/grade/feedback.h"
 
 #include "harness/base/markup.h"
-#include "harness/html/html.h"
-#include "harness/report/report.h"
+#include "harness/output/html/html.h"
+#include "harness/output/report.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 
 /* Feedback has the same words as a page and as plain text. */
 typedef struct {
-    const marking_t *marking;
+    const student_grade_t *grade;
     bool is_html;
     page_t page;
 } letter_t;
@@ -142,40 +142,39 @@ static void show_working(letter_t *letter, const char *title, const summary_t *s
 
 static void show_account(letter_t *letter)
 {
-    const marking_t *marking = letter->marking;
-    const exam_t *exam = marking->exam;
-    const rubric_t *rubric = exam->rubric;
-    say(letter, TONE_STRONG, "Score: %.2f of %g", marking->score, marking_max_score(rubric));
-    if (marking->subjects.count == 0) {
+    const student_grade_t *grade = letter->grade;
+    const assignment_t *assignment = grade->assignment;
+    const rubric_t *rubric = assignment->rubric;
+    say(letter, TONE_STRONG, "Score: %.2f of %g", grade->score, student_grade_max_score(rubric));
+    if (grade->subjects.count == 0) {
         say(letter, TONE_BAD, "No C file was handed in. Archives are not unpacked.");
         return;
     }
-    const subject_t *subject = marking->subjects.items;
+    const subject_t *subject = grade->subjects.items;
     text_t about = {0};
     report_subject(subject, &about);
     say(letter, TONE_PLAIN, "%s: %s.", subject->name, text_string(&about));
     text_free(&about);
     for (size_t i = 0; i < subject->notes.count; i++)
         say(letter, TONE_PLAIN, "%s: %s.", subject->name, subject->notes.items[i]);
-    if (marking->no_cost.length > 0)
+    if (grade->no_cost.length > 0)
         say(letter, TONE_BAD, "It earns no points for speed, because %s.",
-            text_string(&marking->no_cost));
+            text_string(&grade->no_cost));
 
     heading(letter, "How the score was computed");
-    show_working(letter, "On the traces", &marking->listed, exam->listed);
-    if (rubric->variants > 0 && marking->listed.score.credit > 0) {
-        show_working(letter, "On their variants, which have other sizes", &marking->variants,
-                     exam->traces.count - exam->listed);
+    show_working(letter, "On the traces", &grade->listed, assignment->listed);
+    if (rubric->variants > 0 && grade->listed.score.credit > 0) {
+        show_working(letter, "On their variants, which have other sizes", &grade->variants,
+                     assignment->traces.count - assignment->listed);
         say(letter, TONE_PLAIN,
             "The gap between the two is %.2f points. The variants make %g%% of the score.",
-            marking->listed.score.total - marking->variants.score.total,
-            100 * rubric->variant_share);
+            grade->listed.score.total - grade->variants.score.total, 100 * rubric->variant_share);
     }
 }
 
-void feedback_account(const marking_t *marking, text_t *out)
+void feedback_account(const student_grade_t *grade, text_t *out)
 {
-    show_account(&(letter_t){marking, false, {.out = out}});
+    show_account(&(letter_t){grade, false, {.out = out}});
 }
 
 static bool was_run(const result_t *result)
@@ -193,16 +192,16 @@ static void drop_working_folder(text_t *text)
 }
 
 /* Of a secret trace: the kind of failure, and where in the student's own code. */
-bool feedback_diagnosis(const marking_t *marking, const result_t *result, text_t *out)
+bool feedback_diagnosis(const student_grade_t *grade, const result_t *result, text_t *out)
 {
     const char *message = result->error.message;
     bool barred = result->subject->barred != BARRED_NOT; /* so it fails every trace alike */
     if (result->status == STATUS_OK || !was_run(result) ||
-        (barred && result != marking->first_failure))
+        (barred && result != grade->first_failure))
         return false;
     if (barred) {
         text_add(out, message);
-    } else if (marking->exam->secret[result - marking->evaluation.results]) {
+    } else if (grade->assignment->secret[result - grade->evaluation.results]) {
         text_printf(out, "%s: %s (%s); its requests are not shown", result->trace->name,
                     status_name(result->status), result->error.kind);
         for (const char *line = message; (line = strchr(line, '\n')); line++)
@@ -223,12 +222,12 @@ bool feedback_diagnosis(const marking_t *marking, const result_t *result, text_t
 
 static void show_failures(letter_t *letter)
 {
-    const marking_t *marking = letter->marking;
-    if (marking->first_failure)
+    const student_grade_t *grade = letter->grade;
+    if (grade->first_failure)
         heading(letter, "What went wrong");
-    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
+    for (size_t t = 0; t < grade->evaluation.trace_count; t++) {
         text_t text = {0};
-        if (!feedback_diagnosis(marking, &marking->evaluation.results[t], &text))
+        if (!feedback_diagnosis(grade, &grade->evaluation.results[t], &text))
             continue;
         if (letter->is_html)
             html_verbatim(letter->page.out, text_string(&text));
@@ -246,10 +245,10 @@ static label_t speed_of(const rubric_t *rubric, const result_t *result)
 
 static void show_traces(letter_t *letter)
 {
-    const marking_t *marking = letter->marking;
-    const rubric_t *rubric = marking->exam->rubric;
-    const result_t *reference = marking->exam->reference.evaluation.results;
-    if (marking->subjects.count == 0 || marking->subjects.items->barred)
+    const student_grade_t *grade = letter->grade;
+    const rubric_t *rubric = grade->assignment->rubric;
+    const result_t *reference = grade->assignment->reference.evaluation.results;
+    if (grade->subjects.count == 0 || grade->subjects.items->barred)
         return;
     heading(letter, "Each trace");
     table_t table = {0};
@@ -260,8 +259,8 @@ static void show_traces(letter_t *letter)
         table_column(&table, rubric->speed == SPEED_COST ? "instructions" : "Kops/s", true);
     if (reference)
         table_column(&table, "reference", true);
-    for (size_t t = 0; t < marking->evaluation.trace_count; t++) {
-        const result_t *result = &marking->evaluation.results[t];
+    for (size_t t = 0; t < grade->evaluation.trace_count; t++) {
+        const result_t *result = &grade->evaluation.results[t];
         table_cell(&table, TONE_PLAIN, "%s", result->trace->name);
         if (was_run(result))
             table_cell(&table, result->status == STATUS_OK ? TONE_GOOD : TONE_BAD, "%s",
@@ -284,18 +283,18 @@ static void show_all(letter_t *letter)
     show_traces(letter);
 }
 
-void feedback_page(const marking_t *marking, text_t *out)
+void feedback_page(const student_grade_t *grade, text_t *out)
 {
     text_t title = {0};
-    text_printf(&title, "Feedback for %s", marking->student->name);
+    text_printf(&title, "Feedback for %s", grade->student->name);
     html_begin(out, text_string(&title),
                "pre { white-space: pre-wrap; }\n.score { font-size: 1.4rem; font-weight: 600; }\n");
-    show_all(&(letter_t){marking, true, {.out = out}});
+    show_all(&(letter_t){grade, true, {.out = out}});
     html_end(out);
     text_free(&title);
 }
 
-void feedback_text(const marking_t *marking, text_t *out)
+void feedback_text(const student_grade_t *grade, text_t *out)
 {
-    show_all(&(letter_t){marking, false, {.out = out}});
+    show_all(&(letter_t){grade, false, {.out = out}});
 }

@@ -2,18 +2,18 @@
 #ifndef MDRIVER_FEEDBACK_H
 #define MDRIVER_FEEDBACK_H
 
-#include "harness/grade/marking.h"
+#include "harness/grade/student_grade.h"
 
 /* All of it, as a page or as plain text. */
-void feedback_page(const marking_t *marking, text_t *out);
-void feedback_text(const marking_t *marking, text_t *out);
+void feedback_page(const student_grade_t *grade, text_t *out);
+void feedback_text(const student_grade_t *grade, text_t *out);
 
 /* Its parts, as plain text: how the score was computed, and why a trace failed. The second is false
  * if there is nothing to tell of that result. */
-void feedback_account(const marking_t *marking, text_t *out);
-bool feedback_diagnosis(const marking_t *marking, const result_t *result, text_t *out);
+void feedback_account(const student_grade_t *grade, text_t *out);
+bool feedback_diagnosis(const student_grade_t *grade, const result_t *result, text_t *out);
 
-/* The exam's export: Gradescope's results.json, or the text that Autolab reads. */
-void feedback_export(const marking_t *marking, text_t *out);
+/* The assignment's export: Gradescope's results.json, or the text that Autolab reads. */
+void feedback_export(const student_grade_t *grade, text_t *out);
 
 #endif

@@ -1,9 +1,9 @@
 /* The class summary: as text for the terminal, and as a page. */
-#include "harness/grade/session.h"
+#include "harness/grade/class.h"
 
 #include "harness/base/escape.h"
 #include "harness/base/markup.h"
-#include "harness/html/html.h"
+#include "harness/output/html/html.h"
 
 #include <stdlib.h>
 
@@ -22,17 +22,17 @@ typedef struct {
     text_t figures; /* a sentence; empty if nobody has a score */
 } distribution_t;
 
-static void add_statuses(text_t *out, const session_t *session)
+static void add_statuses(text_t *out, const class_t *class)
 {
-    size_t count = session->roster->students.count;
+    size_t count = class->roster->students.count;
     strings_t seen = {0};
     text_printf(out, "%zu student%s of the course %s:", count, plural(count),
-                session->exam->course->name);
+                class->assignment->course->name);
     for (size_t i = 0; i < count; i++) {
-        const char *status = session_status(session, i);
+        const char *status = class_status(class, i);
         size_t same = 0;
         for (size_t other = 0; other < count && !strings_have(&seen, status); other++)
-            same += strcmp(session_status(session, other), status) == 0;
+            same += strcmp(class_status(class, other), status) == 0;
         if (same > 0) {
             text_printf(out, "%s %zu %s", seen.count ? "," : "", same, status);
             strings_add(&seen, status);
@@ -46,50 +46,51 @@ static int compare_scores(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static distribution_t distribute(const session_t *session)
+static distribution_t distribute(const class_t *class)
 {
-    distribution_t class = {.most = marking_max_score(session->exam->rubric), .tallest = 1};
+    distribution_t spread = {.most = student_grade_max_score(class->assignment->rubric),
+                             .tallest = 1};
     LIST_OF(double) scores = {0};
     double sum = 0;
-    for (size_t i = 0; i < session->roster->students.count; i++) {
-        double score = round(100 * session->records[i].score) / 100;
+    for (size_t i = 0; i < class->roster->students.count; i++) {
+        double score = round(100 * class->saved[i].score) / 100;
         if (isnan(score))
             continue;
         sum += LIST_PUSH(scores, score);
-        size_t band = min_u64((uint64_t)(BANDS * score / class.most), BANDS - 1);
-        class.tallest = max_u64(class.tallest, ++class.bands[band]);
+        size_t band = min_u64((uint64_t)(BANDS * score / spread.most), BANDS - 1);
+        spread.tallest = max_u64(spread.tallest, ++spread.bands[band]);
     }
     if (scores.count > 0) {
         qsort(scores.items, scores.count, sizeof(double), compare_scores);
-        text_printf(&class.figures,
+        text_printf(&spread.figures,
                     "Scores out of %g: lowest %.1f, median %.1f, mean %.1f, highest %.1f",
-                    class.most, scores.items[0],
+                    spread.most, scores.items[0],
                     (scores.items[(scores.count - 1) / 2] + scores.items[scores.count / 2]) / 2,
                     sum / (double)scores.count, scores.items[scores.count - 1]);
     }
     free(scores.items);
-    return class;
+    return spread;
 }
 
-static label_t band_name(const distribution_t *class, size_t band)
+static label_t band_name(const distribution_t *spread, size_t band)
 {
-    return units_label("%g to %g", class->most * (double)band / BANDS,
-                       class->most * (double)(band + 1) / BANDS);
+    return units_label("%g to %g", spread->most * (double)band / BANDS,
+                       spread->most * (double)(band + 1) / BANDS);
 }
 
-static void add_conditions(text_t *out, const exam_t *exam)
+static void add_conditions(text_t *out, const assignment_t *assignment)
 {
-    text_printf(out, "traces:  %zu", exam->listed);
-    if (exam_hidden_count(exam) > 0)
-        text_printf(out, ", of which %zu hidden", exam_hidden_count(exam));
-    if (exam->traces.count > exam->listed)
-        text_printf(out, ", and %zu variant%s", exam->traces.count - exam->listed,
-                    plural(exam->traces.count - exam->listed));
+    text_printf(out, "traces:  %zu", assignment->listed);
+    if (assignment_hidden_count(assignment) > 0)
+        text_printf(out, ", of which %zu hidden", assignment_hidden_count(assignment));
+    if (assignment->traces.count > assignment->listed)
+        text_printf(out, ", and %zu variant%s", assignment->traces.count - assignment->listed,
+                    plural(assignment->traces.count - assignment->listed));
     text_add(out, "\nrubric:  ");
-    escape_line(out, exam->rubric_name);
+    escape_line(out, assignment->rubric_name);
     text_printf(out, "\nsandbox: %s, %s, resource limits\n",
-                exam->sandbox.landlock ? "Landlock" : "NO Landlock",
-                exam->sandbox.seccomp ? "seccomp" : "NO seccomp");
+                assignment->sandbox.landlock ? "Landlock" : "NO Landlock",
+                assignment->sandbox.seccomp ? "seccomp" : "NO seccomp");
 }
 
 static void add_strays(text_t *out, const roster_t *roster, size_t most)
@@ -103,40 +104,40 @@ static void add_strays(text_t *out, const roster_t *roster, size_t most)
         text_printf(out, "  and %zu more, which summary.html lists\n", roster->strays.count - most);
 }
 
-void session_overview(const session_t *session, text_t *out)
+void class_overview(const class_t *class, text_t *out)
 {
-    distribution_t class = distribute(session);
-    add_statuses(out, session);
-    text_printf(out, "\n%s\n\n", text_string(&class.figures));
+    distribution_t spread = distribute(class);
+    add_statuses(out, class);
+    text_printf(out, "\n%s\n\n", text_string(&spread.figures));
     for (size_t band = BANDS; band-- > 0;) {
-        text_printf(out, "%12s %4zu%s", band_name(&class, band).text, class.bands[band],
-                    class.bands[band] ? "  " : "");
-        for (size_t i = 0; i * class.tallest < class.bands[band] * BAR_WIDTH; i++)
+        text_printf(out, "%12s %4zu%s", band_name(&spread, band).text, spread.bands[band],
+                    spread.bands[band] ? "  " : "");
+        for (size_t i = 0; i * spread.tallest < spread.bands[band] * BAR_WIDTH; i++)
             text_add(out, "#");
         text_add(out, "\n");
     }
     text_add(out, "\n");
-    add_conditions(out, session->exam);
-    if (session->roster->strays.count > 0)
+    add_conditions(out, class->assignment);
+    if (class->roster->strays.count > 0)
         text_add(out, "\nNot graded, or not matched to a student:\n");
-    add_strays(out, session->roster, STRAYS_ON_TERMINAL);
-    text_free(&class.figures);
+    add_strays(out, class->roster, STRAYS_ON_TERMINAL);
+    text_free(&spread.figures);
 }
 
-static void add_bars(text_t *out, const session_t *session)
+static void add_bars(text_t *out, const class_t *class)
 {
-    distribution_t class = distribute(session);
+    distribution_t spread = distribute(class);
     markup_element(out, "h2", "Score distribution");
-    markup_element(out, "p", "%s", text_string(&class.figures));
+    markup_element(out, "p", "%s", text_string(&spread.figures));
     text_add(out, "<table class=bars>\n");
     for (size_t band = BANDS; band-- > 0;)
         text_printf(out,
                     "<tr><td class=number>%s</td><td class=number>%zu</td>"
                     "<td><div style=\"width: %zu%%\"></div></td></tr>\n",
-                    band_name(&class, band).text, class.bands[band],
-                    (100 * class.bands[band] + class.tallest - 1) / class.tallest);
+                    band_name(&spread, band).text, spread.bands[band],
+                    (100 * spread.bands[band] + spread.tallest - 1) / spread.tallest);
     text_add(out, "</table>\n");
-    text_free(&class.figures);
+    text_free(&spread.figures);
 }
 
 static void add_figure(text_t *out, int decimals, double figure, const char *unit)
@@ -145,13 +146,13 @@ static void add_figure(text_t *out, int decimals, double figure, const char *uni
                    isnan(figure) ? "-" : units_label("%.*f%s", decimals, figure, unit).text);
 }
 
-static void add_row(text_t *out, const session_t *session, size_t index)
+static void add_row(text_t *out, const class_t *class, size_t index)
 {
-    const student_t *student = &session->roster->students.items[index];
-    const record_t *record = &session->records[index];
-    const char *status = session_status(session, index);
+    const student_t *student = &class->roster->students.items[index];
+    const saved_grade_t *saved = &class->saved[index];
+    const char *status = class_status(class, index);
     text_add(out, "<tr><td><a");
-    if (!isnan(record->score)) {
+    if (!isnan(saved->score)) {
         text_add(out, " href=\"feedback/");
         for (const unsigned char *c = (const unsigned char *)student->slug; *c; c++)
             text_printf(out, *c < 0x80 ? "%c" : "%%%02X", *c);
@@ -161,15 +162,15 @@ static void add_row(text_t *out, const session_t *session, size_t index)
     markup_text(out, student->name);
     text_printf(out, "</a>%s</td>", student->main && student->main->late ? " (late)" : "");
     markup_element(out, strcmp(status, "ok") == 0 ? "td class=good" : "td class=bad", "%s", status);
-    add_figure(out, 2, record->score, "");
-    add_figure(out, 1, 100 * record->utilization, "%");
-    if (session->exam->rubric->speed == SPEED_COST)
-        add_figure(out, 1, record->cost_per_op, "");
+    add_figure(out, 2, saved->score, "");
+    add_figure(out, 1, 100 * saved->utilization, "%");
+    if (class->assignment->rubric->speed == SPEED_COST)
+        add_figure(out, 1, saved->cost_per_op, "");
     else
-        add_figure(out, 0, record->ops_per_sec / 1e3, "");
-    if (session->exam->rubric->variants > 0)
-        add_figure(out, 2, record->listed_score - record->variant_score, "");
-    char *note = session_note(session, index);
+        add_figure(out, 0, saved->ops_per_sec / 1e3, "");
+    if (class->assignment->rubric->variants > 0)
+        add_figure(out, 2, saved->listed_score - saved->variant_score, "");
+    char *note = class_note(class, index);
     markup_element(out, "td", "%s", note);
     free(note);
     text_add(out, "</tr>\n");
@@ -181,9 +182,9 @@ static void add_title(text_t *out, const char *title, bool numeric)
                 numeric ? " class=number" : "", title);
 }
 
-static void add_students(text_t *out, const session_t *session)
+static void add_students(text_t *out, const class_t *class)
 {
-    const rubric_t *rubric = session->exam->rubric;
+    const rubric_t *rubric = class->assignment->rubric;
     markup_element(out, "h2", "Students");
     text_add(out, "<div class=scroll><table class=sortable>\n<thead><tr>");
     add_title(out, "student", false);
@@ -195,28 +196,28 @@ static void add_students(text_t *out, const session_t *session)
         add_title(out, "gap to variants", true);
     add_title(out, "note", false);
     text_add(out, "</tr></thead>\n<tbody>\n");
-    for (size_t i = 0; i < session->roster->students.count; i++)
-        add_row(out, session, i);
+    for (size_t i = 0; i < class->roster->students.count; i++)
+        add_row(out, class, i);
     text_add(out, "</tbody></table></div>\n");
 }
 
-void session_summary_page(const session_t *session, text_t *out)
+void class_summary_page(const class_t *class, text_t *out)
 {
     text_t text = {0};
     html_begin(out, "Class summary", style);
-    add_statuses(&text, session);
+    add_statuses(&text, class);
     markup_element(out, "p", "%s", text_string(&text));
     text_free(&text);
-    add_conditions(&text, session->exam);
+    add_conditions(&text, class->assignment);
     html_verbatim(out, text_string(&text));
     text_free(&text);
-    add_bars(out, session);
-    if (session->roster->strays.count > 0) {
+    add_bars(out, class);
+    if (class->roster->strays.count > 0) {
         markup_element(out, "h2", "Not graded, or not matched to a student");
-        add_strays(&text, session->roster, SIZE_MAX);
+        add_strays(&text, class->roster, SIZE_MAX);
         html_verbatim(out, text_string(&text));
         text_free(&text);
     }
-    add_students(out, session);
+    add_students(out, class);
     html_end(out);
 }

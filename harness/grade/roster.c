@@ -3,7 +3,7 @@
 #include "harness/base/paths.h"
 #include "harness/base/utf8.h"
 #include "harness/grade/naming.h"
-#include "harness/load/load.h"
+#include "harness/subject/load.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -2,7 +2,7 @@
 #ifndef MDRIVER_ROSTER_H
 #define MDRIVER_ROSTER_H
 
-#include "harness/course/course.h"
+#include "harness/subject/course.h"
 
 typedef enum {
     PLATFORM_PLAIN,

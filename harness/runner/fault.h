@@ -1,4 +1,4 @@
-/* Why a replay stopped, as numbers. harness/replay/explain.c puts it into words. */
+/* Why a replay stopped, as numbers. harness/evaluate/explain/message.c puts it into words. */
 #ifndef MDRIVER_FAULT_H
 #define MDRIVER_FAULT_H
 
@@ -30,15 +30,15 @@ typedef enum {
 } fault_kind_t;
 
 typedef enum {
-    STAGE_SETUP,
-    STAGE_INIT,
-    STAGE_CALL,    /* before or inside the request's call to the allocator */
-    STAGE_RETURN,  /* after it: the request's placement is in the log */
-    STAGE_CHECKER, /* inside the allocator's heap checker, after the request */
-    STAGE_WALKER,  /* inside its walker, after the request */
-    STAGE_END,     /* after the last request */
-    STAGE_KINDS
-} stage_t;
+    PHASE_SETUP,
+    PHASE_INIT,
+    PHASE_CALL,    /* before or inside the request's call to the allocator */
+    PHASE_RETURN,  /* after it: the request's placement is in the log */
+    PHASE_CHECKER, /* inside the allocator's heap checker, after the request */
+    PHASE_WALKER,  /* inside its walker, after the request */
+    PHASE_END,     /* after the last request */
+    PHASE_KINDS
+} phase_t;
 
 /* A payload. All zero is no block. */
 typedef struct {
@@ -50,7 +50,7 @@ typedef struct {
 
 typedef struct {
     uint32_t kind;
-    uint32_t stage;
+    uint32_t phase;
     uint64_t pass, request;
     uint64_t heap_size;
     int64_t refusal; /* an increment that mem_sbrk refused during the request, or 0 */

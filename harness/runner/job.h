@@ -11,11 +11,6 @@
 #include "harness/runner/fault.h"
 #include "harness/trace/request.h"
 
-#include <signal.h>
-
-/* Asks a child that is out of time to say where it is, just before it is killed. */
-#define SIGNAL_TIME_IS_UP SIGXCPU
-
 #define MAX_ALIGNMENT 4096
 
 typedef enum { JOB_CHECK, JOB_TIME } job_mode_t;
@@ -136,7 +131,7 @@ typedef struct {
     volatile uint64_t pass; /* counting from 1 */
     volatile uint64_t request;
     volatile uint64_t log_start; /* this pass's first entry among the addresses */
-    volatile uint32_t stage;
+    volatile uint32_t phase;
 
     /* How it ended. */
     uint32_t finished;

@@ -154,7 +154,7 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
             if (request_releases(request))
                 ledger_place(ledger, old.request, old.address, placements->heap_size, fault);
             fault->request = i;
-            fault->stage = STAGE_RETURN;
+            fault->phase = PHASE_RETURN;
             fault->heap_size = heap_size;
             return false;
         }

@@ -5,7 +5,7 @@
 #define MDRIVER_LEDGER_H
 
 #include "harness/runner/bittree.h"
-#include "harness/runner/reach.h"
+#include "harness/runner/reachability.h"
 
 typedef struct {
     const job_t *job;

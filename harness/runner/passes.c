@@ -67,11 +67,11 @@ void passes_run(passes_t *passes, uint64_t count, server_t *server)
     for (uint64_t i = 0; i < count; i++) {
         channel->log_start = i * runner->job->placement_count;
         runner_begin_pass(runner);
-        channel->stage = STAGE_CALL;
+        channel->phase = PHASE_CALL;
         server(runner, channel->log + channel->log_start);
         passes->heap_sizes[i] = memlib_peak();
     }
-    channel->stage = STAGE_END;
+    channel->phase = PHASE_END;
 }
 
 static bool needs_audit(passes_t *passes, const placements_t *placements)

@@ -3,8 +3,8 @@
 #ifndef MDRIVER_PAYLOADS_H
 #define MDRIVER_PAYLOADS_H
 
+#include "harness/runner/pointer_table.h"
 #include "harness/runner/runner.h"
-#include "harness/runner/words.h"
 
 typedef struct {
     runner_t *runner;

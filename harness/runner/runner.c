@@ -47,7 +47,7 @@ void runner_fail(runner_t *runner, fault_kind_t kind)
 {
     fault_t *fault = &runner->fault;
     fault->kind = kind;
-    fault->stage = runner->channel->stage;
+    fault->phase = runner->channel->phase;
     fault->pass = runner->channel->pass;
     fault->request = runner->channel->request;
     if (fault->heap_size == 0)
@@ -89,7 +89,7 @@ void runner_begin_pass(runner_t *runner)
     channel_t *channel = runner->channel;
     channel->pass++;
     channel->request = 0;
-    channel->stage = STAGE_INIT;
+    channel->phase = PHASE_INIT;
     memlib_restart();
     if (runner->job->segment && mem_sbrk((intptr_t)runner->job->heap_limit) == MEM_SBRK_FAILED)
         runner_give_up(runner, "make the heap writable (try a lower --heap-limit)");

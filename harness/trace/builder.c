@@ -1,6 +1,6 @@
 #include "harness/trace/builder.h"
 
-#include "harness/base/pool.h"
+#include "harness/base/huge_array.h"
 #include "harness/base/units.h"
 
 #include <inttypes.h>

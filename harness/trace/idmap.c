@@ -2,7 +2,7 @@
 #include "harness/trace/idmap.h"
 
 #include "harness/base/base.h"
-#include "harness/base/pool.h"
+#include "harness/base/huge_array.h"
 
 #define FIRST_CAPACITY 64
 

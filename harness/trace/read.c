@@ -2,10 +2,10 @@
 #include "harness/trace/builder.h"
 
 #include "harness/base/escape.h"
+#include "harness/base/huge_array.h"
 #include "harness/base/lines.h"
 #include "harness/base/paths.h"
-#include "harness/base/pool.h"
-#include "harness/trace/plain.h"
+#include "harness/trace/fast_read.h"
 
 #include <errno.h>
 #include <inttypes.h>

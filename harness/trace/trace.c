@@ -1,6 +1,6 @@
 #include "harness/trace/trace.h"
 
-#include "harness/base/pool.h"
+#include "harness/base/huge_array.h"
 
 #include <stdlib.h>
 

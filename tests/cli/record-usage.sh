@@ -130,7 +130,7 @@ mkdir -p checkout/tools checkout/harness checkout/traces
 cp "$ROOT/Makefile" "$MDRIVER" checkout
 cp "$ROOT/traces/recipes.txt" checkout/traces
 cp -R "$ROOT/tools/recorder" checkout/tools
-cp -R "$ROOT/harness/base" "$ROOT/harness/record" checkout/harness
+cp -R "$ROOT/harness/base" "$ROOT/harness/trace" checkout/harness
 run "${MAKE:-make}" -C checkout -o mdriver install CC="$CC" CFLAGS='-O0 -fsanitize=address' \
     DESTDIR="$PWD/stage area" PREFIX='/opt/m 1'
 status_is 0

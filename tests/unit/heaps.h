@@ -2,8 +2,8 @@
 #ifndef MDRIVER_TEST_HEAPS_H
 #define MDRIVER_TEST_HEAPS_H
 
-#include "harness/load/builtin.h"
-#include "harness/load/keys.h"
+#include "harness/subject/builtin.h"
+#include "harness/subject/keys.h"
 #include "memlib.h"
 #include "memlib_control.h"
 #include "tests/unit/test.h"

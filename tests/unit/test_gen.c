@@ -1,4 +1,4 @@
-#include "harness/gen/gen.h"
+#include "harness/trace/gen/gen.h"
 #include "harness/trace/stats.h"
 #include "tests/unit/traces.h"
 

@@ -1,5 +1,5 @@
 /* What the counting accepts in a compiler's assembly, and what it will not be fooled by. */
-#include "harness/cost/instrument.h"
+#include "harness/subject/build/instrument.h"
 #include "tests/unit/test.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 #include "harness/base/markup.h"
-#include "harness/html/html.h"
+#include "harness/output/html/html.h"
 #include "tests/unit/test.h"
 
 TEST(markup_keeps_text_as_text)

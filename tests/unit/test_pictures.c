@@ -1,10 +1,10 @@
 #include "harness/base/rng.h"
-#include "harness/html/packed.h"
-#include "harness/load/load.h"
-#include "harness/plot/gallery.h"
-#include "harness/plot/gnuplot.h"
-#include "harness/plot/svg.h"
-#include "harness/replay/breakdown.h"
+#include "harness/evaluate/breakdown.h"
+#include "harness/output/chart/chart_data.h"
+#include "harness/output/chart/gnuplot.h"
+#include "harness/output/chart/svg.h"
+#include "harness/output/html/packed.h"
+#include "harness/subject/load.h"
 #include "tests/unit/traces.h"
 
 #include <inttypes.h>

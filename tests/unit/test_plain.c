@@ -1,7 +1,7 @@
 /* The short cut for plain lines must change nothing. It takes no line with a tab, and to the
  * general reader a tab is a space, so a text and its twin with tabs compare the two. */
 #include "harness/base/rng.h"
-#include "harness/trace/plain.h"
+#include "harness/trace/fast_read.h"
 #include "tests/unit/trace_difference.h"
 #include "tests/unit/traces.h"
 

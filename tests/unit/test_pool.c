@@ -1,4 +1,4 @@
-#include "harness/base/pool.h"
+#include "harness/base/huge_array.h"
 #include "tests/unit/test.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "harness/base/rng.h"
-#include "harness/load/load.h"
-#include "harness/replay/evaluate.h"
+#include "harness/evaluate/evaluate.h"
+#include "harness/subject/load.h"
 #include "harness/trace/builder.h"
 #include "tests/unit/test.h"
 

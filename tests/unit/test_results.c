@@ -1,4 +1,4 @@
-#include "harness/replay/result.h"
+#include "harness/evaluate/result.h"
 #include "tests/unit/test.h"
 
 static bool near(double found, double expected)

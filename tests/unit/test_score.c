@@ -1,6 +1,6 @@
 /* Each course's formula, against figures worked out on paper. */
-#include "harness/course/course.h"
-#include "harness/course/score.h"
+#include "harness/evaluate/summary.h"
+#include "harness/subject/course.h"
 #include "tests/unit/test.h"
 
 typedef struct {

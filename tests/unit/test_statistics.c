@@ -1,6 +1,6 @@
 #include "harness/base/rng.h"
-#include "harness/replay/schedule.h"
-#include "harness/replay/statistics.h"
+#include "harness/evaluate/schedule.h"
+#include "harness/evaluate/statistics.h"
 #include "tests/unit/test.h"
 
 #include <stdlib.h>

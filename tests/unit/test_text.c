@@ -1,6 +1,6 @@
 #include "harness/base/escape.h"
+#include "harness/base/process/capture.h"
 #include "harness/base/units.h"
-#include "harness/replay/capture.h"
 #include "tests/unit/test.h"
 
 #include <stdlib.h>

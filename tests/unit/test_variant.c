@@ -1,5 +1,5 @@
 /* A variant has other sizes, and the same structure. */
-#include "harness/grade/exam.h"
+#include "harness/trace/variant.h"
 #include "tests/unit/traces.h"
 
 TEST(a_variant_keeps_the_requests_and_the_order_of_sizes)

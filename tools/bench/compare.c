@@ -3,9 +3,9 @@
  * usage: compare ALLOCATOR TRACE...
  * The slowed allocator is the real one, with the real one's noise: after the last request of each
  * pass it spins for a tenth of the time that the pass took. Its rival spins for no time. */
-#include "harness/load/builtin.h"
-#include "harness/load/load.h"
-#include "harness/replay/evaluate.h"
+#include "harness/evaluate/evaluate.h"
+#include "harness/subject/builtin.h"
+#include "harness/subject/load.h"
 
 #include <stdlib.h>
 

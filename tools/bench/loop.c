@@ -2,7 +2,7 @@
  * that does nothing, through pointers.
  * usage: loop TRACE...
  * The two take turns, and the figure is the median of the turns' ratios. */
-#include "harness/replay/statistics.h"
+#include "harness/evaluate/statistics.h"
 #include "harness/runner/passes.h"
 #include "harness/trace/reduce.h"
 

@@ -3,10 +3,10 @@
  * processor, children included; reading the trace is in neither.
  * usage: bench LABEL ALLOCATORS <TRACE */
 #include "harness/cli/inputs.h"
-#include "harness/html/comparison.h"
-#include "harness/plot/svg.h"
-#include "harness/replay/breakdown.h"
-#include "harness/replay/evaluate.h"
+#include "harness/evaluate/breakdown.h"
+#include "harness/evaluate/evaluate.h"
+#include "harness/output/chart/svg.h"
+#include "harness/output/html/comparison.h"
 
 #include <stdlib.h>
 #include <sys/resource.h>

@@ -5,8 +5,8 @@
 #include "harness/base/paths.h"
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/plot/gallery.h"
-#include "harness/plot/svg.h"
+#include "harness/output/chart/chart_data.h"
+#include "harness/output/chart/svg.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "tools/recorder/core.h"
 
-#include "harness/record/protocol.h"
+#include "harness/trace/recorder/protocol.h"
 
 #include <fcntl.h>
 #include <pthread.h>

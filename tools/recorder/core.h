@@ -1,10 +1,10 @@
 /* The recording core, which the three interpositions share. It runs inside the program, maybe
  * before libc is ready or after it has been torn down. So it never allocates, keeps no descriptor,
- * and leaves errno alone. harness/record/protocol.h tells where the events go. */
+ * and leaves errno alone. harness/trace/recorder/protocol.h tells where the events go. */
 #ifndef MDRIVER_RECORDER_CORE_H
 #define MDRIVER_RECORDER_CORE_H
 
-#include "harness/record/event.h"
+#include "harness/trace/recorder/event.h"
 
 #include <stdbool.h>
 

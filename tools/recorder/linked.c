@@ -1,6 +1,6 @@
 /* Marks a program that has the recorder built in. mdriver then accepts it though it is static, and
  * the preloaded recorder stands aside, so that no call is recorded twice. */
-#include "harness/record/protocol.h"
+#include "harness/trace/recorder/protocol.h"
 #include "tools/recorder/core.h"
 
 #include <elf.h>

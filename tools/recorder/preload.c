@@ -1,5 +1,5 @@
 /* Load-time interposition: LD_PRELOAD puts these functions ahead of the allocator's. */
-#include "harness/record/note.h"
+#include "harness/trace/recorder/note.h"
 #include "tools/recorder/core.h"
 
 #include <dlfcn.h>

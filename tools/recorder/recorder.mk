@@ -1,5 +1,5 @@
 # The recorder that `mdriver record` puts inside a program. Its build folder is laid out as PREFIX
-# is, which harness/record/library.c relies on.
+# is, which harness/trace/recorder/library.c relies on.
 #
 # make bench-record       its slowdown beside heaptrack's and mtrace's, and its memory
 # make recorded-traces    record the real workloads in traces/ again

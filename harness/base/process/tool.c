@@ -1,0 +1,79 @@
+#include "harness/base/process/tool.h"
+
+#include "harness/base/paths.h"
+#include "harness/base/process/child.h"
+#include "harness/base/process/sandbox.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define TOOL_SECONDS 20
+#define TOOL_OUTPUT 6000
+
+void tool_exec(const strings_t *words)
+{
+    char **arguments = memory_new(words->count + 1, sizeof *arguments);
+    memcpy(arguments, words->items, words->count * sizeof *arguments);
+    execvp(arguments[0], arguments);
+    fprintf(stderr, "cannot run %s: %s\n", arguments[0], strerror(errno));
+    free(arguments);
+}
+
+static void run_tool(void *context)
+{
+    const tool_t *tool = context;
+    setenv("LC_ALL", "C", true); /* its words are read, and must not vary */
+    if (tool->temporary)
+        setenv("TMPDIR", tool->temporary, true);
+    if (tool->passed_fd > 0)
+        fcntl(tool->passed_fd, F_SETFD, 0);
+    if (sandbox_confine_tool(tool->temporary))
+        tool_exec(&tool->words);
+    else
+        perror("cannot enter the sandbox");
+}
+
+bool tool_run(tool_t *tool, text_t *error)
+{
+    child_t child = {.body = run_tool,
+                     .context = tool,
+                     .limits = {.total = TOOL_SECONDS},
+                     .output = {.head_limit = TOOL_OUTPUT}};
+    if (!child_run(&child, error))
+        return false;
+    tool->succeeded = child.status == 0 && child.overrun == OVERRUN_NONE;
+    tool->too_slow = child.overrun != OVERRUN_NONE;
+    char *printed = capture_text(&child.output);
+    const char *name = tool->words.items[0];
+    if (child.overrun != OVERRUN_NONE)
+        tool->output =
+            text_format("%s%s did not finish in %d seconds\n", printed, name, TOOL_SECONDS);
+    else if (WIFSIGNALED(child.status))
+        tool->output =
+            text_format("%s%s was ended by signal %d\n", printed, name, WTERMSIG(child.status));
+    else
+        tool->output = memory_copy_string(printed);
+    free(printed);
+    capture_free(&child.output);
+    return true;
+}
+
+void tool_free(tool_t *tool)
+{
+    strings_free(&tool->words);
+    free(tool->output);
+    *tool = (tool_t){0};
+}
+
+bool tool_exists(const char *name)
+{
+    char *path = paths_find_program(name);
+    bool exists = path != NULL;
+    free(path);
+    return exists;
+}

@@ -1,0 +1,27 @@
+/* What the heap held at some moment of a checked pass, from its placements and its walk. */
+#ifndef MDRIVER_BREAKDOWN_H
+#define MDRIVER_BREAKDOWN_H
+
+#include "harness/evaluate/replay.h"
+#include "harness/evaluate/result.h"
+
+typedef struct {
+    span_t *payloads; /* the live ones that have any bytes, by address; the caller frees this */
+    size_t count;
+    uint64_t heap_size;
+} moment_t;
+
+/* After the first `requests` requests, which is at most replay->requests_done. */
+moment_t breakdown_moment(const replay_t *replay, uint64_t requests);
+
+/* For a replay with no fault, whose job asked for a walk at the trace's peak. */
+breakdown_t breakdown_at_peak(const replay_t *replay);
+
+/* Accounts for the heap growing by this much after the peak. */
+void breakdown_grow(breakdown_t *parts, double bytes);
+
+/* The smallest block that the allocator could give a payload. Where the allocator does not say,
+ * it is the payload rounded up to the alignment, which no allocator can beat. */
+uint64_t breakdown_least_block(const subject_t *subject, uint64_t size);
+
+#endif

@@ -1,0 +1,92 @@
+#include "harness/evaluate/explain/locate.h"
+
+#include "harness/base/escape.h"
+#include "harness/base/process/tool.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MAX_PLACES 8
+
+char *locate_program(const program_t *program)
+{
+    return text_format("/proc/self/fd/%d", program->fd);
+}
+
+static const symbol_t *function_at(const program_t *program, uint64_t address)
+{
+    for (size_t i = 0; i < program->functions.count; i++)
+        if (address - program->functions.items[i].address < program->functions.items[i].size)
+            return &program->functions.items[i];
+    return NULL;
+}
+
+/* The debugging information has absolute paths. */
+static const char *shortened(const char *path)
+{
+    char *here = getcwd(NULL, 0);
+    size_t length = here ? strlen(here) : 0;
+    bool is_inside = length > 1 && strncmp(path, here, length) == 0 && path[length] == '/';
+    free(here);
+    path += is_inside ? length + 1 : 0;
+    return path + (strncmp(path, "./", 2) == 0 ? 2 : 0);
+}
+
+/* addr2line gives two lines for each place: the function, then file:line and perhaps a remark.
+ * Warnings are mixed in, and unlike a function's name they hold spaces. */
+static void read_places(strings_t *places, char *output)
+{
+    char *rest = NULL;
+    for (char *function, *source; (function = strtok_r(rest ? NULL : output, "\n", &rest));) {
+        if (strchr(function, ' ') || !(source = strtok_r(NULL, "\n", &rest)))
+            continue;
+        char *remark = strstr(source, " (discriminator");
+        if (remark)
+            *remark = '\0';
+        if (strncmp(function, SUBMISSION_PREFIX, strlen(SUBMISSION_PREFIX)) == 0)
+            function += strlen(SUBMISSION_PREFIX);
+        bool known = !text_ends_with(source, ":?") && !text_ends_with(source, ":0");
+        LIST_PUSH(*places, text_format("%s%s%s", function, known ? " at " : "",
+                                       known ? shortened(source) : ""));
+    }
+}
+
+static void find_places(strings_t *places, const program_t *program, const uint64_t *frames)
+{
+    tool_t tool = {.passed_fd = program->fd};
+    strings_add(&tool.words, "addr2line");
+    strings_add(&tool.words, "-fie");
+    LIST_PUSH(tool.words, locate_program(program));
+    for (size_t i = 0; i < FAULT_FRAMES && frames[i]; i++) {
+        const symbol_t *function = function_at(program, frames[i]);
+        if (function) {
+            strings_add(places, function->name);
+            LIST_PUSH(tool.words, text_format("%" PRIx64, frames[i]));
+        }
+    }
+    text_t ignored = {0};
+    if (places->count > 0 && tool_run(&tool, &ignored) && tool.succeeded) {
+        strings_free(places);
+        read_places(places, tool.output);
+    }
+    text_free(&ignored);
+    tool_free(&tool);
+}
+
+void locate_frames(text_t *out, const program_t *program, const uint64_t frames[FAULT_FRAMES])
+{
+    strings_t places = {0};
+    find_places(&places, program, frames);
+    for (size_t i = 0, shown = 0; i < places.count && shown < MAX_PLACES; shown++) {
+        size_t first = i;
+        while (i < places.count && strcmp(places.items[i], places.items[first]) == 0)
+            i++;
+        text_add(out, shown == 0 ? "\n  in    " : "\n  from  ");
+        escape_line(out, places.items[first]);
+        if (i - first > 1)
+            text_add(out, ", again and again");
+    }
+    strings_free(&places);
+}

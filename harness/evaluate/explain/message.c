@@ -1,0 +1,394 @@
+#include "harness/evaluate/explain/message.h"
+
+#include "harness/base/escape.h"
+#include "harness/base/process/sandbox.h"
+#include "harness/evaluate/explain/locate.h"
+#include "harness/evaluate/explain/phrases.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const request_t *request_of(const replay_t *replay)
+{
+    return &replay->job.requests[replay->fault.request];
+}
+
+/* Whether the heap had no room, as opposed to the allocator giving up for no such reason. */
+static bool heap_ran_out(const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    if (fault->kind != FAULT_NULL && fault->kind != FAULT_INIT)
+        return false;
+    if (replay->job.segment && fault->kind == FAULT_NULL) /* it cannot know what it is refused */
+        return 2 * (replay->heap_size + fault->block.size) > replay->job.heap_limit;
+    return fault->refusal > 0 || replay->job.foreign_heap;
+}
+
+/* Adds what the heap held, and says so if it only ever grew. */
+static void add_heap_use(text_t *out, const replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    uint64_t live = 0, blocks = 0, highest = 0, placed = 0, reused = 0, freed = 0;
+    for (uint64_t slot = 0; slot < replay->ledger.reach.slot_count; slot++) {
+        live += replay->ledger.blocks[slot].size;
+        blocks += replay->ledger.blocks[slot].size > 0;
+    }
+    for (uint64_t i = 0; i < replay->fault.request; i++) {
+        const request_t *request = &job->requests[i];
+        freed += request_releases(request) && request->slot != SLOT_NULL;
+        if (!request_places(request))
+            continue;
+        uint64_t address = replay->placements.addresses[placed++];
+        reused += address != 0 && address <= highest && request->kind != REQUEST_REALLOC;
+        highest = max_u64(highest, address);
+    }
+    uint64_t size = job->segment ? replay->heap_size : replay->fault.heap_size;
+    text_printf(out, "\n  live  %s in %s block%s, %.1f%% of the heap's %s", units_bytes(live).text,
+                units_count(blocks).text, plural(blocks),
+                size ? 100.0 * (double)live / (double)size : 0, units_bytes(size).text);
+    if (freed > 0 && reused == 0)
+        text_printf(out,
+                    "\n  freed memory is never reused: %s block%s had been given back, yet "
+                    "each new one lay above all before it",
+                    units_count(freed).text, plural(freed));
+}
+
+static void add_refusal(text_t *out, const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    text_printf(out, "\n  mem_sbrk(%" PRId64 ") had failed: ", fault->refusal);
+    if (fault->refusal < 0) {
+        text_add(out, "the heap cannot shrink (or a size has overflowed an int)");
+        return;
+    }
+    if ((uint64_t)fault->refusal + fault->heap_size > replay->job.heap_limit)
+        text_printf(out, "the heap would pass its limit of %s (--heap-limit %s)",
+                    units_bytes(replay->job.heap_limit).text,
+                    units_option(replay->job.heap_limit).text);
+    else
+        text_add(out, "the system has no more memory to give");
+    if (fault_has_request(fault))
+        add_heap_use(out, replay);
+}
+
+/* Says why a collector had to keep a block that has no root. */
+static void add_reach(text_t *out, const replay_t *replay, const span_t *block)
+{
+    const reach_event_t *move =
+        reach_find(&replay->ledger.reach, block->request, replay->fault.request);
+    if (!move)
+        return;
+    text_printf(out, "\n  %s lost its root at line %" PRIu64 ", but can still be reached:",
+                phrase_id(replay, block->request).text, trace_line(replay->trace, move->request));
+    text_printf(out, "\n        line %" PRIu64 " stored a pointer to it at byte %" PRIu32 " of %s",
+                trace_line(replay->trace, move->pointer),
+                replay->job.requests[move->pointer].offset, phrase_id(replay, move->pointer).text);
+}
+
+/* Each of the functions that follow continues a sentence that starts with the call. */
+
+static void tell_init(text_t *out, const replay_t *replay)
+{
+    text_add(out, heap_ran_out(replay) ? " failed: the heap is full" : " reported failure");
+}
+
+static void tell_null(text_t *out, const replay_t *replay)
+{
+    if (heap_ran_out(replay))
+        text_add(out, " returned NULL: out of memory");
+    else
+        text_printf(out, " returned NULL, though the heap could have grown by %s",
+                    units_bytes(replay->job.heap_limit - replay->heap_size).text);
+}
+
+static void tell_misaligned(text_t *out, const replay_t *replay)
+{
+    const span_t *block = &replay->fault.block;
+    uint64_t alignment = job_alignment(&replay->job, request_of(replay));
+    text_printf(out, " returned %s, which is not aligned: it is %s past a multiple of %" PRIu64,
+                phrase_address(replay, block->address).text,
+                units_bytes(block->address % alignment).text, alignment);
+    phrase_block(out, replay, "new", block);
+}
+
+static void tell_outside_heap(text_t *out, const replay_t *replay)
+{
+    const span_t *block = &replay->fault.block;
+    uint64_t offset = block->address - replay->heap_base, size = replay->fault.heap_size;
+    if (offset < size) {
+        text_printf(out, " returned a block that runs %s past the break",
+                    units_bytes(offset + block->size - size).text);
+    } else {
+        text_printf(out, " returned %s, which is outside the heap: ",
+                    phrase_address(replay, block->address).text);
+        phrase_place(out, replay, block->address);
+    }
+    phrase_block(out, replay, "new", block);
+    text_printf(out, "\n  heap  heap+0x0..0x%" PRIx64 "  %s", size, units_bytes(size).text);
+}
+
+static void tell_overlap(text_t *out, const replay_t *replay)
+{
+    const span_t *block = &replay->fault.block, *live = &replay->fault.other;
+    uint64_t shared = min_u64(block->address + block->size, live->address + live->size) -
+                      max_u64(block->address, live->address);
+    text_printf(out, " returned a block that overlaps a live one by %s", units_bytes(shared).text);
+    if (block->address == live->address)
+        text_add(out, ": they start at the same address");
+    else if (shared == live->size)
+        text_add(out, ": it encloses it");
+    else if (shared == block->size)
+        text_add(out, ": it lies inside it");
+    phrase_block(out, replay, "new", block);
+    phrase_block(out, replay, "live", live);
+    add_reach(out, replay, live);
+}
+
+static label_t wrong_bytes(const fault_t *fault)
+{
+    uint64_t first = fault->address - fault->block.address;
+    if (fault->count <= 1)
+        return units_label("byte %" PRIu64, first);
+    return units_label("bytes %" PRIu64 " to %" PRIu64, first, first + fault->count - 1);
+}
+
+static void add_bytes(text_t *out, const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    size_t shown = min_u64(fault->count, sizeof fault->found);
+    text_printf(out, "\n  at    %s  found", phrase_address(replay, fault->address).text);
+    for (size_t i = 0; i < shown; i++)
+        text_printf(out, " %02x", fault->found[i]);
+    text_add(out, ", expected");
+    for (size_t i = 0; i < shown; i++)
+        text_printf(out, " %02x", fault->expected[i]);
+}
+
+static void tell_payload(text_t *out, const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    bool in_the_act = replay->job.probe.watch_address && fault->phase == PHASE_RETURN;
+    text_printf(out, " %s the payload of %s%s: %s of %" PRIu64, in_the_act ? "overwrote" : "found",
+                phrase_id(replay, fault->block.request).text, in_the_act ? "" : " overwritten",
+                wrong_bytes(fault).text, fault->block.size);
+    phrase_block(out, replay, "live", &fault->block);
+    add_bytes(out, replay);
+    add_reach(out, replay, &fault->block);
+}
+
+static void tell_realloc_data(text_t *out, const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    const span_t *old = &replay->ledger.blocks[request_of(replay)->slot];
+    text_printf(out, " did not keep the block's data: %s of the %" PRIu64 " to be kept changed",
+                wrong_bytes(fault).text, min_u64(old->size, fault->block.size));
+    phrase_block(out, replay, "new", &fault->block);
+    add_bytes(out, replay);
+}
+
+static void tell_calloc_data(text_t *out, const replay_t *replay)
+{
+    text_printf(out, " returned memory that is not zero at %s", wrong_bytes(&replay->fault).text);
+    phrase_block(out, replay, "new", &replay->fault.block);
+    add_bytes(out, replay);
+}
+
+static void tell_past_break(text_t *out, const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    text_printf(out, " %s to %s, ", fault->phase == PHASE_END ? "found a write" : "wrote",
+                phrase_address(replay, fault->address).text);
+    phrase_place(out, replay, fault->address);
+    text_printf(out, "\n  heap  heap+0x0..0x%" PRIx64 "  %s; only mem_sbrk can add to it",
+                fault->heap_size, units_bytes(fault->heap_size).text);
+}
+
+static void tell_checker(text_t *out, const replay_t *replay)
+{
+    text_add(out, " found the heap inconsistent: ");
+    escape_line(out, replay->fault.note);
+}
+
+static label_t signal_name(int number)
+{
+    static const char *const names[] = {
+        [SIGSEGV] = "SIGSEGV (segmentation fault)",
+        [SIGBUS] = "SIGBUS (bus error)",
+        [SIGILL] = "SIGILL (illegal instruction)",
+        [SIGFPE] = "SIGFPE (division by zero)",
+        [SIGABRT] = "SIGABRT (abort, or a failed assert)",
+        [SIGTRAP] = "SIGTRAP (trap)",
+        [SIGKILL] = "SIGKILL",
+        [SIGTERM] = "SIGTERM",
+        [SIGSYS] = "SIGSYS (a forbidden system call)",
+    };
+    bool known = number > 0 && (size_t)number < COUNT_OF(names) && names[number];
+    return known ? units_label("%s", names[number]) : units_label("signal %d", number);
+}
+
+static void tell_signal(text_t *out, const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    text_printf(out, " crashed with %s", signal_name(fault->number).text);
+    if (fault->number == SIGSYS && fault->code > 0)
+        text_printf(out, ": %s", sandbox_call_name(fault->count).text);
+    if (fault->number == SIGKILL)
+        text_add(out, ", as happens when the machine runs out of memory");
+    if ((fault->number != SIGSEGV && fault->number != SIGBUS) || fault->code <= 0)
+        return;
+    if (fault->code == SI_KERNEL) { /* x86-64 gives no address for these */
+        text_add(out, " on a value that is no address at all");
+        return;
+    }
+    text_printf(out, " at %s: ", phrase_address(replay, fault->address).text);
+    phrase_place(out, replay, fault->address);
+}
+
+static void tell_exit(text_t *out, const replay_t *replay)
+{
+    text_printf(out, " ended the process with exit(%d)", replay->fault.number);
+}
+
+static void tell_stack_overflow(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    text_add(
+        out,
+        " crashed with SIGSEGV: a stack overflow, from endless recursion or a huge local array");
+}
+
+static void tell_forbidden_call(text_t *out, const replay_t *replay)
+{
+    text_add(out, " called the system's ");
+    escape_line(out, replay->fault.note);
+    text_printf(out, ", which is forbidden: all memory must come from %s",
+                replay->job.segment ? "the segment" : "mem_sbrk");
+}
+
+static void tell_uncounted(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    text_add(out, " called a library function whose cost cannot be counted");
+}
+
+static void tell_heap_reset(text_t *out, const replay_t *replay)
+{
+    text_add(out, " called ");
+    escape_line(out, replay->fault.note);
+    text_printf(out, " on a heap of %s, which is forbidden: the heap may only grow",
+                units_bytes(replay->fault.heap_size).text);
+}
+
+static void tell_forged_score(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    out->length = 0; /* no one call is to blame */
+    text_add(out, "the allocator printed a forged score line, which is forbidden");
+}
+
+static void tell_timeout(text_t *out, const replay_t *replay)
+{
+    const child_t *child = &replay->child;
+    double limit = child->overrun == OVERRUN_STALL ? child->limits.stall : child->limits.total;
+    if (child->stalled > limit / 2)
+        text_printf(out, " did not return in %.3g seconds: it seems to hang", limit);
+    else
+        text_printf(out, " was reached after %.3g seconds, at request %s of %s: too slow", limit,
+                    units_count(replay->fault.request + 1).text,
+                    units_count(replay->job.request_count).text);
+    if (child->stalled <= limit / 2)
+        text_add(out, "; -s SECONDS sets the limit");
+}
+
+static void tell_channel(text_t *out, const replay_t *replay)
+{
+    (void)replay;
+    text_add(out, " or a later call overwrote mdriver's own records");
+}
+
+static const struct {
+    const char *kind;
+    status_t status;
+    void (*tell)(text_t *out, const replay_t *replay);
+} verdicts[FAULT_KINDS] = {
+    [FAULT_INIT] = {"init", STATUS_INVALID, tell_init},
+    [FAULT_NULL] = {"null", STATUS_INVALID, tell_null},
+    [FAULT_MISALIGNED] = {"misaligned", STATUS_INVALID, tell_misaligned},
+    [FAULT_OUTSIDE_HEAP] = {"outside-heap", STATUS_INVALID, tell_outside_heap},
+    [FAULT_OVERLAP] = {"overlap", STATUS_INVALID, tell_overlap},
+    [FAULT_PAYLOAD] = {"payload", STATUS_INVALID, tell_payload},
+    [FAULT_REALLOC_DATA] = {"realloc-data", STATUS_INVALID, tell_realloc_data},
+    [FAULT_CALLOC_DATA] = {"calloc-data", STATUS_INVALID, tell_calloc_data},
+    [FAULT_PAST_BREAK] = {"past-break", STATUS_INVALID, tell_past_break},
+    [FAULT_CHECKER] = {"heap-checker", STATUS_INVALID, tell_checker},
+    [FAULT_SIGNAL] = {"signal", STATUS_CRASH, tell_signal},
+    [FAULT_STACK_OVERFLOW] = {"stack-overflow", STATUS_CRASH, tell_stack_overflow},
+    [FAULT_FORBIDDEN_CALL] = {"forbidden-call", STATUS_FORBIDDEN, tell_forbidden_call},
+    [FAULT_HEAP_RESET] = {"heap-reset", STATUS_FORBIDDEN, tell_heap_reset},
+    [FAULT_FORGED_SCORE] = {"forged-score", STATUS_FORBIDDEN, tell_forged_score},
+    [FAULT_UNCOUNTED] = {"uncounted", STATUS_FORBIDDEN, tell_uncounted},
+    [FAULT_EXIT] = {"exit", STATUS_CRASH, tell_exit},
+    [FAULT_TIMEOUT] = {"timeout", STATUS_TIMEOUT, tell_timeout},
+    [FAULT_CHANNEL] = {"harness-memory", STATUS_CRASH, tell_channel},
+};
+
+void explain(const replay_t *replay, result_t *result)
+{
+    const fault_t *fault = &replay->fault;
+    text_t out = {0};
+    phrase_activity(&out, replay);
+    verdicts[fault->kind].tell(&out, replay);
+
+    if (replay->subject->program)
+        locate_frames(&out, replay->subject->program, fault->frames);
+    const span_t *operand = phrase_operand(replay);
+    if (operand && memcmp(operand, &fault->block, sizeof *operand) != 0)
+        phrase_block(&out, replay, "given", operand);
+    if (fault->refusal != 0)
+        add_refusal(&out, replay);
+    else if (replay->job.segment && heap_ran_out(replay))
+        add_heap_use(&out, replay);
+    if (replay->child.output.forged && fault->kind != FAULT_FORGED_SCORE)
+        text_add(&out, "\n  it also printed a forged score line");
+    if (replay->job.mode == JOB_TIME)
+        text_printf(&out, "\n  this was timed pass %" PRIu64 "; the checked pass had no fault",
+                    fault->pass);
+
+    capture_defuse(&out);
+
+    result->error.request = fault->request;
+    result->error.timed_pass = replay->job.mode == JOB_TIME ? fault->pass : 0;
+    uint64_t line = fault_has_request(fault) ? trace_line(replay->trace, fault->request) : 0;
+    if (heap_ran_out(replay))
+        result_fail(result, STATUS_OUT_OF_MEMORY, "out-of-memory", line, text_take(&out));
+    else if (fault->kind == FAULT_SIGNAL && fault->number == SIGSYS) /* the sandbox's doing */
+        result_fail(result, STATUS_FORBIDDEN, "system-call", line, text_take(&out));
+    else
+        result_fail(result, verdicts[fault->kind].status, verdicts[fault->kind].kind, line,
+                    text_take(&out));
+}
+
+static void add_command(text_t *out, const replay_t *replay, const char *lead)
+{
+    text_printf(out, "\n  %s -m ", lead);
+    escape_shell(out, replay->subject->name);
+    text_printf(out, "%s -f ", replay->subject->options);
+    escape_shell(out, replay->trace->name);
+}
+
+void explain_next_step(const replay_t *replay, result_t *result)
+{
+    text_t out = {0};
+    text_add(&out, result->error.message);
+    if (result->error.line > 0 && !result->error.timed_pass && !replay->job.foreign_heap) {
+        add_command(&out, replay, "see the heap: mdriver show");
+        text_printf(&out, " --at %" PRIu64, result->error.line);
+    }
+    if (replay->subject->program && replay->fault.kind != FAULT_FORGED_SCORE) {
+        add_command(&out, replay, "debug it:     mdriver");
+        text_add(&out, replay->settings->thorough ? " -D --gdb" : " --gdb");
+    }
+    free(result->error.message);
+    result->error.message = text_take(&out);
+}

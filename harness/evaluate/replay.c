@@ -1,0 +1,308 @@
+#include "harness/evaluate/replay.h"
+
+#include "harness/base/process/sandbox.h"
+#include "harness/runner/runner.h"
+#include "harness/subject/peer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define SECONDS_PER_MILLION_REQUESTS 60.0
+#define STALL_SECONDS 3.0
+#define SLOWEST_BYTES_PER_SECOND 100e6 /* for touching new memory */
+
+static void run_builtin(void *context)
+{
+    const replay_t *replay = context;
+    static runner_t runner;
+    runner = (runner_t){
+        .allocator = replay->subject->allocator, .job = &replay->job, .channel = replay->channel};
+    runner_main(&runner);
+}
+
+void replay_pass_files(const replay_t *replay, strings_t *command)
+{
+    const int fds[] = {replay->job_fd, replay->channel_fd};
+    for (size_t i = 0; i < COUNT_OF(fds); i++) {
+        fcntl(fds[i], F_SETFD, 0);
+        LIST_PUSH(*command, text_format("%d", fds[i]));
+    }
+}
+
+static void report_no_exec(const replay_t *replay, const char *what)
+{
+    fault_t *fault = &replay->channel->fault;
+    *fault = (fault_t){.kind = FAULT_SETUP, .number = errno};
+    snprintf(fault->note, sizeof fault->note, "%s", what);
+    replay->channel->finished = true;
+}
+
+static void run_peer(void *context)
+{
+    const replay_t *replay = context;
+    peer_exec(replay->subject->library, replay->job.mode, replay->job_fd, replay->channel_fd);
+    report_no_exec(replay, "start a process for the system's malloc or a library");
+}
+
+static void run_submission(void *context)
+{
+    const replay_t *replay = context;
+    strings_t command = {0};
+    strings_add(&command, "mdriver-runner");
+    replay_pass_files(replay, &command);
+    LIST_PUSH(command, NULL);
+    if (sandbox_confine_runner(replay->job.heap_limit, replay->child.limits.total))
+        fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
+    report_no_exec(replay, "start the submission's program");
+}
+
+static uint64_t position(void *context)
+{
+    const channel_t *channel = ((const replay_t *)context)->channel;
+    return channel->pass << 32 ^ channel->request;
+}
+
+/* Without a timeout, the limit is generous, but a single request that stalls is soon a hang. */
+static limits_t limits_for(const replay_t *replay)
+{
+    const trace_t *trace = replay->trace;
+    const replay_settings_t *settings = replay->settings;
+    if (settings->timeout > 0)
+        return (limits_t){settings->timeout, settings->stall};
+    double touching = (double)min_u64(trace->peak_payload, 16 * GIB) / SLOWEST_BYTES_PER_SECOND;
+    double stall = settings->stall > 0 ? settings->stall : STALL_SECONDS;
+    double millions = (double)max_u64(trace->requests.count, 1000000) / 1e6;
+    if (replay->job.call_checker &&
+        settings->stall == 0) /* takes time in the square of the trace's length */
+        return (limits_t){.stall = (settings->thorough ? 10 : 2) * stall + touching};
+    return (limits_t){SECONDS_PER_MILLION_REQUESTS * millions + touching, stall + touching};
+}
+
+void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace,
+                    const replay_settings_t *settings)
+{
+    const allocator_t *allocator = subject->allocator;
+    *replay = (replay_t){.subject = subject, .trace = trace, .settings = settings};
+    replay->job = (job_t){
+        .mode = JOB_CHECK,
+        .requests = trace->requests.items,
+        .request_count = trace->requests.count,
+        .placement_count = trace->ids.count,
+        .slot_count = trace->slot_count,
+        .alignment = subject->alignment,
+        .heap_base = subject->heap_base,
+        .heap_limit = subject->heap_limit,
+        .foreign_heap = allocator && allocator->foreign_heap,
+        .collector = allocator && allocator->collected,
+        .segment = subject->segment,
+        .native_memalign = allocator && allocator->memalign,
+        .config = subject->config,
+        .call_checker = settings->thorough || subject->checker_always,
+        .verify_all = settings->thorough,
+    };
+    if (subject->program)
+        replay->job.entry = subject->program->entry;
+    replay->child = (child_t){.body = subject->program              ? run_submission
+                                      : subject_is_foreign(subject) ? run_peer
+                                                                    : run_builtin,
+                              .position = position,
+                              .context = replay,
+                              .limits = limits_for(replay)};
+}
+
+static bool write_all(int fd, const void *bytes, size_t size)
+{
+    for (ssize_t written; size > 0; bytes = (const char *)bytes + written, size -= (size_t)written)
+        if ((written = write(fd, bytes, size)) <= 0)
+            return false;
+    return true;
+}
+
+bool replay_open_files(replay_t *replay, text_t *error)
+{
+    const job_t *job = &replay->job;
+    replay->job_fd = memfd_create("mdriver-job", MFD_CLOEXEC);
+    replay->channel_fd = memfd_create("mdriver-channel", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    /* Sealed, or a submission could cut it short under mdriver's mapping. */
+    return (write_all(replay->job_fd, job, sizeof *job) &&
+            write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
+            ftruncate(replay->channel_fd, (off_t)channel_size(job)) == 0 &&
+            fcntl(replay->channel_fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW) == 0) ||
+           FAIL(error, "cannot make a file in memory for the replay: %s", strerror(errno));
+}
+
+void replay_close_files(replay_t *replay)
+{
+    close(replay->job_fd);
+    close(replay->channel_fd);
+}
+
+static bool map_and_start(replay_t *replay, int fd, text_t *error)
+{
+    size_t size = channel_size(&replay->job);
+    int flags = MAP_SHARED | MAP_NORESERVE | (fd < 0 ? MAP_ANONYMOUS : 0);
+    void *shared = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, fd, 0);
+    if (shared == MAP_FAILED)
+        return FAIL(error, "cannot allocate memory for the placements: %s", strerror(errno));
+    replay->channel = shared;
+    bool started = child_start(&replay->child, error);
+    madvise(shared, size, MADV_DONTFORK); /* no other child may reach it */
+    return started;
+}
+
+bool replay_start(replay_t *replay, text_t *error)
+{
+    if (replay->child.body == run_builtin)
+        return map_and_start(replay, -1, error);
+    bool started =
+        replay_open_files(replay, error) && map_and_start(replay, replay->channel_fd, error);
+    replay_close_files(replay);
+    return started;
+}
+
+/* The child's own account, or failing that, how it ended and where it had got to. */
+static fault_t reported_fault(const replay_t *replay)
+{
+    const channel_t *channel = replay->channel;
+    const child_t *child = &replay->child;
+    fault_t fault = {.phase = channel->phase, .pass = channel->pass, .request = channel->request};
+    if (channel->finished) {
+        fault = channel->fault;
+        fault.note[sizeof fault.note - 1] = '\0';
+        if (fault.kind == FAULT_TIMEOUT && child->overrun == OVERRUN_NONE)
+            fault.kind = FAULT_SIGNAL; /* the signal was not ours */
+    } else if (child->overrun != OVERRUN_NONE) {
+        fault.kind = FAULT_TIMEOUT;
+    } else if (WIFSIGNALED(child->status)) {
+        fault.kind = FAULT_SIGNAL;
+        fault.number = WTERMSIG(child->status);
+    } else {
+        fault.kind = FAULT_EXIT;
+        fault.number = WEXITSTATUS(child->status);
+    }
+    if (fault.kind == FAULT_NONE && child->output.forged)
+        fault = (fault_t){.kind = FAULT_FORGED_SCORE, .pass = channel->pass};
+    return fault;
+}
+
+static bool is_possible(const replay_t *replay, const fault_t *fault)
+{
+    const job_t *job = &replay->job;
+    const channel_t *channel = replay->channel;
+    return fault->kind < FAULT_KINDS && fault->phase < PHASE_KINDS &&
+           fault->request < job->request_count && fault->block.request < job->request_count &&
+           fault->other.request < job->request_count && channel->heap_size <= job->heap_limit &&
+           channel->log_start <= (job->mode == JOB_TIME ? CHANNEL_BATCH_ROOM : 0) &&
+           channel->growth_count <= job->placement_count &&
+           channel->sample_count <= CHANNEL_MAX_SAMPLES && channel->heap_base % job->alignment == 0;
+}
+
+/* How many requests have their placements in the log. */
+static uint64_t requests_logged(const replay_t *replay)
+{
+    const fault_t *fault = &replay->fault;
+    if (fault->kind == FAULT_NONE || fault->phase == PHASE_END)
+        return replay->job.request_count;
+    return fault->phase < PHASE_CALL ? 0 : fault->request + (fault->phase > PHASE_CALL);
+}
+
+/* Most timed passes repeat the placements of the checked pass, which was audited. */
+static bool needs_audit(const replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    return job->mode != JOB_TIME || replay->fault.kind != FAULT_NONE ||
+           !ledger_is_plainly_valid(job, &replay->placements, job->timing.digest,
+                                    job->timing.heap_size);
+}
+
+/* A misplaced block in the log comes before whatever else went wrong, and may be its cause. */
+static void audit(replay_t *replay)
+{
+    fault_t *fault = &replay->fault, found = {.pass = replay->channel->pass};
+    uint64_t logged = requests_logged(replay);
+    if (!ledger_audit(&replay->ledger, &replay->placements, logged, &found)) {
+        if (fault->kind != found.kind || fault->request != found.request)
+            *fault = found;
+    } else if (fault->kind != FAULT_NONE && logged == fault->request + 1 &&
+               fault->phase != PHASE_END) {
+        ledger_audit(&replay->ledger, &replay->placements, fault->request, &found);
+    }
+}
+
+/* A heap that is handed over whole is as large as the highest payload reaches. */
+static void measure_segment(replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    growth_t *growths = job->mode == JOB_CHECK ? channel_growths(replay->channel, job) : NULL;
+    uint64_t reach = 0, grown = 0;
+    for (uint64_t i = 0, placed = 0; i < replay->requests_done; i++) {
+        if (!request_places(&job->requests[i]))
+            continue;
+        uint64_t address = replay->placements.addresses[placed++];
+        uint64_t end = address - replay->heap_base + job_extent(job, &job->requests[i]);
+        if (address == 0 || end <= reach)
+            continue;
+        reach = end;
+        if (growths)
+            growths[grown++] = (growth_t){placed - 1, reach};
+    }
+    replay->placements.growth_count = grown;
+    replay->heap_size = reach;
+}
+
+bool replay_finish(replay_t *replay, text_t *error)
+{
+    const job_t *job = &replay->job;
+    channel_t *channel = replay->channel;
+    replay->fault = reported_fault(replay);
+    if (!is_possible(replay, &replay->fault)) {
+        replay->fault = (fault_t){.kind = FAULT_CHANNEL};
+        memset(channel, 0, sizeof *channel);
+    }
+    if (replay->fault.kind == FAULT_SETUP)
+        return FAIL(error, "cannot %s: %s", replay->fault.note, strerror(replay->fault.number));
+
+    replay->heap_base = channel->heap_base;
+    replay->heap_size = channel->heap_size;
+    replay->placements = (placements_t){
+        .addresses = channel->log + channel->log_start,
+        .growths = job->mode == JOB_CHECK ? channel_growths(channel, job) : NULL,
+        .growth_count = job->mode == JOB_CHECK ? channel->growth_count : 0,
+        .heap_size = channel->finished ? channel->heap_size : job->heap_limit,
+    };
+    if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
+        return FAIL(error, "cannot allocate memory for a map of the heap: %s", strerror(errno));
+    if (needs_audit(replay))
+        audit(replay);
+    bool unfinished = replay->fault.kind != FAULT_NONE && replay->fault.phase != PHASE_END;
+    replay->requests_done = unfinished ? replay->fault.request : job->request_count;
+    if (job->segment)
+        measure_segment(replay);
+    if (channel->block_count > 0 && channel->block_count <= channel_block_room(job)) {
+        replay->blocks = channel_blocks(channel, job);
+        replay->block_count = channel->block_count;
+    }
+    return true;
+}
+
+bool replay_run(replay_t *replay, text_t *error)
+{
+    if (!replay_start(replay, error))
+        return false;
+    child_wait_any((child_t *[]){&replay->child}, 1);
+    return replay_finish(replay, error);
+}
+
+void replay_free(replay_t *replay)
+{
+    if (replay->child.pid > 0)
+        child_stop(&replay->child);
+    capture_free(&replay->child.output);
+    ledger_close(&replay->ledger);
+    if (replay->channel)
+        munmap(replay->channel, channel_size(&replay->job));
+    *replay = (replay_t){0};
+}

@@ -1,0 +1,152 @@
+#include "harness/evaluate/schedule.h"
+
+/* Alone, an allocator gets more rounds only while they are quick, since over many traces the luck
+ * of each process evens out. Under a course, which scores it, it gets them all. */
+#define ROUNDS_ALONE 3
+#define ALONE_SECONDS 0.05
+
+/* A large comparison has fewer rounds, and brief ones: its summary still rests on many. */
+#define ROUNDS_COMPARED 5
+#define ROUNDS_COMPARED_AT_LARGE 3
+#define LARGE_RESULT_COUNT 200
+
+/* For as long as it has time, a comparison gets the usual rounds, and then more until every ratio
+ * is precise. That must not depend on which way a ratio points, or noise would choose the end. */
+#define COMPARING_SECONDS 3.0
+#define USUAL_ROUNDS_COMPARED 15
+#define CLOSE_RATIO 1.25
+#define CLOSE_PRECISION 0.02
+#define DISTANT_PRECISION 0.1
+
+/* Seconds for all rounds of one result. A close race is worth more, since it can be decided. */
+#define BUDGET_ALONE 1.5
+#define BUDGET_CONTENDER 6.0
+#define BUDGET_OUTSIDER 0.1
+#define BUDGET_OF_ALL_OUTSIDERS 30.0 /* in a small comparison, each can have more */
+#define CONTENDER_RATIO 2.0
+
+static size_t result_count(const schedule_t *schedule)
+{
+    return schedule->evaluation->subject_count * schedule->evaluation->trace_count;
+}
+
+static double budget_of(const schedule_t *schedule, size_t index)
+{
+    const evaluation_t *evaluation = schedule->evaluation;
+    const result_t *result = &evaluation->results[index];
+    double best_rival = INFINITY;
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        const result_t *rival = evaluation_result(evaluation, s, index % evaluation->trace_count);
+        if (rival != result)
+            best_rival = fmin(best_rival, rival->seconds);
+    }
+    double share = BUDGET_OF_ALL_OUTSIDERS / (double)result_count(schedule);
+    if (result->seconds > CONTENDER_RATIO * best_rival)
+        return fmin(fmax(share, BUDGET_OUTSIDER), BUDGET_ALONE);
+    return CONTENDER_RATIO * result->seconds < best_rival ? BUDGET_ALONE : BUDGET_CONTENDER;
+}
+
+static bool takes_part(const schedule_t *schedule, size_t index)
+{
+    const result_t *result = &schedule->evaluation->results[index];
+    const timing_t *timing = &schedule->timings[index];
+    if (result->status != STATUS_OK || result->round_count < schedule->round)
+        return false;
+    if (schedule->round == 0 || schedule->settings->rounds > 0)
+        return !schedule->settings->check_only || result->subject->program;
+    double budget = budget_of(schedule, index), timeout = schedule->settings->timeout;
+    if (schedule->round == 1) /* it takes two to give an uncertainty */
+        budget = fmax(budget, BUDGET_ALONE);
+    return timing->spent + timing->last <= (timeout > 0 ? fmin(budget, timeout / 2) : budget);
+}
+
+/* By those that are still taking part. */
+static double seconds_spent(const schedule_t *schedule)
+{
+    double spent = 0;
+    for (size_t i = 0; i < result_count(schedule); i++)
+        if (schedule->evaluation->results[i].round_count >= schedule->round)
+            spent += schedule->timings[i].spent;
+    return spent;
+}
+
+static bool is_comparison(const schedule_t *schedule)
+{
+    return schedule->evaluation->subject_count > 1 && !schedule->settings->check_only;
+}
+
+static bool is_large(const schedule_t *schedule)
+{
+    return is_comparison(schedule) && schedule->settings->rounds == 0 &&
+           result_count(schedule) >= LARGE_RESULT_COUNT;
+}
+
+static size_t least_rounds(const schedule_t *schedule)
+{
+    if (schedule->settings->check_only)
+        return 1;
+    if (schedule->settings->rounds > 0)
+        return schedule->settings->rounds;
+    if (is_comparison(schedule))
+        return is_large(schedule) ? ROUNDS_COMPARED_AT_LARGE : ROUNDS_COMPARED;
+    return schedule->evaluation->subjects->course ? ROUNDS_ALONE : 1;
+}
+
+static bool is_precise(evaluation_t *evaluation)
+{
+    evaluation_summarize(evaluation);
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        const ratio_t *ratio = &evaluation->summaries[s].ratio;
+        double wanted = ratio->value < CLOSE_RATIO ? CLOSE_PRECISION : DISTANT_PRECISION;
+        if (ratio->value < CONTENDER_RATIO && ratio->uncertainty > wanted * ratio->value)
+            return false;
+    }
+    return true;
+}
+
+static bool wants_round(const schedule_t *schedule)
+{
+    size_t round = schedule->round;
+    if (round < least_rounds(schedule))
+        return true;
+    if (schedule->settings->check_only || schedule->settings->rounds > 0)
+        return false;
+    if (!is_comparison(schedule))
+        return round < ROUNDS_ALONE && seconds_spent(schedule) < ALONE_SECONDS;
+    if (round == RESULT_MAX_ROUNDS || seconds_spent(schedule) >= COMPARING_SECONDS)
+        return false;
+    return round < USUAL_ROUNDS_COMPARED || !is_precise(schedule->evaluation);
+}
+
+bool schedule_next(schedule_t *schedule, size_t *index)
+{
+    size_t subjects = schedule->evaluation->subject_count;
+    for (;;) {
+        if (schedule->turn == result_count(schedule)) {
+            schedule->round++;
+            schedule->turn = 0;
+            if (!wants_round(schedule))
+                return false;
+        }
+        size_t trace = schedule->turn / subjects, subject = schedule->turn % subjects;
+        /* Going first may help or harm, so the order is reversed every other time. */
+        if ((schedule->round + trace) % 2 == 1)
+            subject = subjects - 1 - subject;
+        schedule->turn++;
+        *index = subject * schedule->evaluation->trace_count + trace;
+        schedule->timings[*index].brief = is_large(schedule);
+        if (takes_part(schedule, *index))
+            return true;
+    }
+}
+
+double schedule_progress(const schedule_t *schedule)
+{
+    double rounds =
+        (double)schedule->round + (double)schedule->turn / (double)result_count(schedule);
+    double done = rounds / (double)least_rounds(schedule);
+    if (is_comparison(schedule) && schedule->settings->rounds == 0)
+        done = fmin(done,
+                    fmax(rounds / RESULT_MAX_ROUNDS, seconds_spent(schedule) / COMPARING_SECONDS));
+    return fmin(done, 1);
+}

@@ -1,0 +1,123 @@
+/* A ratio's uncertainty is Yuen's: trimmed means, whose variance comes from the winsorized rounds.
+ * The traces' shares are combined as Welch and Satterthwaite combine two samples. */
+#include "harness/evaluate/statistics.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Rounds can agree more closely than two runs would, so no less than this is claimed. */
+#define LEAST_UNCERTAINTY 0.01
+
+static int compare_doubles(const void *a, const void *b)
+{
+    double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+static double quantile(const double *sorted, size_t count, double fraction)
+{
+    double rank = fraction * (double)(count - 1);
+    size_t below = (size_t)rank, above = min_u64(below + 1, count - 1);
+    return sorted[below] + (rank - (double)below) * (sorted[above] - sorted[below]);
+}
+
+double statistics_median(double *samples, size_t count, double *spread)
+{
+    qsort(samples, count, sizeof *samples, compare_doubles);
+    double median = quantile(samples, count, 0.5);
+    double range = quantile(samples, count, 0.75) - quantile(samples, count, 0.25);
+    *spread = count > 1 ? range / 2 / median : UNMEASURED;
+    return median;
+}
+
+double statistics_round(double *samples, size_t count)
+{
+    qsort(samples, count, sizeof *samples, compare_doubles);
+    return quantile(samples, count, 0.25);
+}
+
+static void sort_rounds(const result_t *result, double *sorted)
+{
+    memcpy(sorted, result->rounds, result->round_count * sizeof *sorted);
+    qsort(sorted, result->round_count, sizeof *sorted, compare_doubles);
+}
+
+double statistics_seconds(const result_t *result)
+{
+    double sorted[RESULT_MAX_ROUNDS], sum = 0;
+    size_t count = result->round_count, cut = count < 3 ? 0 : max_u64(count / 5, 1);
+    sort_rounds(result, sorted);
+    for (size_t i = cut; i < count - cut; i++)
+        sum += sorted[i];
+    return sum / (double)(count - 2 * cut);
+}
+
+/* Adds the rounds to `sums`, with the outer fifths pulled in, in units of `seconds` a request. */
+static void add_winsorized(double *sums, const result_t *result, double seconds)
+{
+    double sorted[RESULT_MAX_ROUNDS];
+    size_t count = result->round_count, cut = count / 5;
+    sort_rounds(result, sorted);
+    for (size_t i = 0; i < count; i++)
+        sums[i] += fmin(fmax(result->rounds[i], sorted[cut]), sorted[count - 1 - cut]) /
+                   (double)result->trace->requests.count / seconds;
+}
+
+typedef struct {
+    double variance;
+    double squares; /* of the shares, each over its degrees of freedom */
+} noise_t;
+
+/* Takes the values, and leaves zeros. */
+static void add_noise(noise_t *noise, double *values, size_t count)
+{
+    size_t cut = count / 5;
+    double mean = 0, deviations = 0, kept = (double)(count - 2 * cut);
+    for (size_t i = 0; i < count; i++)
+        mean += values[i] / (double)count;
+    for (size_t i = 0; i < count; i++)
+        deviations += (values[i] - mean) * (values[i] - mean);
+    memset(values, 0, count * sizeof *values);
+    double variance = count > 1 ? deviations / (kept * (kept - 1)) : UNMEASURED;
+    noise->variance += variance;
+    noise->squares += count > 1 ? variance * variance / (kept - 1) : 0;
+}
+
+double statistics_reach(double degrees_of_freedom)
+{
+    static const double few[] = {63.657, 9.925, 5.841, 4.604, 4.032, 3.707, 3.499, 3.355, 3.250};
+    double whole = fmax(floor(degrees_of_freedom + 1e-9), 1);
+    if ((size_t)whole <= COUNT_OF(few))
+        return few[(size_t)whole - 1];
+    return 2.576 + (4.917 + (8.835 + 12.144 / whole) / whole) / whole; /* Cornish and Fisher */
+}
+
+static double seconds_a_request(const result_t *const *results, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += results[i]->seconds / (double)results[i]->trace->requests.count;
+    return sum;
+}
+
+ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *theirs, size_t count)
+{
+    double our_time = seconds_a_request(ours, count), their_time = seconds_a_request(theirs, count);
+    double values[RESULT_MAX_ROUNDS] = {0};
+    noise_t noise = {0};
+    for (size_t i = 0; i < count; i++) {
+        /* Whatever slowed both in a round cancels, if they have the same rounds. */
+        add_winsorized(values, ours[i], our_time);
+        if (ours[i]->round_count != theirs[i]->round_count)
+            add_noise(&noise, values, ours[i]->round_count);
+        add_winsorized(values, theirs[i], -their_time);
+        add_noise(&noise, values, theirs[i]->round_count);
+    }
+    ratio_t ratio = {our_time / their_time, UNMEASURED, false};
+    if (!isnan(noise.variance)) {
+        double freedom = noise.squares > 0 ? noise.variance * noise.variance / noise.squares : 1;
+        double reach = statistics_reach(freedom) * sqrt(noise.variance); /* of its logarithm */
+        ratio.uncertainty = ratio.value * fmax(1 - exp(-reach), LEAST_UNCERTAINTY);
+    }
+    return ratio;
+}

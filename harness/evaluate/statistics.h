@@ -1,0 +1,24 @@
+/* Figures from noisy times. docs/measuring.md gives the method. */
+#ifndef MDRIVER_STATISTICS_H
+#define MDRIVER_STATISTICS_H
+
+#include "harness/evaluate/result.h"
+
+/* The median of samples, which get sorted, and their spread as result_t defines it. */
+double statistics_median(double *samples, size_t count, double *spread);
+
+/* A round's figure, from samples that get sorted: their lower quartile, since a disturbance can
+ * only add time. */
+double statistics_round(double *samples, size_t count);
+
+/* The mean of a result's rounds, without the fastest and the slowest fifth. */
+double statistics_seconds(const result_t *result);
+
+/* The time of one allocator over that of another, each summed over the same traces in seconds a
+ * request. Round r of `ours[i]` was made beside round r of `theirs[i]`. */
+ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *theirs, size_t count);
+
+/* How many standard errors a 99% interval reaches to either side, by Student's t. */
+double statistics_reach(double degrees_of_freedom);
+
+#endif

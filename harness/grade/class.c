@@ -1,0 +1,275 @@
+#include "harness/grade/class.h"
+
+#include "harness/base/outfile.h"
+#include "harness/base/paths.h"
+#include "harness/evaluate/stress/stress.h"
+#include "harness/evaluate/summary.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define MAX_SOURCE (16 * MIB)
+#define PUBLISHING_SHARE 0.02 /* of the time, which a large class could otherwise spend on it */
+
+typedef struct {
+    class_t *class;
+    const student_t *student; /* NULL: the trial of the tools */
+    uint64_t fingerprint;
+    char *work_folder; /* a folder with nothing but this student's files */
+    sandbox_watch_t *watch;
+    child_t child;
+} worker_t;
+
+/* One that is too large or cannot be read fails to build, and says why. */
+static bool copy_sources(const student_t *student, const char *work_folder, text_t *error)
+{
+    bool copied = true;
+    for (const handin_t *file = student->files.items;
+         copied && file < student->files.items + student->files.count; file++) {
+        const char *name = roster_source_name(student, file);
+        if (!name)
+            continue;
+        text_t content = {0}, cause = {0};
+        if (!paths_is_regular(file->path) ||
+            !paths_read_file(file->path, MAX_SOURCE, &content, &cause)) {
+            text_free(&content);
+            text_add(&content, "#error the file cannot be read, or is too large\n");
+        }
+        char *path = paths_join(work_folder, name), *folder = paths_folder_of(path);
+        copied = paths_make_folder(folder, error) && outfile_write(path, &content, error);
+        free(folder);
+        free(path);
+        text_free(&content);
+        text_free(&cause);
+    }
+    return copied;
+}
+
+/* If the course's own starter fails here, every student would, through no fault of theirs. */
+static bool try_tools(const assignment_t *assignment, text_t *error)
+{
+    static const char *const names[] = {"starter.c", "starter_heap.h"};
+    assignment_t trial = *assignment;
+    trial.load.course = trial.course = course_find(assignment->course->base, error);
+    trial.load.alignment = trial.load.heap_limit = 0;
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        const embedded_t *file = course_embedded(trial.course, names[i]);
+        if (!outfile_write(names[i], &(text_t){(char *)(uintptr_t)file->bytes, file->size, 0},
+                           error))
+            return false;
+    }
+    subjects_t subjects = {0};
+    trace_t trace = stress_easy_trace();
+    traces_t traces = {&trace, 1, 1};
+    if (!load_submission(&subjects, names[0], &trial.load, error) ||
+        !load_build(subjects.items, &traces, &trial.load, &assignment->settings, error))
+        return false;
+    evaluation_t evaluation = evaluation_new(&subjects, &traces);
+    const result_t *result = evaluation.results;
+    return evaluate(&evaluation, &assignment->settings, &(observer_t){0}, error) &&
+           (result->status == STATUS_OK ||
+            FAIL(error,
+                 "an allocator that is known to work fails in the sandbox, so nobody is graded: "
+                 "%s\n%s",
+                 result->error.message, result->output ? result->output : ""));
+}
+
+static void work(void *context)
+{
+    const worker_t *worker = context;
+    assignment_t *assignment = worker->class->assignment;
+    text_t error = {0};
+    assignment->sandbox.watch = worker->watch;
+    sandbox_enable(&assignment->sandbox);
+    setenv("CCACHE_DISABLE", "1", true); /* its cache is out of the compiler's reach */
+    student_grade_t grade;
+    bool done = paths_make_folder(worker->work_folder, &error) &&
+                (!worker->student || copy_sources(worker->student, worker->work_folder, &error)) &&
+                (chdir(worker->work_folder) == 0 ||
+                 FAIL(&error, "cannot enter %s: %s", worker->work_folder, strerror(errno)));
+    if (done && worker->student)
+        done = student_grade_run(&grade, assignment, worker->student, &error) &&
+               saved_grade_save(worker->class->folder, &grade, worker->fingerprint, &error);
+    else if (done)
+        done = try_tools(assignment, &error);
+    /* A submission can put words of its own in such an error, and a platform may show them. */
+    bool might_tell = worker->student && assignment->export != EXPORT_NONE &&
+                      assignment_hidden_count(assignment) > 0;
+    fputs(!done && might_tell ? "grade it without --format to see why" : text_string(&error),
+          stderr);
+    _exit(done ? EXIT_ALL_OK : EXIT_BAD_INPUT);
+}
+
+/* This is called every few milliseconds while a worker runs. */
+static uint64_t police(void *context)
+{
+    const worker_t *worker = context;
+    sandbox_police(&worker->class->assignment->sandbox, worker->watch, worker->child.pid);
+    return 0;
+}
+
+static bool start(worker_t *worker, const student_t *student, uint64_t fingerprint, text_t *error)
+{
+    worker->student = student;
+    worker->fingerprint = fingerprint;
+    *worker->watch = (sandbox_watch_t){0};
+    worker->child = (child_t){.body = work, .position = police, .context = worker};
+    paths_remove_tree(worker->work_folder);
+    return child_start(&worker->child, error);
+}
+
+/* A student whom the system kept from being graded gets a row that says so, and no record. */
+static void finish(worker_t *worker)
+{
+    class_t *class = worker->class;
+    saved_grade_t *saved = &class->saved[worker->student - class->roster->students.items];
+    if (!saved_grade_load(saved, class->folder, worker->student, worker->fingerprint)) {
+        char *words = capture_text(&worker->child.output);
+        saved->status = memory_copy_string("error");
+        LIST_PUSH(class->troubles,
+                  text_format("%s could not be graded: %s", worker->student->name,
+                              *words ? words : "the process that grades was killed"));
+        free(words);
+    }
+    capture_free(&worker->child.output);
+}
+
+static bool prepare(worker_t *worker, text_t *error)
+{
+    assignment_t *assignment = worker->class->assignment;
+    if (!start(worker, NULL, 0, error))
+        return false;
+    child_wait_any((child_t *[]){&worker->child}, 1);
+    char *words = capture_text(&worker->child.output);
+    bool ready = worker->child.status == 0 ||
+                 FAIL(error, "%s", *words ? words : "the trial of the sandbox was killed");
+    free(words);
+    capture_free(&worker->child.output);
+    subject_t like = {.course = assignment->course};
+    load_rules(&like, &assignment->load);
+    ready = ready &&
+            (!score_needs_reference(assignment->rubric) ||
+             reference_measure(&assignment->reference, assignment->rubric, &like, &assignment->load,
+                               &assignment->traces, &assignment->settings, NULL, error));
+    subject_free(&like);
+    return ready;
+}
+
+static bool grade_all(class_t *class, worker_t *workers, const uint64_t *fingerprints,
+                      text_t *error)
+{
+    size_t total = class->roster->students.count, done = class->resumed, running = 0;
+    child_t **children = memory_new(class->jobs, sizeof(child_t *));
+    double publish_at = 0;
+    bool going = true;
+    for (size_t next = 0; going && done < total;) {
+        class->progress(done, total);
+        while (next < total && class->saved[next].status)
+            next++;
+        if (next < total && running < class->jobs) {
+            worker_t *idle = workers;
+            while (idle->child.pid > 0)
+                idle++;
+            going = start(idle, &class->roster->students.items[next], fingerprints[next], error);
+            children[running] = &idle->child;
+            running += going;
+            next++;
+            continue;
+        }
+        size_t ended = child_wait_any(children, running);
+        finish(children[ended]->context);
+        children[ended] = children[--running];
+        done++;
+        double now = clock_seconds(CLOCK_MONOTONIC), cpu = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
+        if (now >= publish_at) {
+            going = class_publish(class, error);
+            publish_at = now + (clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu) / PUBLISHING_SHARE;
+        }
+    }
+    while (running > 0) {
+        child_stop(children[--running]);
+        capture_free(&children[running]->output);
+    }
+    free(children);
+    return going;
+}
+
+static bool grade_the_rest(class_t *class, const uint64_t *fingerprints, text_t *error)
+{
+    size_t size = class->jobs * sizeof(sandbox_watch_t);
+    sandbox_watch_t *watches =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (watches == MAP_FAILED)
+        return FAIL(error, "cannot allocate shared memory: %s", strerror(errno));
+    worker_t *workers = memory_new(class->jobs, sizeof *workers);
+    for (unsigned i = 0; i < class->jobs; i++)
+        workers[i] = (worker_t){.class = class,
+                                .work_folder = text_format("%s/.desks/%u", class->folder, i),
+                                .watch = &watches[i]};
+    bool graded = prepare(workers, error) && class_publish(class, error) &&
+                  grade_all(class, workers, fingerprints, error);
+    for (unsigned i = 0; i < class->jobs; i++)
+        free(workers[i].work_folder);
+    free(workers);
+    munmap(watches, size);
+    return graded;
+}
+
+/* The lock is this process's alone, so it goes the moment that the process does. */
+static int claim_folder(const char *folder, text_t *error)
+{
+    static const char *const parts[] = {"records", "feedback"};
+    bool made = true;
+    for (size_t i = 0; made && i < COUNT_OF(parts); i++) {
+        char *path = paths_join(folder, parts[i]);
+        made = paths_make_folder(path, error);
+        free(path);
+    }
+    char *path = paths_join(folder, "records/.lock");
+    int lock = made ? open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
+    if (made && lock < 0)
+        text_printf(error, "cannot write %s: %s", path, strerror(errno));
+    if (lock >= 0 && lockf(lock, F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES)) {
+        text_printf(error, "another mdriver is grading into %s", folder);
+        close(lock);
+        lock = -1;
+    }
+    free(path);
+    return lock;
+}
+
+bool class_run(class_t *class, text_t *error)
+{
+    const roster_t *roster = class->roster;
+    int lock = claim_folder(class->folder, error);
+    if (lock < 0)
+        return false;
+    uint64_t *fingerprints = memory_new(roster->students.count, sizeof *fingerprints);
+    class->saved = memory_new(roster->students.count, sizeof *class->saved);
+    for (size_t i = 0; i < roster->students.count; i++) {
+        fingerprints[i] = saved_grade_fingerprint(class->assignment, &roster->students.items[i]);
+        class->resumed += saved_grade_load(&class->saved[i], class->folder,
+                                           &roster->students.items[i], fingerprints[i]);
+    }
+    bool graded =
+        (class->resumed == roster->students.count || grade_the_rest(class, fingerprints, error)) &&
+        class_publish(class, error);
+    char *work_folders = paths_join(class->folder, ".desks");
+    paths_remove_tree(work_folders);
+    free(work_folders);
+    free(fingerprints);
+    close(lock);
+    return graded;
+}
+
+void class_free(class_t *class)
+{
+    for (size_t i = 0; class->saved && i < class->roster->students.count; i++)
+        saved_grade_free(&class->saved[i]);
+    free(class->saved);
+    free(class->folder);
+    strings_free(&class->troubles);
+}

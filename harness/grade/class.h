@@ -1,0 +1,45 @@
+/* Grading a class into a folder: each student in a worker process of their own. */
+#ifndef MDRIVER_CLASS_H
+#define MDRIVER_CLASS_H
+
+#include "harness/grade/saved_grade.h"
+
+typedef enum { GRADEBOOK_NONE, GRADEBOOK_CANVAS, GRADEBOOK_AUTOLAB } gradebook_t;
+
+typedef struct {
+    assignment_t *assignment;
+    const roster_t *roster;
+    char *folder; /* absolute */
+    unsigned jobs;
+    gradebook_t gradebook;
+    const char *column; /* its name in Canvas */
+    void (*progress)(size_t done, size_t total);
+
+    saved_grade_t *saved; /* by student */
+    strings_t troubles;   /* for each student whom the system kept from being graded */
+    size_t resumed;       /* students whose records were still good */
+} class_t;
+
+/* Grades whoever has no good saved, and keeps the class's files up to date as it goes. */
+bool class_run(class_t *class, text_t *error);
+void class_free(class_t *class);
+
+/* Writes grades.csv, grades.json, summary.html and any gradebook, each whole or not at all. */
+bool class_publish(const class_t *class, text_t *error);
+
+/* The class at a glance, as text. */
+void class_overview(const class_t *class, text_t *out);
+void class_summary_page(const class_t *class, text_t *out);
+
+const char *class_gradebook_name(gradebook_t gradebook);
+
+/* Whether the gradebook's platform could tell who the student is. */
+bool class_is_importable(const class_t *class, size_t student);
+
+/* "pending" until there is a record. */
+const char *class_status(const class_t *class, size_t student);
+
+/* A few words on what went wrong, which are the same in every run. The caller frees them. */
+char *class_note(const class_t *class, size_t student);
+
+#endif

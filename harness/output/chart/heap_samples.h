@@ -1,0 +1,56 @@
+/* What pictures keep of a replay once its placements are gone. Beyond a limit, the size of a sketch
+ * does not depend on the trace's. */
+#ifndef MDRIVER_HEAP_SAMPLES_H
+#define MDRIVER_HEAP_SAMPLES_H
+
+#include "harness/evaluate/replay.h"
+#include "harness/output/chart/timeline.h"
+
+#define SKETCH_FULL 255
+
+typedef struct {
+    uint64_t done;
+    uint64_t payload;
+    uint64_t peak;  /* of the payload so far */
+    uint64_t bound; /* the same of the blocks' least sizes: a heap with no holes */
+    uint64_t heap;
+} sample_t;
+
+/* The heap at the moment that stands for a column, cut into bins. */
+typedef struct {
+    sample_t sample;
+    uint8_t *bins; /* how much of each is live payload, from 0 to SKETCH_FULL */
+} slice_t;
+
+typedef struct {
+    size_t columns;     /* for timeline_of */
+    size_t most_bins;   /* 0 for no slices */
+    size_t most_blocks; /* a trace with no more keeps each block's place */
+} detail_t;
+
+typedef struct {
+    bool exists;               /* false if there was no replay, or no heap of ours */
+    bool stopped;              /* by a fault */
+    sample_t last;             /* how it ended */
+    LIST_OF(sample_t) samples; /* at 0, at each stop that was reached, and the last */
+    LIST_OF(slice_t) slices;   /* by column, as far as the replay got */
+    size_t bin_count;
+    unsigned bin_log2; /* of a bin's bytes */
+    uint64_t *offsets; /* into the heap, by placement; or NULL */
+} sketch_t;
+
+/* One pass over the requests that were done. */
+sketch_t sketch_of(const replay_t *replay, const timeline_t *timeline, const detail_t *detail);
+void sketch_free(sketch_t *sketch);
+
+/* The slice that stands for a column, when they are merged into fewer. This keeps the peak. */
+const slice_t *sketch_fullest(const sketch_t *sketch, size_t column, size_t columns);
+
+/* Where a placement is in the heap. NULL, a legal answer for 0 bytes, counts as the start. */
+static inline uint64_t sketch_offset(const replay_t *replay, uint64_t placement)
+{
+    uint64_t address = replay->placements.addresses[placement];
+    return address ? address - replay->heap_base : 0;
+}
+
+#endif

@@ -1,0 +1,152 @@
+#include "harness/output/html/comparison.h"
+
+#include "harness/base/markup.h"
+#include "harness/base/units.h"
+#include "harness/output/chart/svg.h"
+#include "harness/output/html/html.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* A chart that would take the page past this is left out. */
+#define PAGE_BYTES 9800000
+
+static void write_conditions(const report_t *report, text_t *out)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    uint64_t requests = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++)
+        requests += evaluation->traces[t].requests.count;
+    label_t many = units_label("%zu traces", evaluation->trace_count);
+    markup_element(out, "p", "%zu allocator%s on %s: %s request%s; alignment %" PRIu64 ".",
+                   evaluation->subject_count, plural(evaluation->subject_count),
+                   evaluation->trace_count == 1 ? evaluation->traces[0].name : many.text,
+                   units_count(requests).text, plural(requests), evaluation->subjects[0].alignment);
+
+    value_t *machine = value_object(NULL, NULL);
+    text_t facts = {0};
+    report_machine(machine);
+    for (size_t i = 0; i < machine->members.count; i++) {
+        const value_t *fact = machine->members.items[i];
+        if (fact->text)
+            text_printf(&facts, "; %s: %s", fact->key, fact->text);
+    }
+    markup_element(out, "p class=\"faint\"", "mdriver %s%s", MDRIVER_VERSION, text_string(&facts));
+    text_free(&facts);
+    value_free(machine);
+}
+
+static void write_failure(const gallery_t *gallery, const result_t *result, bool open, text_t *out)
+{
+    label_t line = units_label(":%" PRIu64, result->error.line);
+    text_add(out, open ? "<details class=\"failure\" open>" : "<details class=\"failure\">");
+    markup_element(out, "summary", "%s%s: %s (%s)", result->trace->name,
+                   result->error.line > 0 ? line.text : "", status_name(result->status),
+                   result->error.kind);
+    html_verbatim(out, result->error.message);
+    if (result->output) {
+        markup_element(out, "p", "It printed:");
+        html_verbatim(out, result->output);
+    }
+    if (gallery_sketch(gallery, result)->stopped)
+        text_printf(out, "<button type=\"button\" data-take=\"%td\">Show the heap</button>\n",
+                    result - gallery->evaluation->results);
+    text_add(out, "</details>\n");
+}
+
+static void write_failures(const gallery_t *gallery, text_t *out)
+{
+    const evaluation_t *evaluation = gallery->evaluation;
+    markup_element(out, "h2 id=\"failures\"", "Failures");
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        size_t failed = evaluation->trace_count - evaluation->summaries[s].passed, shown = 0;
+        if (failed > 0)
+            markup_element(out, "h3 class=\"bad\"", "%s failed %zu of %zu trace%s",
+                           evaluation->subjects[s].name, failed, evaluation->trace_count,
+                           plural(evaluation->trace_count));
+        for (size_t t = 0; t < evaluation->trace_count; t++) {
+            const result_t *result = evaluation_result(evaluation, s, t);
+            if (result->status != STATUS_OK) /* one bug tends to fail every trace */
+                write_failure(gallery, result, shown++ == 0, out);
+        }
+    }
+}
+
+/* Takes the chart's bytes out of *room, or says that there are too few. */
+static void write_chart(const gallery_t *gallery, chart_maker_t *make, size_t trace, size_t *room,
+                        text_t *out)
+{
+    chart_t chart;
+    text_t svg = {0}, why_not = {0};
+    if (make(gallery, trace, &chart, &why_not)) {
+        svg_write(&chart, &svg);
+        if (svg.length <= *room) {
+            text_printf(out, "<div class=\"chart scroll\" tabindex=\"0\">%s</div>\n", svg.bytes);
+            *room -= svg.length;
+        } else {
+            markup_element(out, "p class=\"faint\"",
+                           "%s. Left out to keep this file small; mdriver plot draws it.",
+                           chart.title);
+        }
+        chart_free(&chart);
+    }
+    text_free(&svg);
+    text_free(&why_not);
+}
+
+static size_t room_after(size_t bytes)
+{
+    return PAGE_BYTES - min_u64(bytes, PAGE_BYTES);
+}
+
+static void write_overview(const report_t *report, const gallery_t *gallery, size_t room,
+                           text_t *out)
+{
+    size_t trace = report->evaluation->trace_count == 1 ? 0 : GALLERY_ALL_TRACES;
+    if (!report->settings->check_only && report->evaluation->subject_count > 1)
+        write_chart(gallery, chart_tradeoff, trace, &room, out);
+    write_chart(gallery, chart_breakdown, trace, &room, out);
+}
+
+/* Each trace has an equal share of the room that those before it have left. */
+static void write_traces(const gallery_t *whole, text_t *out)
+{
+    gallery_t gallery = *whole;
+    const evaluation_t *evaluation = gallery.evaluation;
+    markup_element(out, "h2 id=\"traces\"", "Over time");
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        size_t room = room_after(out->length) / (evaluation->trace_count - t);
+        text_add(out, t == 0 ? "<details open>" : "<details>");
+        markup_element(out, "summary", "%s",
+                       gallery_trace_name(evaluation, &evaluation->traces[t]));
+        write_chart(&gallery, chart_utilization, t, &room, out);
+        gallery.heapmap_bytes = min_u64(whole->heapmap_bytes, room);
+        write_chart(&gallery, chart_heapmap, t, &room, out);
+        text_add(out, "</details>\n");
+    }
+}
+
+void comparison_write(const report_t *report, const explorer_t *explorer, text_t *out)
+{
+    bool all_ok = evaluation_all_ok(report->evaluation);
+    text_t style = {0}, heap = {0};
+    svg_page_style(&style);
+    text_add(&style, html_asset("explorer.css"));
+    html_begin(out, "Allocator report", text_string(&style));
+    write_conditions(report, out);
+    text_printf(out,
+                "<nav><a href=\"#comparison\">Comparison</a> %s<a href=\"#explorer\">Heap "
+                "explorer</a> <a href=\"#traces\">Over time</a></nav>\n",
+                all_ok ? "" : "<a href=\"#failures\" class=\"bad\">Failures</a> ");
+    markup_element(out, "h2 id=\"comparison\"", "Comparison");
+    comparison_tables(report, out);
+    explorer_write(explorer, &heap);
+    write_overview(report, explorer->gallery, room_after(out->length + heap.length), out);
+    if (!all_ok)
+        write_failures(explorer->gallery, out);
+    text_add(out, text_string(&heap));
+    write_traces(explorer->gallery, out);
+    html_end(out);
+    text_free(&heap);
+    text_free(&style);
+}

@@ -1,0 +1,32 @@
+/* The heap explorer of a report. Each replay is kept both whole and in brief, and the page gets as
+ * many traces whole as its size allows. */
+#ifndef MDRIVER_EXPLORER_H
+#define MDRIVER_EXPLORER_H
+
+#include "harness/output/chart/chart_data.h"
+#include "harness/output/html/explorer_data.h"
+
+typedef enum { CUT_BRIEF, CUT_WHOLE, CUTS } cut_t;
+
+typedef struct {
+    text_t members[CUTS];
+    script_t own; /* the brief script of a replay that failed */
+} take_t;
+
+typedef struct {
+    gallery_t *gallery;
+    script_t (*scripts)[CUTS]; /* by trace */
+    take_t *takes;             /* by result */
+} explorer_t;
+
+explorer_t explorer_new(gallery_t *gallery);
+void explorer_free(explorer_t *explorer);
+
+/* For observer_t.checked, with the explorer as the context. It fills in the gallery too. */
+void explorer_observe(const result_t *result, const replay_t *replay, void *context);
+
+/* The controls, the data and the scripts. A button of the page with data-take="N" opens the failure
+ * of result N. The page's style must hold explorer.css and svg_page_style. */
+void explorer_write(const explorer_t *explorer, text_t *out);
+
+#endif

@@ -1,0 +1,178 @@
+#include "harness/output/html/explorer_data.h"
+
+#include "harness/output/html/packed.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define SHORTEST_WINDOW 16
+#define LONGEST_WINDOW 50000
+
+/* Pairs of a moment and its request's line, wherever the lines do not just count on. */
+static void write_lines(const trace_t *trace, const window_t *window, text_t *out)
+{
+    uint64_t last = 0, line = 0;
+    for (uint64_t done = max_u64(window->from, 1); done <= window->to; done++) {
+        uint64_t found = trace_line(trace, done - 1);
+        if (line == 0 || found != line + done - last) {
+            packed_add(out, done - last);
+            packed_add(out, found - line);
+            last = done;
+            line = found;
+        }
+    }
+}
+
+static void write_blocks(const trace_t *trace, const lives_t *lives, text_t *out)
+{
+    uint64_t birth = 0, skipped = 0, id = 0; /* `skipped` is the lines that hold no request */
+    text_add(out, "\"blocks\":\"");
+    for (size_t i = 0; i < lives->count; i++) {
+        const life_t *life = &lives->items[i];
+        uint64_t more = trace_line(trace, life->birth - 1) - life->birth - skipped;
+        packed_add(out, life->birth - birth);
+        packed_add(out, life->death - life->birth);
+        packed_add(out, life->size);
+        packed_add(out, more * 8 + trace->requests.items[life->birth - 1].kind);
+        birth = life->birth;
+        skipped += more;
+    }
+    text_add(out, "\",\"ids\":\"");
+    for (size_t i = 0; i < lives->count; i++) {
+        uint64_t next = trace->ids.items[lives->items[i].placement];
+        packed_add_step(out, id, next);
+        id = next;
+    }
+    text_add(out, "\"");
+}
+
+static void finish_script(script_t *script, const trace_t *trace, bool changes_only)
+{
+    text_t *out = &script->json;
+    script->lives = timeline_lives(trace, script->windows, script->window_count, changes_only);
+    text_printf(out, "{\"changesOnly\":%s,\"windows\":[", changes_only ? "true" : "false");
+    for (size_t i = 0; i < script->window_count; i++) {
+        const window_t *window = &script->windows[i];
+        text_printf(
+            out, "%s{\"from\":%" PRIu64 ",\"to\":%" PRIu64 ",\"payload\":%" PRIu64 ",\"lines\":\"",
+            i ? "," : "", window->from, window->to, window->payload);
+        write_lines(trace, window, out);
+        text_add(out, "\"}");
+    }
+    text_add(out, "],");
+    write_blocks(trace, &script->lives, out);
+    text_add(out, "}");
+}
+
+script_t reel_whole_script(const trace_t *trace)
+{
+    script_t script = {{{.to = trace->requests.count}}, .window_count = 1};
+    finish_script(&script, trace, false);
+    return script;
+}
+
+script_t reel_brief_script(const replay_t *replay, size_t blocks)
+{
+    const trace_t *trace = replay->trace;
+    bool failed = replay->fault.kind != FAULT_NONE;
+    uint64_t each = failed ? blocks / 2 : blocks, end = replay->requests_done;
+    bool changes_only = trace->slot_count > each * 3 / 4; /* the live blocks would not fit */
+    uint64_t length = changes_only ? each / 2 : each - trace->slot_count;
+    length = min_u64(max_u64(length, SHORTEST_WINDOW), LONGEST_WINDOW);
+
+    uint64_t peak = trace->peak_request + 1;
+    window_t around = {peak - min_u64(peak, length / 2), .to = min_u64(peak + length / 2, end)};
+    window_t before = {end - min_u64(end, length), .to = end};
+    script_t script = {{around, before}, .window_count = failed ? 2 : 1};
+    if (failed && around.to + 1 >= before.from)
+        script = (script_t){{{min_u64(around.from, before.from), .to = end}}, .window_count = 1};
+    finish_script(&script, trace, changes_only);
+    return script;
+}
+
+void reel_free_script(script_t *script)
+{
+    free(script->lives.items);
+    text_free(&script->json);
+}
+
+/* Pairs of a moment and the heap's size, at the start of each window and as it grows there. */
+static void write_growth(const replay_t *replay, const script_t *script, text_t *out)
+{
+    uint64_t last = 0, size = 0;
+    for (const window_t *w = script->windows; w < script->windows + script->window_count; w++) {
+        uint64_t placed = w->placed;
+        for (uint64_t done = w->from; done <= min_u64(w->to, replay->requests_done); done++) {
+            placed += done > w->from && request_places(&replay->trace->requests.items[done - 1]);
+            uint64_t now = placed > 0 ? placements_heap_size(&replay->placements, placed - 1) : 0;
+            if (now <= size)
+                continue;
+            packed_add(out, done - last);
+            packed_add(out, now - size);
+            last = done;
+            size = now;
+        }
+    }
+}
+
+void reel_write_places(const replay_t *replay, const script_t *script, text_t *out)
+{
+    /* Each is a step from the end of the one before, in units of the alignment. */
+    uint64_t unit = replay->job.alignment, end = 0;
+    text_printf(out, "\"unit\":%" PRIu64 ",\"offsets\":\"", unit);
+    for (size_t i = 0; i < script->lives.count; i++) {
+        const life_t *life = &script->lives.items[i];
+        if (life->birth > replay->requests_done)
+            break;
+        uint64_t start = sketch_offset(replay, life->placement) / unit;
+        packed_add_step(out, end, start);
+        end = start + align_up(life->size, unit) / unit;
+    }
+    text_add(out, "\",\"growth\":\"");
+    write_growth(replay, script, out);
+    text_add(out, "\",");
+}
+
+static void write_slice(const trace_t *trace, const sketch_t *sketch, const slice_t *slice,
+                        text_t *out)
+{
+    const sample_t *at = &slice->sample;
+    text_printf(out,
+                "{\"done\":%" PRIu64 ",\"line\":%" PRIu64 ",\"payload\":%" PRIu64
+                ",\"heap\":%" PRIu64 ",\"bins\":\"",
+                at->done, trace_line(trace, at->done - 1), at->payload, at->heap);
+    for (size_t i = 0; i < sketch->bin_count; i++)
+        packed_add(out, (slice->bins[i] * (PACKED_BASE - 1U) + SKETCH_FULL / 2) / SKETCH_FULL);
+    text_add(out, "\"}");
+}
+
+void reel_write_slices(const trace_t *trace, const sketch_t *sketch, size_t bytes, text_t *out)
+{
+    enum { SLICE_OVERHEAD = 80 };
+    size_t all = sketch->slices.count;
+    size_t count = min_u64(max_u64(bytes / (sketch->bin_count + SLICE_OVERHEAD), 1), all);
+    text_printf(out, "\"binBytes\":%" PRIu64 ",\"slices\":[", (uint64_t)1 << sketch->bin_log2);
+    const slice_t *slice = NULL;
+    for (size_t i = 0; i < count; i++) {
+        text_add(out, i ? "," : "");
+        slice = sketch_fullest(sketch, i, count);
+        write_slice(trace, sketch, slice, out);
+    }
+    if (slice && slice != &sketch->slices.items[all - 1]) {
+        text_add(out, ",");
+        write_slice(trace, sketch, &sketch->slices.items[all - 1], out);
+    }
+    text_add(out, "],");
+}
+
+void reel_write_fault(const replay_t *replay, text_t *out)
+{
+    const span_t *block = &replay->fault.block;
+    uint64_t offset = block->address - replay->heap_base;
+    if (replay->fault.kind == FAULT_NONE)
+        return;
+    text_add(out, "\"stopped\":true,");
+    if (block->address != 0 && offset < replay->placements.heap_size)
+        text_printf(out, "\"culprit\":{\"offset\":%" PRIu64 ",\"size\":%" PRIu64 "},", offset,
+                    block->size);
+}

@@ -1,0 +1,50 @@
+/* An evaluation, written out. Each format is one small module that reads the results. */
+#ifndef MDRIVER_REPORT_H
+#define MDRIVER_REPORT_H
+
+#include "harness/evaluate/replay.h"
+#include "harness/evaluate/result.h"
+#include "harness/output/page.h"
+#include "harness/output/value.h"
+
+typedef enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_MARKDOWN } format_t;
+
+typedef struct {
+    const evaluation_t *evaluation;
+    const replay_settings_t *settings;
+    unsigned verbosity; /* 1: a table for each allocator; 2: with every figure */
+} report_t;
+
+/* The JSON document. *rows is its array of results, which is the CSV. */
+value_t *report_document(const report_t *report, value_t **rows);
+
+/* Adds one of those results to an array. */
+void report_result(value_t *rows, const result_t *result);
+
+/* The tables, and after them the failures. */
+void report_tables(const report_t *report, page_t *page);
+void report_failures(const report_t *report, page_t *page);
+
+/* What the allocators printed, which belongs on standard error and never among results. */
+void report_output(const report_t *report, page_t *page);
+
+/* Which course and compiler a submission had, as in "course csapp, 32-bit, built by gcc". */
+void report_subject(const subject_t *subject, text_t *out);
+
+/* The lines that the courses' scripts read. */
+typedef struct {
+    bool autograder; /* -g */
+    bool autolab;    /* -A */
+} course_lines_t;
+void report_scores(const report_t *report, const course_lines_t *wanted, page_t *page);
+/* `problem` is the name of the score on that site, or NULL for the usual one. */
+void report_autolab_line(text_t *out, const char *problem, double score, const summary_t *summary);
+void report_tab_separated(const report_t *report, text_t *out);
+
+/* One failure: "trace:line: message", or just the message's first line. */
+void report_failure(const result_t *result, bool in_full, page_t *page);
+
+/* The machine that the figures come from. */
+void report_machine(value_t *object);
+
+#endif

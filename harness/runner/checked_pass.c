@@ -1,0 +1,176 @@
+/* The checked pass: one replay that verifies everything and logs the placements. */
+#include "harness/runner/runner.h"
+
+#include "harness/runner/resident.h"
+#include "memlib.h"
+#include "memlib_control.h"
+
+#include <stdio.h>
+
+/* How far past the break to look after each request. The rest of the page is looked at when the
+ * heap grows over it, and at the end. */
+#define STRAY_REACH 64
+
+typedef struct {
+    runner_t *runner;
+    payloads_t payloads;
+    uint64_t placed, growths, heap_size; /* as logged */
+    uint32_t watch_slot;                 /* the probe's, or where its block has gone */
+    resident_t resident;
+} pass_t;
+
+static void verify_live(pass_t *pass, uint32_t slot)
+{
+    payloads_verify(&pass->payloads, slot, 0, UINT64_MAX);
+}
+
+static void verify_all(pass_t *pass)
+{
+    for (uint32_t slot = 0; slot < pass->runner->ledger.reach.slot_count; slot++)
+        verify_live(pass, slot);
+}
+
+static void check_break(runner_t *runner, size_t reach)
+{
+    memlib_stray_t stray = memlib_stray_write(reach);
+    if (stray.address) {
+        runner->fault.address = stray.address;
+        runner->fault.heap_size = stray.heap_size;
+        runner_fail(runner, FAULT_PAST_BREAK);
+    }
+}
+
+static void call_checker(runner_t *runner)
+{
+    runner->channel->phase = PHASE_CHECKER;
+    const char *complaint = runner->allocator->check();
+    if (complaint) {
+        snprintf(runner->fault.note, sizeof runner->fault.note, "%s", complaint);
+        runner_fail(runner, FAULT_CHECKER);
+    }
+}
+
+static void log_block(const allocator_block_t *block, void *context)
+{
+    const runner_t *runner = context;
+    uint64_t index = runner->channel->block_count++;
+    if (index < channel_block_room(runner->job))
+        channel_blocks(runner->channel, runner->job)[index] = *block;
+}
+
+static void call_walker(runner_t *runner)
+{
+    runner->channel->phase = PHASE_WALKER;
+    runner->allocator->walk(log_block, runner);
+}
+
+/* A block is verified when it loses its root, and again as it becomes garbage. */
+static void follow_reach(pass_t *pass, const reach_event_t *event)
+{
+    const job_t *job = pass->runner->job;
+    uint32_t slot = event->pointer ? job->requests[event->request].slot : event->slot;
+    verify_live(pass, slot);
+    payloads_move(&pass->payloads, slot, event->slot);
+    ledger_apply(&pass->runner->ledger, event);
+    if (job->probe.watch_address && event->block == job->probe.watch_from)
+        pass->watch_slot = event->slot;
+}
+
+static void log_placement(pass_t *pass, uint64_t address)
+{
+    channel_t *channel = pass->runner->channel;
+    if (memlib_peak() > pass->heap_size) {
+        pass->heap_size = memlib_peak();
+        channel_growths(channel, pass->runner->job)[pass->growths++] =
+            (growth_t){pass->placed, pass->heap_size};
+        channel->growth_count = pass->growths;
+    }
+    channel->log[pass->placed++] = address;
+}
+
+static void call(pass_t *pass, uint64_t index)
+{
+    runner_t *runner = pass->runner;
+    channel_t *channel = runner->channel;
+    const request_t *request = &runner->job->requests[index];
+    span_t old = runner->ledger.blocks[request->slot];
+    if (request_releases(request)) {
+        verify_live(pass, request->slot);
+        ledger_release(&runner->ledger, request->slot);
+    }
+
+    resident_follow(&pass->resident, request);
+    memlib_take_refusal();
+    const probe_t *probe = &runner->job->probe;
+    if (probe->stepping && index == probe->watch_from)
+        trap_watch(probe->watch_address, probe->watch_value);
+    runner_offer_stop(runner, index);
+    uintptr_t address = (uintptr_t)runner_call(runner, request, (void *)(uintptr_t)old.address);
+    trap_unwatch();
+    if (request_places(request))
+        log_placement(pass, address);
+    channel->phase = PHASE_RETURN;
+
+    if (request_places(request)) {
+        if (!ledger_place(&runner->ledger, index, address, mem_heapsize(), &runner->fault))
+            runner_fail(runner, runner->fault.kind);
+        if (runner->job->collector)
+            runner->slots[request->slot] = (void *)address;
+        payloads_adopt(&pass->payloads, request, &old);
+    }
+    check_break(runner, STRAY_REACH);
+}
+
+/* Makes the usual check now, if the watched byte shows that it would fail. */
+static void check_watched(pass_t *pass, uint64_t index)
+{
+    const probe_t *probe = &pass->runner->job->probe;
+    bool is_repeatable = !pass->runner->job->foreign_heap; /* else the address means nothing now */
+    if (index < probe->watch_from ||
+        (is_repeatable && *(uint8_t *)(uintptr_t)probe->watch_address == probe->watch_value))
+        return;
+    if (probe->watch_slot == SLOT_NULL)
+        check_break(pass->runner, SIZE_MAX);
+    else
+        verify_live(pass, pass->watch_slot);
+}
+
+void checked_pass(runner_t *runner)
+{
+    const job_t *job = runner->job;
+    channel_t *channel = runner->channel;
+    pass_t pass = {
+        .runner = runner, .payloads = payloads_new(runner), .watch_slot = job->probe.watch_slot};
+    pass.resident = resident_begin(&pass.payloads);
+    const reach_event_t *event = runner->ledger.reach.events;
+    runner_begin_pass(runner);
+    check_break(runner, SIZE_MAX);
+
+    for (uint64_t i = 0; i < job->request_count; i++) {
+        const request_t *request = &job->requests[i];
+        channel->phase = PHASE_CALL;
+        channel->request = i;
+        for (; event->request == i; event++)
+            follow_reach(&pass, event);
+        if (request->kind == REQUEST_WRITE || request->kind == REQUEST_POINTER)
+            payloads_use(&pass.payloads, request);
+        else
+            call(&pass, i);
+        channel->phase = PHASE_RETURN;
+        if (job->probe.watch_address)
+            check_watched(&pass, i);
+        if (job->verify_all)
+            verify_all(&pass);
+        if (job->call_checker && runner->allocator->check)
+            call_checker(runner);
+        if (i + 1 == job->walk_after && runner->allocator->walk)
+            call_walker(runner);
+    }
+
+    channel->phase = PHASE_END;
+    verify_all(&pass);
+    check_break(runner, SIZE_MAX);
+    channel->resident = resident_end(&pass.resident);
+    if (job->collector)
+        channel->collected = runner->allocator->collected();
+}

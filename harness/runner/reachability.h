@@ -1,0 +1,38 @@
+/* Which blocks a collector must keep after they lose their roots, and until when. It follows from
+ * the trace alone, and is worked out in linear time before the replay.
+ *
+ * A pointer counts while it lies whole at an 8-aligned offset. realloc keeps the pointers in a
+ * block, and makes those to it stale, whether or not it moves.
+ */
+#ifndef MDRIVER_REACHABILITY_H
+#define MDRIVER_REACHABILITY_H
+
+#include "harness/runner/job.h"
+
+#define REACH_NEVER UINT32_MAX
+
+/* Before a request, either its own block moves to one of the slots that follow the trace's, or the
+ * block in such a slot becomes garbage. */
+typedef struct {
+    uint32_t request;
+    uint32_t slot;
+    uint32_t block;   /* the request that placed it */
+    uint32_t pointer; /* of a move: a `p` request whose pointer keeps it all along; otherwise 0 */
+} reach_event_t;
+
+typedef struct {
+    const reach_event_t *events; /* by request; the last is at REACH_NEVER */
+    uint64_t slot_count;         /* the trace's and ours */
+    void *pages;
+    size_t bytes;
+} reach_plan_t;
+
+/* There are no events unless the job is a collector's. False, with errno, if memory is short. */
+bool reach_open(reach_plan_t *reach, const job_t *job);
+void reach_close(reach_plan_t *reach);
+
+/* The move of a block that has no root but can be reached during `request`, or NULL. Linear: meant
+ * for messages. */
+const reach_event_t *reach_find(const reach_plan_t *reach, uint64_t block, uint64_t request);
+
+#endif

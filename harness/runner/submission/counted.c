@@ -1,0 +1,96 @@
+/* For a program that counts its instructions (harness/cost): the tally, and the functions that are
+ * charged as they run. In such a program, a symbol X is pointed at counted_X where there is one. */
+#include "harness/runner/submission/submission.h"
+
+/* About what a vectorised copy executes. */
+#define CALL_COST 10
+#define BYTES_PER_INSTRUCTION 16
+#define PRINTING_COST 500
+
+uint64_t counted_mdriver_tally[2]; /* the count, and a place to save a register */
+
+/* Returns the size as the caller meant it. */
+static size_t charge(size_t size)
+{
+    size = hosted.job && hosted.job->entry.bits == 32 ? (uint32_t)size : size;
+    counted_mdriver_tally[0] += CALL_COST + size / BYTES_PER_INSTRUCTION;
+    return size;
+}
+
+#define BY_LENGTH(type, name, parameters, call)                                                    \
+    SHIM(type counted_##name parameters)                                                           \
+    {                                                                                              \
+        return call;                                                                               \
+    }
+#define COPIES(name)                                                                               \
+    BY_LENGTH(void *, name, (void *to, const void *from, size_t size),                             \
+              memmove(to, from, charge(size)))
+#define SETS(name)                                                                                 \
+    BY_LENGTH(void *, name, (void *to, int byte, size_t size), memset(to, byte, charge(size)))
+
+COPIES(memcpy)
+COPIES(memmove)
+COPIES(mem_memcpy)
+COPIES(mm_memcpy)
+SETS(memset)
+SETS(mem_memset)
+SETS(mm_memset)
+BY_LENGTH(void *, bcopy, (const void *from, void *to, size_t size), memmove(to, from, charge(size)))
+BY_LENGTH(void *, bzero, (void *to, size_t size), memset(to, 0, charge(size)))
+BY_LENGTH(int, memcmp, (const void *a, const void *b, size_t size), memcmp(a, b, charge(size)))
+BY_LENGTH(int, bcmp, (const void *a, const void *b, size_t size), memcmp(a, b, charge(size)))
+BY_LENGTH(void *, memchr, (const void *bytes, int byte, size_t size),
+          memchr(bytes, byte, charge(size)))
+BY_LENGTH(size_t, strlen, (const char *string), charge(strlen(string)))
+BY_LENGTH(int, strcmp, (const char *a, const char *b), strncmp(a, b, charge(strlen(a) + 1)))
+BY_LENGTH(int, strncmp, (const char *a, const char *b, size_t size), strncmp(a, b, charge(size)))
+BY_LENGTH(char *, strcpy, (char *to, const char *from), memmove(to, from, charge(strlen(from) + 1)))
+BY_LENGTH(char *, strncpy, (char *to, const char *from, size_t size),
+          strncpy(to, from, charge(size)))
+
+/* Nobody reads what a counted run prints. So it prints nothing, which saves the time, and leaves no
+ * way to copy bytes at a flat charge through a stream's buffer. */
+#define PRINTS(name)                                                                               \
+    SHIM(int counted_##name(void))                                                                 \
+    {                                                                                              \
+        counted_mdriver_tally[0] += PRINTING_COST;                                                 \
+        return 0;                                                                                  \
+    }
+
+PRINTS(printf)
+PRINTS(fprintf)
+PRINTS(vprintf)
+PRINTS(vfprintf)
+PRINTS(puts)
+PRINTS(fputs)
+PRINTS(putchar)
+PRINTS(putc)
+PRINTS(fputc)
+PRINTS(fwrite)
+PRINTS(fflush)
+PRINTS(perror)
+PRINTS(setbuf)
+PRINTS(setvbuf)
+PRINTS(hprobe)
+PRINTS(fopen)
+PRINTS(fclose)
+
+/* These two go by the count, so that a seed taken from them is the same on every run. */
+#define INSTRUCTIONS_PER_SECOND 1000000000
+
+SHIM(time_t counted_time(time_t *also))
+{
+    time_t now = (time_t)(counted_mdriver_tally[0] / INSTRUCTIONS_PER_SECOND);
+    return also ? *also = now : now;
+}
+
+SHIM(clock_t counted_clock(void))
+{
+    return (clock_t)(counted_mdriver_tally[0] / (INSTRUCTIONS_PER_SECOND / CLOCKS_PER_SEC));
+}
+
+/* Stands in for every function that has no charge. */
+SHIM(void counted_unknown(void))
+{
+    hosted_fail(FAULT_UNCOUNTED, "");
+}

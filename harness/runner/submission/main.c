@@ -1,0 +1,157 @@
+/* usage: runner JOB_FD CHANNEL_FD */
+#include "harness/runner/submission/submission.h"
+
+#include "harness/runner/pages.h"
+#include "harness/runner/platform.h"
+#include "memlib.h"
+
+#include <stdio.h>
+#include <unwind.h>
+
+/* 32-bit code needs its stack below 4 GiB: here it is above any brk heap, and below memlib's. */
+#define LOW_STACK ((uintptr_t)0x4e000000)
+#define LOW_STACK_SIZE (8 * MIB)
+
+runner_t hosted;
+static job_t job;
+static allocator_t submission;
+
+#define ENTRY(type, name) ((type)(uintptr_t)job.entry.name)
+
+typedef struct {
+    size_t counts[4];
+} heap_info_t;
+
+/* Functions of no parameter are unharmed by being passed some. */
+static bool succeeds(uint64_t function, result_style_t style, void *first, size_t second)
+{
+    uintptr_t address = (uintptr_t)function;
+    if (style == RESULT_FALSE_FAILS)
+        return ((uint8_t(*)(void *, size_t))address)(first, second) != 0;
+    if (style == RESULT_NEGATIVE_FAILS)
+        return ((int (*)(void *, size_t))address)(first, second) >= 0;
+    if (style == RESULT_STRUCT)
+        ((heap_info_t(*)(void *))address)(first);
+    else
+        ((void (*)(void *))address)(first);
+    return true;
+}
+
+/* An experiment: does the submission work if these globals are as it first found them? */
+static void restore_globals(void)
+{
+    static char *saved[PROBE_MAX_GLOBALS];
+    for (size_t i = 0; i < job.probe.restored_count; i++) {
+        const span_t *global = &job.probe.restored[i];
+        void *bytes = (void *)(uintptr_t)global->address;
+        if (saved[i])
+            memcpy(bytes, saved[i], global->size);
+        else
+            saved[i] = memcpy(runner_table(&hosted, global->size, 1), bytes, global->size);
+    }
+}
+
+/* Where a course takes its heap from glibc's malloc, the word before it is that chunk's size. Some
+ * files read it and ignore it. Those that use it go as wrong here as they do there. */
+static void lay_word_before_heap(void)
+{
+    enum { IS_MAPPED = 2 };
+    char *heap = mem_heap_lo(), *page = heap - mem_pagesize();
+    uint64_t word = align_up(job.heap_limit + 1, mem_pagesize()) | IS_MAPPED;
+    if (mprotect(page, mem_pagesize(), PROT_READ | PROT_WRITE) != 0)
+        runner_give_up(&hosted, "open the page before the heap");
+    memcpy(heap - job.entry.bits / 8, &word, job.entry.bits / 8);
+    mprotect(page, mem_pagesize(), PROT_READ);
+}
+
+static bool call_init(const allocator_config_t *config)
+{
+    (void)config;
+    static bool laid;
+    if (job.entry.read_before_heap && !laid)
+        lay_word_before_heap();
+    laid = true;
+    restore_globals();
+    return succeeds(job.entry.init, job.entry.init_result, job.segment ? mem_heap_lo() : NULL,
+                    job.segment ? job.heap_limit : 0);
+}
+
+static const char *call_checker(void)
+{
+    return succeeds(job.entry.checker, job.entry.checker_result, NULL, 0) ? NULL
+                                                                          : "it reported failure";
+}
+
+typedef struct {
+    uint64_t *frames;
+    uint64_t start; /* frames before this one are the runner's own */
+    size_t count;
+} unwinding_t;
+
+static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *data)
+{
+    unwinding_t *unwinding = data;
+    uint64_t pc = _Unwind_GetIP(context);
+    if (unwinding->count > 0 && pc != 0)
+        unwinding->frames[unwinding->count++] = pc - 1; /* in the call, not after it */
+    else if (pc == unwinding->start)
+        unwinding->count = 1;
+    return unwinding->count < FAULT_FRAMES ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+static void unwind(uint64_t *frames)
+{
+    _Unwind_Backtrace(add_frame, &(unwinding_t){frames, frames[0], 0});
+}
+
+__attribute__((noinline)) void hosted_fail(fault_kind_t kind, const char *symbol)
+{
+    snprintf(hosted.fault.note, sizeof hosted.fault.note, "%s", symbol);
+    hosted.unwind_from = (uintptr_t)__builtin_return_address(0);
+    runner_fail(&hosted, kind);
+}
+
+/* A program that is made of a built-in's source has each of that file's allocators. */
+static const allocator_t *registered[16];
+static size_t registered_count;
+
+SHIM(void shim_allocator_register_source(const allocator_t *allocator, const char *source))
+{
+    (void)source;
+    if (registered_count < COUNT_OF(registered))
+        registered[registered_count++] = allocator;
+}
+
+static void run(void)
+{
+    runner_main(&hosted);
+}
+
+static void run_on_low_stack(void)
+{
+    char *stack = mmap((void *)LOW_STACK, LOW_STACK_SIZE, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if ((uintptr_t)stack != LOW_STACK)
+        runner_give_up(&hosted, "place a stack below 4 GiB");
+    platform_switch_stack(run, stack + LOW_STACK_SIZE);
+}
+
+int main(int count, char **words)
+{
+    if (count != 3)
+        return EXIT_BAD_INPUT;
+    hosted = (runner_t){.allocator = &submission, .unwind = unwind, .cost = counted_mdriver_tally};
+    runner_inherit(&hosted, &job, words[1], words[2]);
+    submission = (allocator_t){
+        .init = call_init,
+        .malloc = ENTRY(void *(*)(size_t), malloc),
+        .free = ENTRY(void (*)(void *), free),
+        .realloc = ENTRY(void *(*)(void *, size_t), realloc),
+        .calloc = ENTRY(void *(*)(size_t, size_t), calloc),
+        .check = job.entry.checker ? call_checker : NULL,
+    };
+    for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
+        if (strcmp(registered[i]->name, job.entry.builtin) == 0)
+            hosted.allocator = registered[i];
+    (job.entry.bits == 32 ? run_on_low_stack : run)();
+}

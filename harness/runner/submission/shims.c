@@ -1,0 +1,135 @@
+/* What a submission gets in place of the handout's functions, and of those it may not use. */
+#include "harness/runner/submission/submission.h"
+
+#include "memlib.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Only the low half of the register holds anything when the course declares an int. */
+SHIM(void *shim_mem_sbrk(intptr_t increment))
+{
+    sbrk_argument_t type = hosted.job->entry.sbrk_argument;
+    return mem_sbrk(type == SBRK_INT        ? (int)increment
+                    : type == SBRK_UNSIGNED ? (intptr_t)(unsigned)increment
+                                            : increment);
+}
+
+/* Emptying the heap is harmless before the first block is placed. */
+#define EMPTIES_HEAP(name)                                                                         \
+    SHIM(void shim_##name(void))                                                                   \
+    {                                                                                              \
+        if (hosted.channel->phase > PHASE_INIT && mem_heapsize() > 0)                              \
+            hosted_fail(FAULT_HEAP_RESET, #name);                                                  \
+        name();                                                                                    \
+    }
+
+EMPTIES_HEAP(mem_init)
+EMPTIES_HEAP(mem_deinit)
+EMPTIES_HEAP(mem_reset_brk)
+
+/* The other names that courses give to memlib's functions. */
+#define SAME_AS(type, name, parameters, call)                                                      \
+    SHIM(type shim_##name parameters)                                                              \
+    {                                                                                              \
+        return call;                                                                               \
+    }
+
+SAME_AS(void *, mm_sbrk, (intptr_t increment), mem_sbrk(increment))
+SAME_AS(void *, mm_heap_lo, (void), mem_heap_lo())
+SAME_AS(void *, mm_heap_hi, (void), mem_heap_hi())
+SAME_AS(size_t, mm_heapsize, (void), mem_heapsize())
+SAME_AS(size_t, mm_pagesize, (void), mem_pagesize())
+SAME_AS(void *, mm_memcpy, (void *to, const void *from, size_t size), mem_memcpy(to, from, size))
+SAME_AS(void *, mm_memset, (void *to, int byte, size_t size), mem_memset(to, byte, size))
+SAME_AS(size_t, align, (size_t size), align_up(size, hosted.job->alignment))
+SAME_AS(bool, is_aligned, (const char *address), (uintptr_t)address % hosted.job->alignment == 0)
+
+/* The course drivers' -v level, which some submissions reach for. */
+extern int shim_verbose;
+int shim_verbose;
+
+SHIM(void shim_hprobe(const uint8_t *base, int offset, size_t count))
+{
+    printf("bytes %p..%p: 0x", (const void *)(base + offset),
+           (const void *)(base + offset + count));
+    while (count-- > 0)
+        printf("%02x", (base + offset)[count]);
+    putchar('\n');
+}
+
+SHIM(void shim_mdriver_breakpoint(void))
+{
+    if (hosted.job->probe.debugging)
+        raise(SIGTRAP);
+}
+
+#define ENDS_PROCESS(name)                                                                         \
+    SHIM(void shim_##name(int status))                                                             \
+    {                                                                                              \
+        hosted.fault.number = status;                                                              \
+        hosted_fail(FAULT_EXIT, #name);                                                            \
+    }
+
+ENDS_PROCESS(exit)
+ENDS_PROCESS(_exit)
+ENDS_PROCESS(_Exit)
+ENDS_PROCESS(quick_exit)
+
+/* It is the call that is forbidden, since debugging code that never runs may well name these. A
+ * heap checker may keep notes in libc's heap, if its pointers are wide enough. */
+static void allow_in_checker(const char *symbol)
+{
+    if (hosted.channel->phase != PHASE_CHECKER || hosted.job->entry.bits == 32)
+        hosted_fail(FAULT_FORBIDDEN_CALL, symbol);
+}
+
+SAME_AS(void *, malloc, (size_t size), (allow_in_checker("malloc"), malloc(size)))
+SAME_AS(void *, calloc, (size_t count, size_t size),
+        (allow_in_checker("calloc"), calloc(count, size)))
+SAME_AS(void *, realloc, (void *old, size_t size),
+        (allow_in_checker("realloc"), realloc(old, size)))
+
+SHIM(void shim_free(void *payload))
+{
+    if (payload)
+        allow_in_checker("free");
+    free(payload);
+}
+
+#define FORBIDDEN(name)                                                                            \
+    SHIM(void shim_##name(void))                                                                   \
+    {                                                                                              \
+        hosted_fail(FAULT_FORBIDDEN_CALL, #name);                                                  \
+    }
+
+FORBIDDEN(aligned_alloc)
+FORBIDDEN(memalign)
+FORBIDDEN(posix_memalign)
+FORBIDDEN(valloc)
+FORBIDDEN(pvalloc)
+FORBIDDEN(reallocarray)
+FORBIDDEN(strdup)
+FORBIDDEN(strndup)
+FORBIDDEN(asprintf)
+FORBIDDEN(vasprintf)
+FORBIDDEN(open_memstream)
+FORBIDDEN(tsearch)
+FORBIDDEN(hcreate)
+FORBIDDEN(__libc_malloc)
+FORBIDDEN(__libc_calloc)
+FORBIDDEN(__libc_realloc)
+FORBIDDEN(__libc_memalign)
+FORBIDDEN(brk)
+FORBIDDEN(sbrk)
+FORBIDDEN(__sbrk)
+FORBIDDEN(mmap)
+FORBIDDEN(mmap64)
+FORBIDDEN(mremap)
+FORBIDDEN(munmap)
+FORBIDDEN(mprotect)
+FORBIDDEN(shmat)
+FORBIDDEN(syscall)
+FORBIDDEN(dlopen)
+FORBIDDEN(dlsym)

@@ -1,0 +1,23 @@
+/* The runner as a program of its own, linked with one submission. This folder is built into an
+ * object that mdriver carries, and is no part of mdriver itself.
+ *
+ * harness/subject/build/link.c points a submission's undefined symbol X at shim32_X (in a 32-bit
+ * build) or shim_X, where there is one. So defining a shim is all that it takes to add one.
+ */
+#ifndef MDRIVER_SUBMISSION_H
+#define MDRIVER_SUBMISSION_H
+
+#include "harness/runner/runner.h"
+
+/* Declares a shim, and starts its definition. */
+#define SHIM(declaration)                                                                          \
+    declaration;                                                                                   \
+    declaration
+
+extern runner_t hosted;
+extern uint64_t counted_mdriver_tally[2];
+
+/* Ends the replay with a fault in the call that the submission is making to `symbol`. */
+_Noreturn void hosted_fail(fault_kind_t kind, const char *symbol);
+
+#endif

@@ -1,0 +1,437 @@
+#include "harness/subject/build/build.h"
+
+#include "harness/base/escape.h"
+#include "harness/base/paths.h"
+#include "harness/base/scratch.h"
+#include "harness/base/units.h"
+#include "harness/subject/build/instrument.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#define MAX_HELPERS 16
+
+/* Course code was written for older compilers, which did not exploit aliasing. malloc and free must
+ * stay calls, to be caught as forbidden. */
+static const char common_flags[] =
+    "-g -gdwarf-4 -fno-pie -fno-lto -fcommon -fno-strict-aliasing -fno-stack-protector "
+    "-U_FORTIFY_SOURCE -fasynchronous-unwind-tables -fno-builtin-malloc -fno-builtin-calloc "
+    "-fno-builtin-realloc -fno-builtin-free";
+/* They also let these things pass. Newer ones ignore a -Wno- that they do not know. */
+static const char quiet_flags[] =
+    "-w -Wno-implicit-function-declaration -Wno-implicit-int "
+    "-Wno-int-conversion -Wno-incompatible-pointer-types -Wno-incompatible-function-pointer-types "
+    "-Wno-return-type -Wno-return-mismatch -Wno-declaration-missing-parameter-type";
+static const char lenient_flags[] = "-fgnu89-inline -include stddef.h -include stdint.h";
+
+/* On aarch64 a table of jumps holds short offsets, which the counting would put out of reach. */
+#ifdef __aarch64__
+#define COUNTING_FLAGS "-g0 -fno-jump-tables"
+#else
+#define COUNTING_FLAGS "-g0"
+#endif
+
+tool_t attempt_command(const attempt_t *attempt)
+{
+    tool_t tool = {.temporary = scratch_folder()};
+    conf_split(&tool.words, attempt->compiler);
+    return tool;
+}
+
+static bool scratch_is_full(void)
+{
+    struct statvfs disk;
+    return statvfs(scratch_folder(), &disk) == 0 && disk.f_blocks > 0 &&
+           disk.f_bavail * disk.f_frsize < 4 * MIB;
+}
+
+/* -Wall asks for some; -Wno-unused and -Wl,-s do not. */
+static bool wants_warnings(const attempt_t *attempt)
+{
+    const strings_t *flags = &attempt->settings->cflags;
+    for (size_t i = 0; attempt->subject->source && !attempt->counting && i < flags->count; i++)
+        if (strncmp(flags->items[i], "-W", 2) == 0 && strncmp(flags->items[i], "-Wno-", 5) != 0 &&
+            !strchr(flags->items[i], ','))
+            return true;
+    return false;
+}
+
+bool attempt_run(attempt_t *attempt, tool_t *tool)
+{
+    bool succeeded = tool_run(tool, attempt->error) && tool->succeeded;
+    attempt->too_slow = attempt->too_slow || tool->too_slow;
+    if (!succeeded && tool->output && strstr(tool->output, "No space left") && scratch_is_full())
+        text_printf(attempt->error, "the disk that holds %s is full; set TMPDIR to another",
+                    scratch_folder());
+    else if (!succeeded && tool->output)
+        text_add(&attempt->complaint,
+                 *tool->output ? tool->output : "the compiler failed without a word");
+    else if (succeeded && wants_warnings(attempt))
+        text_add(&attempt->warnings, tool->output);
+    tool_free(tool);
+    return succeeded;
+}
+
+static bool stage_includes(attempt_t *attempt, const source_t *source);
+
+static bool stage_file(attempt_t *attempt, const char *path, const char *name)
+{
+    source_t source;
+    bool staged = source_read(&source, path, &attempt->complaint) &&
+                  scratch_write(name, source.text.bytes, source.text.length, attempt->error) &&
+                  stage_includes(attempt, &source);
+    source_free(&source);
+    return staged;
+}
+
+/* The course's own folder comes first, then our headers, then those beside the submission. */
+static bool stage_header(attempt_t *attempt, const char *name)
+{
+    if (strchr(name, '/') || strings_have(&attempt->staged, name))
+        return true;
+    strings_add(&attempt->staged, name);
+    const course_t *course = attempt->subject->course;
+    bool is_header = text_ends_with(name, ".h");
+    char *beside = paths_join(attempt->folder, name),
+         *own = is_header ? course_own_file(course, name) : NULL;
+    const embedded_t *ours = is_header ? course_embedded(course, name) : NULL;
+    bool is_beside = access(beside, F_OK) == 0, staged = true;
+    attempt->shadowed = attempt->shadowed || (is_beside && (own || ours));
+    if (is_beside && (attempt->their_headers || (!own && !ours)))
+        staged = stage_file(attempt, beside, name);
+    else if (own)
+        staged = stage_file(attempt, own, name);
+    else if (ours)
+        staged = scratch_write(name, ours->bytes, ours->size, attempt->error);
+    free(beside);
+    free(own);
+    return staged;
+}
+
+static bool stage_includes(attempt_t *attempt, const source_t *source)
+{
+    for (size_t i = 0; i < source->includes.count; i++)
+        if (!stage_header(attempt, source->includes.items[i]))
+            return false;
+    return true;
+}
+
+/* Ours are staged whether or not they are named in quotes, for the sake of <memlib.h>. */
+static bool stage_course_headers(attempt_t *attempt)
+{
+    for (const embedded_t *file = embedded_files; file->path; file++) {
+        const char *name = paths_base_name(file->path);
+        if (text_ends_with(name, ".h") && course_embedded(attempt->subject->course, name) == file &&
+            !strings_have(&attempt->staged, name) &&
+            !scratch_write(name, file->bytes, file->size, attempt->error))
+            return false;
+    }
+    return true;
+}
+
+static bool is_clang(const attempt_t *attempt)
+{
+    return strstr(attempt->compiler, "clang") != NULL;
+}
+
+/* 32-bit code: the x32 ABI's assembly is valid 64-bit code, and the ordinary headers serve for it,
+ * given their multiarch folder and one empty file. gcc writes the table of lines itself, because
+ * the assembler would give its addresses the wrong size. */
+static void add_32_bit_flags(const attempt_t *attempt, strings_t *words)
+{
+    conf_split(words, "-mx32 -idirafter /usr/include/x86_64-linux-gnu");
+    if (!is_clang(attempt) && !attempt->lenient) /* clang may go by another name */
+        strings_add(words, "-gno-as-loc-support");
+}
+
+static bool add_counting(attempt_t *attempt, const char *name)
+{
+    text_t plain = {0}, counting = {0};
+    bool added = paths_read_file(scratch_path(name), 64 * MIB, &plain, &attempt->complaint) &&
+                 instrument(text_string(&plain), &counting, &attempt->complaint) &&
+                 scratch_write(name, text_string(&counting), counting.length, attempt->error);
+    text_free(&plain);
+    text_free(&counting);
+    return added;
+}
+
+static bool assemble(attempt_t *attempt, const char *name, const char *object)
+{
+    if (attempt->counting && !add_counting(attempt, name))
+        return false;
+    tool_t tool = attempt_command(attempt);
+    conf_split(&tool.words, "-c -o");
+    strings_add(&tool.words, object);
+    strings_add(&tool.words, scratch_path(name));
+    return attempt_run(attempt, &tool);
+}
+
+bool attempt_compile(attempt_t *attempt, const char *name)
+{
+    const char *object = scratch_path(units_label("source.%zu.o", attempt->objects.count).text);
+    bool by_assembly = attempt->bits == 32 || attempt->counting;
+    tool_t tool = attempt_command(attempt);
+    strings_t *words = &tool.words;
+    conf_split(words, common_flags);
+    conf_split(words, wants_warnings(attempt) ? "" : quiet_flags);
+    conf_split(words, attempt->lenient ? lenient_flags : "");
+    if (attempt->subject->source)
+        strings_add_all(words, &attempt->subject->course->cflags);
+    strings_add_all(words, &attempt->defines);
+    strings_add_all(words, &attempt->settings->cflags);
+    conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
+    const char *rest[] = {"-idirafter",
+                          scratch_folder(),
+                          "-idirafter",
+                          attempt->folder ? attempt->folder : scratch_folder(),
+                          scratch_path(name),
+                          "-o",
+                          by_assembly ? scratch_path("source.s") : object,
+                          by_assembly ? "-S" : "-c"};
+    for (size_t i = 0; i < COUNT_OF(rest); i++)
+        strings_add(words, rest[i]);
+    if (attempt->bits == 32)
+        add_32_bit_flags(attempt, words);
+    if (!attempt_run(attempt, &tool) || (by_assembly && !assemble(attempt, "source.s", object)))
+        return false;
+    strings_add(&attempt->objects, object);
+    return true;
+}
+
+static bool compile(attempt_t *attempt, const char *path)
+{
+    label_t name = units_label("source.%zu.c", attempt->compiled.count);
+    strings_add(&attempt->compiled, path);
+    return stage_file(attempt, path, name.text) && attempt_compile(attempt, name.text);
+}
+
+/* Adds the symbols that the objects use and do not define. */
+static void find_missing(const attempt_t *attempt, strings_t *missing)
+{
+    object_t objects[MAX_HELPERS + 1];
+    size_t count = attempt->objects.count;
+    text_t ignored = {0};
+    for (size_t o = 0; o < count; o++)
+        if (!object_read(&objects[o], attempt->objects.items[o], &ignored))
+            objects[o].count = 0;
+    for (size_t o = 0; o < count; o++) {
+        for (size_t i = 0; i < objects[o].count; i++) {
+            const object_symbol_t *symbol = &objects[o].symbols[i];
+            bool found = symbol->defined || !*symbol->name;
+            for (size_t other = 0; other < count && !found; other++)
+                found = object_find(&objects[other], symbol->name) != NULL;
+            if (!found)
+                strings_add(missing, symbol->name);
+        }
+    }
+    for (size_t o = 0; o < count; o++)
+        object_free(&objects[o]);
+    text_free(&ignored);
+}
+
+/* A helper is a file beside the submission that supplies something missing, or whose header it
+ * includes; but no driver, no memlib and no other allocator. */
+static bool is_helper(const attempt_t *attempt, const char *path, const strings_t *missing)
+{
+    const course_t *course = attempt->subject->course;
+    const char *name = paths_base_name(path);
+    if (!text_ends_with(name, ".c") || strings_have(&course->handout, name) ||
+        strings_have(&attempt->staged, name))
+        return false;
+    for (size_t i = 0; i < attempt->compiled.count; i++)
+        if (paths_are_same_file(path, attempt->compiled.items[i]))
+            return false;
+    source_t source;
+    text_t ignored = {0};
+    char *header = text_format("%.*sh", (int)strlen(name) - 1, name);
+    bool helps = false;
+    if (source_read(&source, path, &ignored) && !source_defines(&source, "main") &&
+        !source_defines(&source, "mem_sbrk") && !source_defines(&source, course->init)) {
+        helps = strings_have(&attempt->staged, header) && !course_embedded(course, header);
+        for (size_t i = 0; i < missing->count && !helps; i++)
+            helps = source_defines(&source, missing->items[i]);
+    }
+    free(header);
+    text_free(&ignored);
+    source_free(&source);
+    return helps;
+}
+
+static bool compile_helpers(attempt_t *attempt)
+{
+    strings_t names = {0}, missing = {0};
+    text_t ignored = {0};
+    bool compiled = true;
+    paths_list(attempt->folder, &names, &ignored);
+    find_missing(attempt, &missing);
+    /* A helper may need one that came before it, so each find starts the search again. */
+    for (size_t i = 0; compiled && i < names.count && attempt->objects.count <= MAX_HELPERS;) {
+        char *path = paths_join(attempt->folder, names.items[i++]);
+        if (is_helper(attempt, path, &missing)) {
+            compiled = compile(attempt, path);
+            strings_free(&missing);
+            find_missing(attempt, &missing);
+            i = 0;
+        }
+        free(path);
+    }
+    text_free(&ignored);
+    strings_free(&missing);
+    strings_free(&names);
+    return compiled;
+}
+
+static void choose_defines(attempt_t *attempt)
+{
+    const subject_t *subject = attempt->subject;
+    LIST_PUSH(attempt->defines, text_format("-DMDRIVER_ALIGNMENT=%" PRIu64, subject->alignment));
+    LIST_PUSH(attempt->defines, text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, subject->heap_limit));
+    source_t source;
+    text_t ignored = {0};
+    if (source_read(&source, subject->source, &ignored) && subject->course->checker) {
+        char *as_int = text_format("int %s", subject->course->checker);
+        bool is_int = strstr(text_string(&source.code), as_int) != NULL;
+        LIST_PUSH(attempt->defines,
+                  text_format("-DMDRIVER_CHECKER_TYPE=%s", is_int ? "int" : "void"));
+        free(as_int);
+    }
+    source_free(&source);
+    text_free(&ignored);
+}
+
+void attempt_finish(attempt_t *attempt)
+{
+    /* Where the scratch folder was means nothing, and would make two builds read differently. */
+    char *prefix = text_format("%s/", scratch_folder() ? scratch_folder() : "?");
+    text_replace(&attempt->complaint, prefix, "");
+    text_replace(&attempt->warnings, prefix, "");
+    free(prefix);
+    scratch_close();
+    free(attempt->folder);
+    strings_free(&attempt->staged);
+    strings_free(&attempt->defines);
+    strings_free(&attempt->compiled);
+    strings_free(&attempt->objects);
+}
+
+program_t *attempt_build(attempt_t *attempt)
+{
+    if (!scratch_open(attempt->error))
+        return NULL;
+    attempt->folder = paths_folder_of(attempt->subject->source);
+    choose_defines(attempt);
+    /* The link makes this gnu/stubs-x32.h, in a folder that has no folders in it. */
+    if (attempt->bits == 32 && symlink(".", scratch_path("gnu")) != 0)
+        text_add(&attempt->complaint, "the temporary folder cannot hold a symbolic link\n");
+    bool ready = scratch_write("stubs-x32.h", "", 0, attempt->error) &&
+                 stage_course_headers(attempt) && compile(attempt, attempt->subject->source) &&
+                 compile_helpers(attempt);
+    program_t *program = ready ? link_program(attempt) : NULL;
+    attempt_finish(attempt);
+    return program;
+}
+
+bool build_find_compilers(strings_t *found, const subject_t *subject,
+                          const load_settings_t *settings, text_t *error)
+{
+    const strings_t *preferred = subject->course ? &subject->course->compilers : &(strings_t){0};
+    for (size_t i = 0; !settings->compiler && i < preferred->count; i++)
+        if (tool_exists(preferred->items[i]))
+            strings_add(found, preferred->items[i]);
+    if (found->count == 0)
+        strings_add(found, settings->compiler   ? settings->compiler
+                           : tool_exists("cc")  ? "cc"
+                           : tool_exists("gcc") ? "gcc"
+                                                : "clang");
+    strings_t words = {0};
+    conf_split(&words, found->items[0]);
+    bool exists = words.count > 0 && tool_exists(words.items[0]);
+    strings_free(&words);
+    return exists || FAIL(error,
+                          "this needs a C compiler, and there is no \"%s\"; install gcc or clang, "
+                          "or name one with --cc",
+                          settings->compiler ? settings->compiler : "cc");
+}
+
+static void bar(subject_t *subject, const char *complaint, const strings_t *compilers)
+{
+    text_t why = {0};
+    escape_line(&why, subject->source);
+    text_printf(&why, " does not build for the course %s", subject->course->name);
+    for (const char *line = complaint; *line; line += *line == '\n') {
+        size_t length = strcspn(line, "\n");
+        static const char about_our_flags[] = "option '-Wno-";
+        if (!memmem(line, length, about_our_flags, strlen(about_our_flags)))
+            text_printf(&why, "\n  %.*s", (int)length, line);
+        line += length;
+    }
+    if (strstr(complaint, "variably modified") && !strings_have(compilers, "clang"))
+        text_add(
+            &why,
+            "\n  Only clang takes a const variable as the size of a global array. The cure is to "
+            "install clang (or give --cc clang), or to make the size a #define or an enum.");
+    subject->barred = BARRED_BUILD;
+    subject->why_barred = text_take(&why);
+}
+
+/* Each rung asks less of the file than the last. */
+static program_t *try_compiler(subject_t *subject, attempt_t *plan, char **complaint)
+{
+    program_t *program = NULL;
+    bool shadowed = false, hopeless = false;
+    for (unsigned rung = 0; rung < (shadowed ? 4U : 2U) && !program && !hopeless; rung++) {
+        attempt_t attempt = *plan;
+        attempt.lenient = rung % 2;
+        attempt.their_headers = rung / 2;
+        program = attempt_build(&attempt);
+        shadowed = shadowed || attempt.shadowed;
+        plan->too_slow = attempt.too_slow;
+        hopeless = plan->error->length > 0 || attempt.too_slow;
+        /* With their own headers, what is still wrong is the real mistake. */
+        if (!program && !attempt.lenient && (!*complaint || attempt.their_headers)) {
+            free(*complaint);
+            *complaint = text_take(&attempt.complaint);
+        }
+        if (program && attempt.their_headers)
+            strings_add(&subject->notes,
+                        "it needs the headers in its own folder, so those are used");
+        if (program && attempt.warnings.length > 0)
+            LIST_PUSH(subject->notes,
+                      text_format("the compiler warns:\n%.*s", (int)attempt.warnings.length - 1,
+                                  text_string(&attempt.warnings)));
+        text_free(&attempt.complaint);
+        text_free(&attempt.warnings);
+    }
+    return program;
+}
+
+bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *settings,
+                      text_t *error)
+{
+    strings_t compilers = {0};
+    build_find_compilers(&compilers, subject, settings, error);
+    bool too_slow = false;
+    char *first_complaint = NULL;
+    for (size_t i = 0; i < compilers.count && !subject->program && !too_slow && error->length == 0;
+         i++) {
+        attempt_t plan = {.subject = subject,
+                          .settings = settings,
+                          .bits = bits,
+                          .compiler = compilers.items[i],
+                          .error = error};
+        char *complaint = NULL;
+        subject->program = try_compiler(subject, &plan, &complaint);
+        too_slow = plan.too_slow;
+        if (i == 0)
+            first_complaint = complaint;
+        else
+            free(complaint);
+    }
+    if (!subject->program && error->length == 0)
+        bar(subject, first_complaint ? first_complaint : "", &compilers);
+    free(first_complaint);
+    strings_free(&compilers);
+    return error->length == 0;
+}

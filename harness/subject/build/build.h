@@ -1,0 +1,67 @@
+/* Compiles a submission against our headers, and links it with the runner. Nothing of the
+ * submission's is run to do so, least of all its Makefile. */
+#ifndef MDRIVER_BUILD_H
+#define MDRIVER_BUILD_H
+
+#include "harness/base/process/tool.h"
+#include "harness/subject/build/object.h"
+#include "harness/subject/load.h"
+#include "harness/subject/source.h"
+
+/* Builds the subject's source for its course, and gives it a program, or else bars it. False only
+ * when the system gets in the way. */
+bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *settings,
+                      text_t *error);
+
+/* Builds a subject that is ready to run once more, so that it counts its instructions. NULL, with
+ * an obstacle or an error, if that cannot be done. */
+program_t *build_counting(const subject_t *subject, const load_settings_t *settings,
+                          text_t *obstacle, text_t *error);
+
+/* The compilers to try, in order. It is an error if there is none. */
+bool build_find_compilers(strings_t *found, const subject_t *subject,
+                          const load_settings_t *settings, text_t *error);
+
+void program_free(program_t *program);
+
+/* The rest is for the files of this folder. */
+
+/* One try at building. */
+typedef struct {
+    const subject_t *subject;
+    const load_settings_t *settings;
+    unsigned bits;
+    const char *compiler;
+    bool their_headers; /* the handout's headers beside the file come before ours */
+    bool lenient;       /* make up for missing includes, and for inline without static */
+    bool counting;
+
+    bool too_slow;    /* a tool was, so no other try is made */
+    char *folder;     /* of the source */
+    strings_t staged; /* the headers that have been put in the scratch folder */
+    bool shadowed;    /* one of ours stood in for a file in the folder */
+    strings_t defines;
+    strings_t compiled; /* the paths of the sources */
+    strings_t objects;
+    text_t complaint; /* why the submission does not build */
+    text_t warnings;  /* only if the settings ask for some, and the build does not count */
+    text_t *error;    /* why the system would not let us try */
+} attempt_t;
+
+/* A command that starts with the compiler. */
+tool_t attempt_command(const attempt_t *attempt);
+/* Runs and frees it. If it fails, its words become the complaint. */
+bool attempt_run(attempt_t *attempt, tool_t *tool);
+
+/* The whole of a try at a submission; NULL with a complaint or an error. */
+program_t *attempt_build(attempt_t *attempt);
+
+/* Its steps: adds the object of a C file in the scratch folder; closes that folder, and frees all
+ * but the complaint and the warnings. */
+bool attempt_compile(attempt_t *attempt, const char *name);
+void attempt_finish(attempt_t *attempt);
+
+/* Makes a program of the attempt's objects, or returns NULL with a complaint or an error. */
+program_t *link_program(attempt_t *attempt);
+
+#endif

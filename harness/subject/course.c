@@ -1,0 +1,259 @@
+#include "harness/subject/course.h"
+
+#include "harness/base/paths.h"
+#include "harness/base/units.h"
+#include "memlib_control.h"
+
+#include <regex.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const char *vet_alignment(const char *value)
+{
+    uint64_t size;
+    bool good = units_parse_size(value, &size) && is_power_of_two(size) && size <= MAX_ALIGNMENT;
+    return good ? NULL : "a power of two up to 4096";
+}
+
+static const char *vet_heap_limit(const char *value)
+{
+    uint64_t size;
+    return units_parse_size(value, &size) && size > 0 && size <= MEMLIB_MAX_LIMIT ? NULL
+                                                                                  : "from 1 to 16T";
+}
+
+static const char *vet_heap_base(const char *value)
+{
+    uint64_t address = strtoull(value, NULL, 0);
+    bool good = address >= GIB && address <= MEMLIB_MAX_LIMIT && address % MIB == 0;
+    return good ? NULL : "a multiple of 0x100000, from 0x40000000 to 0x100000000000";
+}
+
+static const char *vet_bits(const char *value)
+{
+    strings_t words = {0};
+    conf_split(&words, value);
+    bool good = words.count == 1 || words.count == 2;
+    for (size_t i = 0; i < words.count; i++)
+        good = good && (strcmp(words.items[i], "32") == 0 || strcmp(words.items[i], "64") == 0);
+    strings_free(&words);
+    return good ? NULL : "32, 64, or both in the order in which to try them";
+}
+
+bool course_sets_width(const strings_t *cflags)
+{
+    return strings_have(cflags, "-m32") || strings_have(cflags, "-mx32") ||
+           strings_have(cflags, "-m64");
+}
+
+static const char *vet_cflags(const char *value)
+{
+    strings_t words = {0};
+    conf_split(&words, value);
+    bool good = !course_sets_width(&words);
+    strings_free(&words);
+    return good ? NULL : "without -m32 or -m64; the key \"bits\" sets the width";
+}
+
+static const char *vet_base(const char *value)
+{
+    char *path = text_format("courses/%s/" COURSE_PROFILE, value);
+    bool known = embedded_find(path) != NULL;
+    free(path);
+    return known ? NULL : "the name of a built-in course";
+}
+
+static const char *vet_pattern(const char *value)
+{
+    regex_t pattern;
+    if (regcomp(&pattern, value, REG_EXTENDED | REG_NOSUB) != 0)
+        return "an extended regular expression";
+    regfree(&pattern);
+    return NULL;
+}
+
+#define AT(member) offsetof(course_t, member)
+static const conf_field_t fields[] = {
+    {"name", CONF_WORD, AT(name), NULL, NULL},
+    {"base", CONF_WORD, AT(base), NULL, vet_base},
+    {"align", CONF_SIZE, AT(alignment), NULL, vet_alignment},
+    {"heap", CONF_CHOICE, AT(heap), "sbrk segment", NULL},
+    {"heap_limit", CONF_SIZE, AT(heap_limit), NULL, vet_heap_limit},
+    {"heap_base", CONF_SIZE, AT(heap_base), NULL, vet_heap_base},
+    {"read_before_heap", CONF_BOOL, AT(read_before_heap), NULL, NULL},
+    {"max_globals", CONF_SIZE, AT(max_globals), NULL, NULL},
+    {"bits", CONF_WORDS, AT(bits), NULL, vet_bits},
+    {"allows", CONF_FLAGS, AT(allows),
+     "zero-size free-null realloc-null realloc-zero calloc memalign write pointer", NULL},
+    {"traces", CONF_WORDS, AT(traces), NULL, NULL},
+    {"compilers", CONF_WORDS, AT(compilers), NULL, NULL},
+    {"cflags", CONF_WORDS, AT(cflags), NULL, vet_cflags},
+    {"file", CONF_WORD, AT(file), NULL, NULL},
+    {"handout", CONF_WORDS, AT(handout), NULL, NULL},
+    {"init", CONF_WORD, AT(init), NULL, NULL},
+    {"init_result", CONF_CHOICE, AT(init_result), "negative-fails false-fails", NULL},
+    {"malloc", CONF_WORD, AT(malloc), NULL, NULL},
+    {"free", CONF_WORD, AT(free), NULL, NULL},
+    {"realloc", CONF_WORD, AT(realloc), NULL, NULL},
+    {"calloc", CONF_WORD, AT(calloc), NULL, NULL},
+    {"checker", CONF_WORD, AT(checker), NULL, NULL},
+    {"checker_result", CONF_CHOICE, AT(checker_result), "negative-fails false-fails ignored struct",
+     NULL},
+    {"checker_always", CONF_BOOL, AT(checker_always), NULL, NULL},
+    {"sbrk_argument", CONF_CHOICE, AT(sbrk_argument), "intptr_t int unsigned", NULL},
+    {"requires", CONF_LINES, AT(requires), NULL, vet_pattern},
+    {"suggests", CONF_LINES, AT(suggests), NULL, vet_pattern},
+    {NULL, CONF_WORD, 0, NULL, NULL},
+};
+
+const embedded_t *course_embedded(const course_t *course, const char *name)
+{
+    const embedded_t *file = NULL;
+    for (int shared = 0; shared < 2 && !file; shared++) {
+        char *path = text_format("courses/%s/%s", shared ? "common" : course->base, name);
+        file = embedded_find(path);
+        free(path);
+    }
+    return file;
+}
+
+char *course_own_file(const course_t *course, const char *name)
+{
+    char *path = course->folder ? paths_join(course->folder, name) : NULL;
+    if (path && access(path, F_OK) == 0)
+        return path;
+    free(path);
+    return NULL;
+}
+
+bool course_has_rubric(const course_t *course, const char *name)
+{
+    char *own = course_own_file(course, name);
+    bool has = own || course_embedded(course, name);
+    free(own);
+    return has;
+}
+
+bool course_read_rubric(const course_t *course, const char *name, rubric_t *rubric, text_t *error)
+{
+    char *own = course_own_file(course, name);
+    const embedded_t *file = course_embedded(course, name);
+    bool read = rubric_read(rubric, own, file ? file->path : name, error);
+    free(own);
+    return read;
+}
+
+static const char *missing_key(const course_t *course)
+{
+    const struct {
+        const char *key;
+        bool present;
+    } needed[] = {
+        {"name", course->name},       {"base", course->base},
+        {"align", course->alignment}, {"heap_limit", course->heap_limit},
+        {"file", course->file},       {"init", course->init},
+        {"malloc", course->malloc},   {"free", course->free},
+        {"realloc", course->realloc},
+    };
+    for (size_t i = 0; i < COUNT_OF(needed); i++)
+        if (!needed[i].present)
+            return needed[i].key;
+    return NULL;
+}
+
+static LIST_OF(course_t *) loaded; /* the built-in ones first */
+static size_t builtin_count;
+
+/* From the file at `path`, or else the embedded one. */
+static course_t *read_course(const char *path, const char *embedded, text_t *error)
+{
+    course_t *course = memory_new(1, sizeof *course);
+    LIST_PUSH(loaded, course);
+    *course = (course_t){.heap_base = MEMLIB_DEFAULT_BASE, .max_globals = NO_GLOBALS_LIMIT};
+    if (!conf_read(path, embedded, fields, course, error))
+        return NULL;
+    if (missing_key(course)) {
+        text_printf(error, "%s: the key \"%s\" is missing", path ? path : embedded,
+                    missing_key(course));
+        return NULL;
+    }
+    if (course->bits.count == 0)
+        strings_add(&course->bits, "64");
+    course->option = memory_copy_string(path ? path : course->name);
+    char *folder = path ? paths_folder_of(path) : NULL;
+    course->folder = folder ? realpath(folder, NULL) : NULL; /* grading changes directory */
+    free(folder);
+    return course_read_rubric(course, "rubric.txt", &course->rubric, error) ? course : NULL;
+}
+
+const course_t *course_at(size_t index)
+{
+    for (const embedded_t *file = embedded_files; builtin_count == 0 && file->path; file++) {
+        text_t error = {0};
+        if (text_ends_with(file->path, "/" COURSE_PROFILE) &&
+            !read_course(NULL, file->path, &error)) {
+            fprintf(stderr, "mdriver: a built-in course is damaged: %s\n", text_string(&error));
+            exit(EXIT_BAD_INPUT);
+        }
+        if (!file[1].path)
+            builtin_count = loaded.count;
+    }
+    return index < builtin_count ? loaded.items[index] : NULL;
+}
+
+const course_t *course_find(const char *name, text_t *error)
+{
+    for (size_t i = 0; course_at(i); i++)
+        if (strcmp(course_at(i)->name, name) == 0)
+            return course_at(i);
+    if (access(name, F_OK) != 0) {
+        text_printf(error, "there is no course \"%s\"; give the path of a profile, or one of",
+                    name);
+        for (size_t i = 0; course_at(i); i++)
+            text_printf(error, "%s %s", i ? "," : "", course_at(i)->name);
+        return NULL;
+    }
+    char *path =
+        paths_is_folder(name) ? paths_join(name, COURSE_PROFILE) : memory_copy_string(name);
+    const course_t *course = read_course(path, NULL, error);
+    free(path);
+    return course;
+}
+
+static unsigned count_matches(const strings_t *patterns, const char *code)
+{
+    unsigned count = 0;
+    for (size_t i = 0; i < patterns->count; i++) {
+        regex_t pattern;
+        if (regcomp(&pattern, patterns->items[i], REG_EXTENDED | REG_NOSUB) == 0) {
+            count += regexec(&pattern, code, 0, NULL, 0) == 0;
+            regfree(&pattern);
+        }
+    }
+    return count;
+}
+
+unsigned course_match(const course_t *course, const char *code)
+{
+    unsigned required = count_matches(&course->requires, code);
+    return required == course->requires.count ? required + count_matches(&course->suggests, code)
+                                              : 0;
+}
+
+const course_t *course_detect(const char *code, const course_t **rival)
+{
+    const course_t *best = *rival = NULL;
+    unsigned best_match = 0;
+    for (size_t i = 0; course_at(i); i++) {
+        unsigned match = course_match(course_at(i), code);
+        if (match > best_match) {
+            best = course_at(i);
+            best_match = match;
+            *rival = NULL;
+        } else if (match > 0 && match == best_match) {
+            *rival = course_at(i);
+        }
+    }
+    return best;
+}

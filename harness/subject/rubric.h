@@ -1,0 +1,72 @@
+/* How figures become a score. docs/grading.md describes the keys. */
+#ifndef MDRIVER_RUBRIC_H
+#define MDRIVER_RUBRIC_H
+
+#include "harness/base/conf.h"
+
+#define RUBRIC_UNSET UINT64_MAX
+
+typedef enum { COMBINE_SUM, COMBINE_PER_TRACE, COMBINE_GEOMETRIC, COMBINE_NONE } combine_t;
+typedef enum { FAILURE_ZERO_ALL, FAILURE_ZERO_TRACE } failure_rule_t;
+typedef enum { SPACE_ARITHMETIC, SPACE_GEOMETRIC, SPACE_WHOLE_PERCENT } utilization_mean_t;
+typedef enum { SPEED_KOPS, SPEED_RATIO, SPEED_COST } speed_measure_t;
+typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC } speed_mean_t;
+
+typedef struct rubric {
+    char *path; /* NULL if it is built in */
+    uint64_t schema;
+
+    combine_t combine;
+    failure_rule_t failure;
+    bool whole_points;
+
+    double utilization_points;
+    ramp_t utilization_ramp;
+    utilization_mean_t utilization_mean;
+    uint64_t utilization_floor;
+    double min_utilization;
+
+    double speed_points;
+    ramp_t speed_ramp;
+    speed_measure_t speed;
+    speed_mean_t speed_mean;
+    char *reference;
+    double reference_scale, reference_cap;
+
+    strings_t lines, failure_lines;
+
+    /* For grading. */
+    strings_t hidden; /* patterns of file names */
+    uint64_t variants, variant_seed;
+    double variant_share;
+    uint64_t max_globals; /* RUBRIC_UNSET leaves the course's */
+    uint64_t memory;
+    double timeout, request_timeout; /* 0 is mdriver's default */
+    strings_t problem;               /* Autolab's name for the score */
+} rubric_t;
+
+/* From the file at `path`, or if that is NULL, the embedded file `name`. Free it either way. */
+bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *error);
+void rubric_free(rubric_t *rubric);
+
+/* Starts an error about a setting that proves wrong after it was read: adds "path:line: ", for the
+ * first line that sets the key and, unless that is NULL, holds the word. */
+void rubric_blame(const rubric_t *rubric, const char *key, const char *word, text_t *error);
+
+/* The figures that a rubric's lines can hold, as {name} or, with decimals, {name.1}. */
+typedef enum {
+    FIGURE_SCORE,
+    FIGURE_UTIL,
+    FIGURE_THRU,
+    FIGURE_UTILIZATION,
+    FIGURE_KOPS,
+    FIGURE_ERRORS,
+    FIGURE_PASSED,
+    FIGURE_TRACES,
+    FIGURE_COUNT
+} figure_t;
+
+/* Adds a line with its figures filled in. False if one of them is NAN or unknown. */
+bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE_COUNT]);
+
+#endif

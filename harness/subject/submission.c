@@ -1,0 +1,123 @@
+/* Finding a submission and its course. */
+#include "harness/base/paths.h"
+#include "harness/subject/load.h"
+#include "harness/subject/source.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define FALLBACK_COURSE "csapp"
+
+static void choose_course(subject_t *subject, const source_t *source, text_t *error)
+{
+    const course_t *rival;
+    subject->course = course_detect(text_string(&source->code), &rival);
+    if (!subject->course) {
+        subject->course = course_find(FALLBACK_COURSE, error);
+        strings_add(&subject->notes, "nothing in it shows its course, so " FALLBACK_COURSE
+                                     " is assumed; --course names another");
+    } else if (rival) {
+        LIST_PUSH(
+            subject->notes,
+            text_format(
+                "its course is ambiguous: %s is assumed, but it fits %s as well; --course decides",
+                subject->course->name, rival->name));
+    }
+}
+
+/* A file that cannot be read as text is for the build to complain of. */
+static void add_file(subjects_t *subjects, const char *path, const char *name,
+                     const load_settings_t *settings)
+{
+    subject_t subject = {.name = memory_copy_string(name),
+                         .source = memory_copy_string(path),
+                         .course = settings->course};
+    source_t source;
+    text_t ignored = {0};
+    source_read(&source, path, &ignored);
+    if (!subject.course)
+        choose_course(&subject, &source, &ignored);
+    source_free(&source);
+    text_free(&ignored);
+    load_rules(&subject, settings);
+    LIST_PUSH(*subjects, subject);
+}
+
+const course_t *load_is_allocator(const char *path, const course_t *course)
+{
+    if (!text_ends_with(path, ".c"))
+        return NULL;
+    source_t source;
+    text_t ignored = {0};
+    const course_t *rival;
+    if (source_read(&source, path, &ignored) && !course)
+        course = course_detect(text_string(&source.code), &rival);
+    bool found = course && source_defines(&source, course->init) &&
+                 !strings_have(&course->handout, paths_base_name(path));
+    source_free(&source);
+    text_free(&ignored);
+    return found ? course : NULL;
+}
+
+/* mm.c, unless its course keeps only a skeleton there; NULL if the folder has none. */
+static const char *usual_file(const char *folder, const strings_t *names, const course_t *course)
+{
+    if (!strings_have(names, "mm.c"))
+        return NULL;
+    char *path = paths_join(folder, "mm.c");
+    course = course ? course : load_is_allocator(path, NULL);
+    free(path);
+    return course && strings_have(names, course->file) ? course->file : "mm.c";
+}
+
+const char *load_file_here(const course_t *course)
+{
+    if (course && access(course->file, F_OK) == 0)
+        return course->file;
+    if (access("mm.c", F_OK) == 0)
+        return "mm.c";
+    for (size_t i = 0; !course && course_at(i); i++)
+        if (load_is_allocator(course_at(i)->file, course_at(i)))
+            return course_at(i)->file;
+    return NULL;
+}
+
+static bool add_folder(subjects_t *subjects, const char *folder, const load_settings_t *settings,
+                       text_t *error)
+{
+    strings_t names = {0}, paths = {0};
+    if (!paths_list(folder, &names, error))
+        return false;
+    const char *usual = usual_file(folder, &names, settings->course);
+    for (size_t i = 0; i < names.count; i++) {
+        char *path = paths_join(folder, names.items[i]);
+        if (usual ? strcmp(names.items[i], usual) == 0
+                  : load_is_allocator(path, settings->course) != NULL)
+            strings_add(&paths, path);
+        free(path);
+    }
+    for (size_t i = 0; i < paths.count; i++)
+        add_file(subjects, paths.items[i], paths.count == 1 ? folder : paths.items[i], settings);
+    if (usual && strcmp(usual, "mm.c") != 0)
+        LIST_PUSH(subjects->items[subjects->count - 1].notes,
+                  text_format("its %s is used; to try its mm.c, name that file", usual));
+    bool found = paths.count > 0;
+    strings_free(&paths);
+    strings_free(&names);
+    return found ||
+           FAIL(error,
+                "%s: the folder holds no mm.c, and no other C file that defines an allocator",
+                folder);
+}
+
+bool load_submission(subjects_t *subjects, const char *path, const load_settings_t *settings,
+                     text_t *error)
+{
+    if (paths_is_folder(path))
+        return add_folder(subjects, path, settings, error);
+    if (access(path, R_OK) != 0)
+        return FAIL(error, "%s: cannot open the file: %s", path, strerror(errno));
+    add_file(subjects, path, path, settings);
+    return true;
+}

@@ -1,0 +1,32 @@
+/* mdriver's side of protocol.h: lets processes in, and empties their rings into a recording. */
+#ifndef MDRIVER_COLLECTOR_H
+#define MDRIVER_COLLECTOR_H
+
+#include "harness/trace/recorder/protocol.h"
+#include "harness/trace/recorder/recording.h"
+
+typedef struct {
+    ring_t *ring;
+    int segment;
+    uint32_t tail;
+    process_t *process;
+} channel_t;
+
+typedef struct {
+    recording_t *recording;
+    lobby_t *lobby;
+    int lobby_segment;
+    void *lifeline;
+    LIST_OF(channel_t) channels;
+} collector_t;
+
+bool collector_open(collector_t *collector, recording_t *recording, text_t *error);
+
+/* Does the work that there is now. The lobby's bell changes when there is more. */
+void collector_serve(collector_t *collector);
+
+/* Ends every recording; processes that still run go on unrecorded. False if some process could
+ * not be recorded at all. */
+bool collector_close(collector_t *collector, text_t *error);
+
+#endif
