@@ -1,31 +1,27 @@
 #include "harness/evaluate/breakdown.h"
 
+#include "harness/trace/cursor.h"
+
 #include <stdlib.h>
 
-static int compare_addresses(const void *a, const void *b)
-{
-    uint64_t x = ((const span_t *)a)->address, y = ((const span_t *)b)->address;
-    return (x > y) - (x < y);
-}
+_Static_assert(offsetof(span_t, address) == 0, "compare_u64 orders spans by address");
 
 moment_t breakdown_moment(const replay_t *replay, uint64_t requests)
 {
     const trace_t *trace = replay->trace;
     moment_t moment = {.payloads = memory_new(trace->slot_count, sizeof(span_t))};
-    for (uint64_t i = 0, placed = 0; i < requests; i++) {
-        const request_t *request = &trace->requests.items[i];
-        if (request_places(request)) {
-            moment.heap_size = placements_heap_size(&replay->placements, placed);
-            moment.payloads[request->slot] =
-                (span_t){replay->placements.addresses[placed++], request->size, i};
-        } else if (request_releases(request)) {
-            moment.payloads[request->slot].size = 0;
-        }
-    }
-    for (size_t slot = 0; slot < trace->slot_count; slot++)
-        if (moment.payloads[slot].size > 0)
-            moment.payloads[moment.count++] = moment.payloads[slot];
-    qsort(moment.payloads, moment.count, sizeof(span_t), compare_addresses);
+    trace_cursor_t cursor = cursor_open(trace);
+    while (cursor_step(&cursor, requests))
+        continue;
+    if (cursor.placed > 0)
+        moment.heap_size = placements_heap_size(&replay->placements, cursor.placed - 1);
+    for (const trace_block_t *block = cursor.slots; block < cursor.slots + trace->slot_count;
+         block++)
+        if (block->size > 0)
+            moment.payloads[moment.count++] = (span_t){
+                replay->placements.addresses[block->placement], block->size, block->birth - 1};
+    cursor_close(&cursor);
+    qsort(moment.payloads, moment.count, sizeof(span_t), compare_u64);
     return moment;
 }
 
@@ -36,20 +32,9 @@ uint64_t breakdown_least_block(const subject_t *subject, uint64_t size)
     return align_up(size, subject->alignment);
 }
 
-static uint64_t perfect_fit(const replay_t *replay)
+static uint64_t least_block(uint64_t size, const void *subject)
 {
-    const trace_t *trace = replay->trace;
-    uint64_t *sizes = memory_new(trace->slot_count, sizeof *sizes), live = 0, peak = 0;
-    for (size_t i = 0; i < trace->requests.count; i++) {
-        const request_t *request = &trace->requests.items[i];
-        if (request_releases(request))
-            live -= sizes[request->slot];
-        if (request_places(request))
-            live += sizes[request->slot] = breakdown_least_block(replay->subject, request->size);
-        peak = max_u64(peak, live);
-    }
-    free(sizes);
-    return peak;
+    return breakdown_least_block(subject, size);
 }
 
 /* A block that holds no live payload is free space, even if a collector has yet to notice. */
@@ -80,7 +65,10 @@ static void divide(const replay_t *replay, const moment_t *moment, breakdown_t *
 
 void breakdown_grow(breakdown_t *parts, double bytes)
 {
-    *(isnan(parts->free) ? &parts->unknown : &parts->free) += bytes;
+    if (isnan(parts->free))
+        parts->unknown += bytes;
+    else
+        parts->free += bytes;
     parts->later_growth += bytes;
 }
 
@@ -90,7 +78,7 @@ breakdown_t breakdown_at_peak(const replay_t *replay)
     moment_t moment = breakdown_moment(replay, trace->peak_request + 1);
     breakdown_t parts = {.payload = (double)trace->peak_payload,
                          .unknown = (double)(moment.heap_size - trace->peak_payload),
-                         .perfect_fit = (double)perfect_fit(replay)};
+                         .perfect_fit = (double)trace_peak(trace, least_block, replay->subject)};
     parts.tags = parts.padding = parts.free = parts.largest_free = UNMEASURED;
     if (replay->blocks)
         divide(replay, &moment, &parts);

@@ -1,5 +1,7 @@
 #include "harness/trace/stats.h"
 
+#include "harness/trace/cursor.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -18,12 +20,6 @@ uint64_t stats_bucket_low(size_t bucket)
     return bucket == 0 ? 0 : stats_bucket_high(bucket - 1) + 1;
 }
 
-static int compare_values(const void *a, const void *b)
-{
-    uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
-    return (x > y) - (x < y);
-}
-
 static uint64_t percentile(const uint64_t *sorted, size_t count, size_t percent)
 {
     return sorted[(count * percent + 99) / 100 - 1];
@@ -34,7 +30,7 @@ static distribution_t describe(uint64_t *values, size_t count)
     distribution_t described = {.count = count};
     if (count == 0)
         return described;
-    qsort(values, count, sizeof *values, compare_values);
+    qsort(values, count, sizeof *values, compare_u64);
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
         described.buckets[bucket_of(values[i])]++;
@@ -49,45 +45,35 @@ static distribution_t describe(uint64_t *values, size_t count)
     return described;
 }
 
+static uint64_t aligned_size(uint64_t size, const void *alignment)
+{
+    return align_up(size, *(const uint64_t *)alignment);
+}
+
 stats_t stats_compute(const trace_t *trace, uint64_t alignment)
 {
     stats_t stats = {.trace = trace, .alignment = alignment};
-    struct {
-        uint64_t born, aligned_size;
-    } *blocks = memory_new(trace->slot_count, sizeof *blocks);
     uint64_t *sizes = memory_new(trace->ids.count, sizeof *sizes);
     uint64_t *lifetimes = memory_new(trace->ids.count, sizeof *lifetimes);
-    size_t placed = 0, freed = 0;
-    uint64_t live_blocks = 0, live_aligned = 0;
-
-    for (size_t i = 0; i < trace->requests.count; i++) {
-        const request_t *request = &trace->requests.items[i];
-        uint32_t slot = request->slot;
-        stats.kinds[request->kind]++;
-        if (request_releases(request) && slot != SLOT_NULL) {
-            live_aligned -= blocks[slot].aligned_size;
-            if (!request_places(request)) {
-                lifetimes[freed++] = i - blocks[slot].born;
-                live_blocks--;
-            }
-        }
-        if (request_places(request)) {
-            if (!request_releases(request)) {
-                blocks[slot].born = i;
-                stats.peak_blocks = max_u64(stats.peak_blocks, ++live_blocks);
-            }
-            sizes[placed++] = request->size;
-            blocks[slot].aligned_size = align_up(request->size, alignment);
-            live_aligned += blocks[slot].aligned_size;
-            stats.peak_aligned = max_u64(stats.peak_aligned, live_aligned);
+    uint64_t freed = 0, live_blocks = 0;
+    trace_cursor_t cursor = cursor_open(trace);
+    while (cursor_step(&cursor, trace->requests.count)) {
+        stats.kinds[cursor.request->kind]++;
+        live_blocks -= cursor.ended.birth > 0;
+        if (request_places(cursor.request)) {
+            sizes[cursor.placed - 1] = cursor.request->size;
+            stats.peak_blocks = max_u64(stats.peak_blocks, ++live_blocks);
+        } else if (cursor.ended.birth > 0) {
+            lifetimes[freed++] = cursor.done - cursor.ended.first_birth;
         }
     }
     stats.never_freed = live_blocks;
-    stats.sizes = describe(sizes, placed);
+    stats.peak_aligned = trace_peak(trace, aligned_size, &alignment);
+    stats.sizes = describe(sizes, cursor.placed);
     stats.lifetimes = describe(lifetimes, freed);
+    cursor_close(&cursor);
     free(lifetimes);
     free(sizes);
-    free(blocks);
     return stats;
 }
 

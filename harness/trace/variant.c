@@ -1,6 +1,7 @@
 #include "harness/trace/variant.h"
 
 #include "harness/base/rng.h"
+#include "harness/trace/cursor.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,12 +15,6 @@ static uint64_t scaled(uint64_t size, uint64_t percent)
 
 typedef LIST_OF(uint64_t) sizes_t;
 
-static int compare_sizes(const void *a, const void *b)
-{
-    uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
-    return (x > y) - (x < y);
-}
-
 /* In order, and then one that is larger than any. */
 static sizes_t distinct_sizes(const trace_t *trace)
 {
@@ -28,7 +23,7 @@ static sizes_t distinct_sizes(const trace_t *trace)
         if (request_places(&trace->requests.items[i]))
             LIST_PUSH(sizes, trace->requests.items[i].size);
     LIST_PUSH(sizes, UINT64_MAX / 2);
-    qsort(sizes.items, sizes.count, sizeof *sizes.items, compare_sizes);
+    qsort(sizes.items, sizes.count, sizeof *sizes.items, compare_u64);
     size_t kept = 1;
     for (size_t i = 1; i < sizes.count; i++)
         if (sizes.items[i] != sizes.items[kept - 1])
@@ -40,48 +35,50 @@ static sizes_t distinct_sizes(const trace_t *trace)
 /* The jitter stops well short of the next size, so that a hole which was too small still is. */
 static uint64_t fresh_size(const sizes_t *sizes, uint64_t size, uint64_t percent, uint64_t seed)
 {
-    const uint64_t *at = bsearch(&size, sizes->items, sizes->count - 1, sizeof size, compare_sizes);
+    const uint64_t *at = bsearch(&size, sizes->items, sizes->count - 1, sizeof size, compare_u64);
     uint64_t gap = at ? scaled(at[1], percent) - scaled(size, percent) : 0;
     uint64_t jitter = mix64(size ^ seed) % (1 + min_u64(min_u64(size / 8, gap / 4), MAX_JITTER));
     return size == 0 ? 0 : max_u64(scaled(size, percent) + jitter, 1);
 }
 
+/* The new size of a block, which is 0 for none. */
+static uint64_t size_in(const trace_t *variant, const trace_block_t *block)
+{
+    return block->birth > 0 ? variant->requests.items[block->birth - 1].size : 0;
+}
+
 /* Rewrites the sizes, and returns the peak payload. */
 static uint64_t resize(const trace_t *from, trace_t *to, uint64_t percent, uint64_t seed)
 {
-    struct {
-        uint64_t was, is;
-    } *sizes = memory_new(from->slot_count, sizeof *sizes);
     sizes_t distinct = distinct_sizes(from);
     uint64_t live = 0, peak = 0;
-    for (size_t i = 0; i < from->requests.count; i++) {
-        request_t *request = &to->requests.items[i];
-        *request = from->requests.items[i];
-        uint64_t asked = request->size, was = sizes[request->slot].was,
-                 is = sizes[request->slot].is;
+    trace_cursor_t cursor = cursor_open(from);
+    while (cursor_step(&cursor, from->requests.count)) {
+        request_t *request = &to->requests.items[cursor.done - 1];
+        *request = *cursor.request;
+        bool uses = request->kind == REQUEST_WRITE || request->kind == REQUEST_POINTER;
+        const trace_block_t *block = uses ? &cursor.slots[request->slot] : &cursor.ended;
+        uint64_t asked = request->size, was = block->size, is = size_in(to, block);
         if (request->kind == REQUEST_POINTER && request->offset + sizeof(uint64_t) > is)
             *request = (request_t){.kind = REQUEST_WRITE, .slot = request->slot};
         else if (request->kind == REQUEST_WRITE)
             request->size = asked == was ? is : min_u64(scaled(asked, percent), is);
-        if (request_releases(request))
-            live -= is;
-        if (request_places(request)) {
+        else if (request->kind == REQUEST_REALLOC && asked > was)
+            request->size = is + max_u64(scaled(asked, percent) - scaled(was, percent), 1);
+        else if (request->kind == REQUEST_REALLOC && asked < was)
+            request->size = min_u64(fresh_size(&distinct, asked, percent, seed), is);
+        else if (request->kind == REQUEST_REALLOC)
+            request->size = is;
+        else if (request_places(request))
             request->size = fresh_size(&distinct, asked, percent, seed);
-            if (request->kind == REQUEST_REALLOC)
-                request->size = asked > was
-                                    ? is + max_u64(scaled(asked, percent) - scaled(was, percent), 1)
-                                : asked < was ? min_u64(request->size, is)
-                                              : is;
-            sizes[request->slot].was = asked;
-            live += sizes[request->slot].is = request->size;
-        }
+        live += (request_places(request) ? request->size : 0) - size_in(to, &cursor.ended);
         if (live > peak) {
             peak = live;
-            to->peak_request = i;
+            to->peak_request = cursor.done - 1;
         }
     }
+    cursor_close(&cursor);
     free(distinct.items);
-    free(sizes);
     return peak;
 }
 

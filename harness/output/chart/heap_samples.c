@@ -1,12 +1,9 @@
 #include "harness/output/chart/heap_samples.h"
 
 #include "harness/evaluate/breakdown.h"
+#include "harness/trace/cursor.h"
 
 #include <stdlib.h>
-
-typedef struct {
-    uint64_t offset, size, least;
-} held_t;
 
 /* The edges of live payloads that lie in a bin. A start adds and an end subtracts, so that a block
  * costs the same however many bins it covers. The sums wrap round, and come out right. */
@@ -17,10 +14,10 @@ typedef struct {
 typedef struct {
     const replay_t *replay;
     sketch_t *sketch;
-    held_t *slots;
+    trace_cursor_t cursor;
     edges_t *edges; /* NULL for no slices */
     sample_t now;
-    uint64_t placed, least;
+    uint64_t least; /* the sum of the live blocks' least sizes */
 } pass_t;
 
 static inline void count_edge(edges_t *edges, const sketch_t *sketch, uint64_t at, uint64_t sign)
@@ -31,37 +28,35 @@ static inline void count_edge(edges_t *edges, const sketch_t *sketch, uint64_t a
 }
 
 /* `sign` is 1 for a block that comes, and -1 for one that goes. */
-static inline void count_block(pass_t *pass, const held_t *block, uint64_t sign)
+static inline void count_block(pass_t *pass, const trace_block_t *block, uint64_t sign)
 {
-    pass->now.payload += sign * block->size;
-    pass->least += sign * block->least;
+    pass->least += sign * breakdown_least_block(pass->replay->subject, block->size);
     if (pass->edges) {
-        count_edge(pass->edges, pass->sketch, block->offset, sign);
-        count_edge(pass->edges, pass->sketch, block->offset + block->size, -sign);
+        uint64_t offset = sketch_offset(pass->replay, block->placement);
+        count_edge(pass->edges, pass->sketch, offset, sign);
+        count_edge(pass->edges, pass->sketch, offset + block->size, -sign);
     }
 }
 
-static void advance(pass_t *shared, uint64_t until)
+/* Moves on to `until`, and takes a sample there. */
+static void advance(pass_t *pass, uint64_t until)
 {
-    pass_t pass = *shared; /* a copy that no store can alias stays in registers */
-    const replay_t *replay = pass.replay;
-    const request_t *requests = replay->trace->requests.items;
-    while (pass.now.done < until) {
-        const request_t *request = &requests[pass.now.done++];
-        held_t *block = &pass.slots[request->slot];
-        if (request_releases(request))
-            count_block(&pass, block, UINT64_MAX);
-        if (!request_places(request))
+    trace_cursor_t *cursor = &pass->cursor;
+    sample_t *now = &pass->now;
+    while (cursor_step(cursor, until)) {
+        if (cursor->ended.birth > 0)
+            count_block(pass, &cursor->ended, UINT64_MAX);
+        if (!request_places(cursor->request))
             continue;
-        *block = (held_t){sketch_offset(replay, pass.placed), request->size,
-                          breakdown_least_block(replay->subject, request->size)};
-        count_block(&pass, block, 1);
-        pass.now.heap =
-            max_u64(pass.now.heap, placements_heap_size(&replay->placements, pass.placed++));
-        pass.now.peak = max_u64(pass.now.peak, pass.now.payload);
-        pass.now.bound = max_u64(pass.now.bound, pass.least);
+        count_block(pass, &cursor->slots[cursor->request->slot], 1);
+        now->heap =
+            max_u64(now->heap, placements_heap_size(&pass->replay->placements, cursor->placed - 1));
+        now->peak = max_u64(now->peak, cursor->payload);
+        now->bound = max_u64(now->bound, pass->least);
     }
-    *shared = pass;
+    now->done = cursor->done;
+    now->payload = cursor->payload;
+    LIST_PUSH(pass->sketch->samples, *now);
 }
 
 static void take_slice(const pass_t *pass)
@@ -95,16 +90,14 @@ static void follow(pass_t *pass, const timeline_t *timeline)
 {
     sketch_t *sketch = pass->sketch;
     uint64_t end = pass->replay->requests_done;
-    LIST_PUSH(sketch->samples, pass->now);
+    advance(pass, 0);
     for (size_t i = 0; i < timeline->stops.count && timeline->stops.items[i].done <= end; i++) {
         advance(pass, timeline->stops.items[i].done);
-        LIST_PUSH(sketch->samples, pass->now);
         if (timeline->stops.items[i].is_high)
             take_slice(pass);
     }
     if (pass->now.done < end) {
         advance(pass, end);
-        LIST_PUSH(sketch->samples, pass->now);
         if (sketch->stopped && sketch->slices.count < timeline->columns)
             take_slice(pass);
     }
@@ -114,7 +107,7 @@ sketch_t sketch_of(const replay_t *replay, const timeline_t *timeline, const det
 {
     const trace_t *trace = replay->trace;
     sketch_t sketch = {.exists = true, .stopped = replay->fault.kind != FAULT_NONE};
-    pass_t pass = {replay, &sketch, .slots = memory_new(trace->slot_count, sizeof(held_t))};
+    pass_t pass = {replay, &sketch, .cursor = cursor_open(trace)};
     uint64_t heap = largest_heap(replay);
     if (detail->most_bins > 0 && heap > 0) {
         while ((heap - 1) >> sketch.bin_log2 >= detail->most_bins)
@@ -128,12 +121,12 @@ sketch_t sketch_of(const replay_t *replay, const timeline_t *timeline, const det
     sketch.samples.items[sketch.samples.count - 1] = sketch.last;
 
     if (trace->ids.count <= detail->most_blocks) {
-        sketch.offsets = memory_new(pass.placed + 1, sizeof *sketch.offsets);
-        for (uint64_t i = 0; i < pass.placed; i++)
+        sketch.offsets = memory_new(pass.cursor.placed + 1, sizeof *sketch.offsets);
+        for (uint64_t i = 0; i < pass.cursor.placed; i++)
             sketch.offsets[i] = sketch_offset(replay, i);
     }
     free(pass.edges);
-    free(pass.slots);
+    cursor_close(&pass.cursor);
     return sketch;
 }
 

@@ -1,26 +1,21 @@
 #include "harness/output/chart/timeline.h"
 
+#include "harness/trace/cursor.h"
+
 #include <stdlib.h>
 
 timeline_t timeline_of(const trace_t *trace, size_t most_columns)
 {
-    uint64_t count = trace->requests.count, live = 0, done = 0;
-    uint64_t *sizes = memory_new(trace->slot_count, sizeof *sizes);
+    uint64_t count = trace->requests.count;
     timeline_t timeline = {.columns = min_u64(count, most_columns)};
+    trace_cursor_t cursor = cursor_open(trace);
     for (size_t column = 1; column <= timeline.columns; column++) {
-        uint64_t high = 0, low = UINT64_MAX, high_at = done + 1, low_at = done + 1;
-        for (uint64_t end = count * column / timeline.columns; done < end;) {
-            /* Masks, because the kind of the next request is what no processor can predict. */
-            const request_t *request = &trace->requests.items[done++];
-            uint64_t *size = &sizes[request->slot];
-            uint64_t lost = *size & -(uint64_t)request_releases(request);
-            uint64_t gained = request->size & -(uint64_t)request_places(request);
-            *size += gained - lost;
-            live += gained - lost;
-            high_at = live > high ? done : high_at;
-            low_at = live < low ? done : low_at;
-            high = max_u64(high, live);
-            low = min_u64(low, live);
+        uint64_t high = 0, low = UINT64_MAX, high_at = cursor.done + 1, low_at = cursor.done + 1;
+        for (uint64_t end = count * column / timeline.columns; cursor_step(&cursor, end);) {
+            high_at = cursor.payload > high ? cursor.done : high_at;
+            low_at = cursor.payload < low ? cursor.done : low_at;
+            high = max_u64(high, cursor.payload);
+            low = min_u64(low, cursor.payload);
         }
         if (low_at < high_at)
             LIST_PUSH(timeline.stops, (stop_t){low_at, false});
@@ -28,7 +23,7 @@ timeline_t timeline_of(const trace_t *trace, size_t most_columns)
         if (low_at > high_at)
             LIST_PUSH(timeline.stops, (stop_t){low_at, false});
     }
-    free(sizes);
+    cursor_close(&cursor);
     return timeline;
 }
 
@@ -36,41 +31,20 @@ typedef struct {
     const window_t *windows;
     size_t count;
     bool changes_only;
+    lives_t lives;
 } choice_t;
 
-static bool is_chosen(const life_t *life, const choice_t *choice)
+/* Keeps the block if one of the windows wants it. */
+static void consider(choice_t *choice, const trace_block_t *block, uint64_t death)
 {
+    if (block->birth == 0)
+        return;
     for (const window_t *w = choice->windows; w < choice->windows + choice->count; w++) {
-        bool meets = life->death >= w->from && life->birth <= w->to;
-        if (meets && !(choice->changes_only && life->birth < w->from && life->death > w->to))
-            return true;
-    }
-    return false;
-}
-
-typedef struct {
-    const trace_t *trace;
-    life_t *slots; /* a birth of 0 is no block */
-    uint64_t done, placed, payload;
-    lives_t lives;
-} walk_t;
-
-/* Moves on to `until`, keeping the chosen blocks that end on the way. */
-static void walk_on(walk_t *walk, uint64_t until, const choice_t *choice)
-{
-    while (walk->done < until) {
-        const request_t *request = &walk->trace->requests.items[walk->done++];
-        life_t *life = &walk->slots[request->slot];
-        if (request_releases(request)) {
-            life->death = (uint32_t)walk->done;
-            if (life->birth > 0 && is_chosen(life, choice))
-                LIST_PUSH(walk->lives, *life);
-            walk->payload -= life->size;
-            *life = (life_t){0};
-        }
-        if (request_places(request)) {
-            *life = (life_t){(uint32_t)walk->done, 0, (uint32_t)walk->placed++, request->size};
-            walk->payload += request->size;
+        bool meets = death >= w->from && block->birth <= w->to;
+        if (meets && !(choice->changes_only && block->birth < w->from && death > w->to)) {
+            LIST_PUSH(choice->lives,
+                      (life_t){block->birth, (uint32_t)death, block->placement, block->size});
+            return;
         }
     }
 }
@@ -83,21 +57,20 @@ static int compare_births(const void *a, const void *b)
 
 lives_t timeline_lives(const trace_t *trace, window_t *windows, size_t count, bool changes_only)
 {
-    walk_t walk = {trace, .slots = memory_new(trace->slot_count, sizeof(life_t))};
-    choice_t choice = {windows, count, changes_only};
+    choice_t choice = {windows, count, changes_only, {0}};
+    trace_cursor_t cursor = cursor_open(trace);
     for (size_t i = 0; i < count; i++) {
-        walk_on(&walk, windows[i].from, &choice);
-        windows[i].payload = walk.payload;
-        windows[i].placed = walk.placed;
-        walk_on(&walk, windows[i].to, &choice);
+        while (cursor_step(&cursor, windows[i].from))
+            consider(&choice, &cursor.ended, cursor.done);
+        windows[i].payload = cursor.payload;
+        windows[i].placed = cursor.placed;
+        while (cursor_step(&cursor, windows[i].to))
+            consider(&choice, &cursor.ended, cursor.done);
     }
-    for (life_t *life = walk.slots; life < walk.slots + trace->slot_count; life++) {
-        life->death = (uint32_t)walk.done + 1;
-        if (life->birth > 0 && is_chosen(life, &choice))
-            LIST_PUSH(walk.lives, *life);
-    }
-    free(walk.slots);
-    if (walk.lives.count > 0)
-        qsort(walk.lives.items, walk.lives.count, sizeof(life_t), compare_births);
-    return walk.lives;
+    for (size_t slot = 0; slot < trace->slot_count; slot++)
+        consider(&choice, &cursor.slots[slot], cursor.done + 1);
+    cursor_close(&cursor);
+    if (choice.lives.count > 0)
+        qsort(choice.lives.items, choice.lives.count, sizeof(life_t), compare_births);
+    return choice.lives;
 }
