@@ -8,15 +8,15 @@
 
 #define HUGE_PAGE (2 * MIB)
 #define CACHE_LINE 64
-#define POOLED_LEAST (16 * KIB) /* malloc packs smaller arrays well enough */
+#define LEAST_SHARED (16 * KIB) /* malloc packs smaller arrays well enough */
 
 typedef struct {
     size_t size, used, arrays;
     char *start;
 } region_t;
 
-static region_t regions[POOLS] = {
-    [POOL_LASTING] = {.size = 64 * MIB}, [POOL_BRIEF] = {.size = 8 * MIB}};
+static region_t regions[REGION_KINDS] = {
+    [REGION_LASTING] = {.size = 64 * MIB}, [REGION_BRIEF] = {.size = 8 * MIB}};
 
 /* The advice covers every page that the block touches: advice on a part of a mapping splits it, and
  * realloc must then copy what it could have remapped. An aligned block may still be copied once. */
@@ -35,7 +35,7 @@ static void *own_pages(size_t size)
 
 static region_t *region_of(const void *items)
 {
-    for (region_t *region = regions; region < regions + POOLS; region++)
+    for (region_t *region = regions; region < regions + REGION_KINDS; region++)
         if (region->start && (uintptr_t)items - (uintptr_t)region->start < region->size)
             return region;
     return NULL;
@@ -43,9 +43,9 @@ static region_t *region_of(const void *items)
 
 static void *allocate(region_t *region, size_t size)
 {
-    if (size >= POOL_OWN_PAGES)
+    if (size >= HUGE_ARRAY_OWN_PAGES)
         return own_pages(size);
-    if (size < POOLED_LEAST || size > region->size - region->used)
+    if (size < LEAST_SHARED || size > region->size - region->used)
         return malloc(size);
     if (!region->start && !(region->start = own_pages(region->size)))
         return malloc(size);
@@ -55,7 +55,7 @@ static void *allocate(region_t *region, size_t size)
     return items;
 }
 
-void pool_release(void *items)
+void huge_array_release(void *items)
 {
     region_t *region = region_of(items);
     if (!region)
@@ -64,38 +64,40 @@ void pool_release(void *items)
         region->used = 0;
 }
 
-void *pool_expect(pool_t pool, void *items, size_t *capacity, size_t count, size_t item_size)
+void *huge_array_expect(region_kind_t kind, void *items, size_t *capacity, size_t count,
+                        size_t item_size)
 {
     if (count <= *capacity || count > PTRDIFF_MAX / item_size)
         return items;
     size_t old_size = *capacity * item_size, size = count * item_size;
-    bool remaps = old_size >= POOL_OWN_PAGES;
-    void *larger = remaps ? with_huge_pages(realloc(items, size)) : allocate(&regions[pool], size);
+    bool remaps = old_size >= HUGE_ARRAY_OWN_PAGES;
+    void *larger = remaps ? with_huge_pages(realloc(items, size)) : allocate(&regions[kind], size);
     if (!larger)
         return items;
     if (items && !remaps) {
         memcpy(larger, items, old_size);
-        pool_release(items);
+        huge_array_release(items);
     }
     *capacity = count;
     return larger;
 }
 
-void *pool_reserve(pool_t pool, void *items, size_t *capacity, size_t count, size_t item_size)
+void *huge_array_reserve(region_kind_t kind, void *items, size_t *capacity, size_t count,
+                         size_t item_size)
 {
     if (items && count <= *capacity)
         return items;
     size_t wanted = max_u64(max_u64(count, 8), *capacity + *capacity / 2);
-    items = pool_expect(pool, items, capacity, wanted, item_size);
+    items = huge_array_expect(kind, items, capacity, wanted, item_size);
     if (!items || *capacity < wanted)
         memory_exhausted(wanted, item_size);
     return items;
 }
 
-void *pool_new(pool_t pool, size_t count, size_t item_size)
+void *huge_array_new(region_kind_t kind, size_t count, size_t item_size)
 {
     size_t capacity = 0;
-    void *items = pool_expect(pool, NULL, &capacity, count, item_size);
+    void *items = huge_array_expect(kind, NULL, &capacity, count, item_size);
     if (!items)
         memory_exhausted(count, item_size);
     return memset(items, 0, count * item_size);

@@ -31,7 +31,7 @@ struct lines {
 
 lines_t *lines_open(FILE *file, const char *name)
 {
-    lines_t *lines = pool_new(POOL_BRIEF, 1, sizeof *lines);
+    lines_t *lines = huge_array_new(REGION_BRIEF, 1, sizeof *lines);
     lines->file = file;
     lines->name = name;
     lines->start = lines->end = lines->decoded;
@@ -40,7 +40,7 @@ lines_t *lines_open(FILE *file, const char *name)
 
 void lines_close(lines_t *lines)
 {
-    pool_release(lines);
+    huge_array_release(lines);
 }
 
 uint64_t lines_number(const lines_t *lines)

@@ -215,11 +215,11 @@ void command_note(const char *format, ...)
     text_free(&text);
 }
 
-int command_main(const command_t *command, int count, char **words)
+int command_main(const command_t *command, int count, char **argv)
 {
     text_t error = {0}, out = {0};
     strings_t arguments = {0};
-    parser_t parser = {command, words, words + count, &error};
+    parser_t parser = {command, argv, argv + count, &error};
     int status = EXIT_BAD_INPUT;
     if (!parse(&parser, &arguments)) {
         text_printf(&error, "\nSee %s --help.", full_name(command).text);

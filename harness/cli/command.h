@@ -53,7 +53,7 @@ void command_register(const command_t *command);
 const command_t *command_find(const char *name);
 
 /* Parses the words after the command's name, runs it, and returns the exit status. */
-int command_main(const command_t *command, int count, char **words);
+int command_main(const command_t *command, int count, char **argv);
 
 /* Prints a line on standard error, escaped. */
 void command_note(const char *format, ...) PRINTF_LIKE(1);

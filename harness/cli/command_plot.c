@@ -18,7 +18,7 @@
 typedef struct {
     const char *name;
     chart_maker_t *make;
-    bool has_panels; /* one for each replay, drawn from its sketch */
+    bool has_panels; /* one for each replay, drawn from its heap samples */
 } kind_t;
 
 static const kind_t kinds[] = {
@@ -69,14 +69,14 @@ static bool choose_traces(const subjects_t *subjects, traces_t *traces, bool nam
     size_t heaps = 0;
     for (size_t s = 0; s < subjects->count; s++)
         heaps += !subject_is_foreign(&subjects->items[s]);
-    if (!kind->has_panels || heaps * traces->count <= GALLERY_MOST_PANELS)
+    if (!kind->has_panels || heaps * traces->count <= CHART_MOST_PANELS)
         return true;
-    if (named || heaps > GALLERY_MOST_PANELS)
+    if (named || heaps > CHART_MOST_PANELS)
         return FAIL(error,
                     "%zu allocator%s on %zu trace%s would be %zu panels, and a picture holds %d\n"
                     "Choose fewer with -m and -f, or see them all with mdriver report.",
                     heaps, plural(heaps), traces->count, plural(traces->count),
-                    heaps * traces->count, GALLERY_MOST_PANELS);
+                    heaps * traces->count, CHART_MOST_PANELS);
     size_t chosen = traces->count - 1;
     while (chosen > 0 && strcmp(paths_base_name(traces->items[chosen].name), SHOWCASE) != 0)
         chosen--;
@@ -113,12 +113,12 @@ static void tell_failures(const report_t *report)
     text_free(&text);
 }
 
-static int draw(const gallery_t *gallery, picture_t picture, text_t *error)
+static int draw(const chart_data_t *data, picture_t picture, text_t *error)
 {
-    const evaluation_t *evaluation = gallery->evaluation;
+    const evaluation_t *evaluation = data->evaluation;
     int status = evaluation_all_ok(evaluation) ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED;
     chart_t chart;
-    if (!kind->make(gallery, evaluation->trace_count > 1 ? GALLERY_ALL_TRACES : 0, &chart, error))
+    if (!kind->make(data, evaluation->trace_count > 1 ? CHART_ALL_TRACES : 0, &chart, error))
         return status == EXIT_ALL_OK ? EXIT_BAD_INPUT : status;
     text_t out = {0};
     status =
@@ -135,19 +135,19 @@ static int evaluate_and_draw(const subjects_t *subjects, const traces_t *traces,
     settings.check_only = kind->make != chart_tradeoff;
     settings.breakdown = kind->make == chart_breakdown;
     evaluation_t evaluation = evaluation_new(subjects, traces);
-    gallery_t gallery = gallery_new(&evaluation, subjects->count * traces->count);
+    chart_data_t data = chart_data_new(&evaluation, subjects->count * traces->count);
     if (kind->make != chart_heapmap)
-        gallery.detail.most_bins = gallery.detail.most_blocks = 0;
-    gallery.one_scale = one_scale;
+        data.detail.most_bins = data.detail.most_blocks = 0;
+    data.one_scale = one_scale;
     observer_t observer = {.progress = output_progress,
-                           .checked = kind->has_panels ? gallery_observe : NULL,
-                           .context = &gallery};
+                           .checked = kind->has_panels ? chart_data_observe : NULL,
+                           .context = &data};
     bool evaluated = evaluate(&evaluation, &settings, &observer, error);
     output_end_progress();
     if (evaluated)
         tell_failures(&(report_t){&evaluation, &settings, (unsigned)min_u64(options.verbosity, 2)});
-    int status = evaluated ? draw(&gallery, picture, error) : EXIT_BAD_INPUT;
-    gallery_free(&gallery);
+    int status = evaluated ? draw(&data, picture, error) : EXIT_BAD_INPUT;
+    chart_data_free(&data);
     evaluation_free(&evaluation);
     return status;
 }

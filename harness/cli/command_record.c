@@ -103,15 +103,15 @@ static int run(const strings_t *arguments, text_t *error)
     if (!path)
         return EXIT_BAD_INPUT;
 
-    char **words = memory_new(arguments->count + 1, sizeof *words);
+    char **argv = memory_new(arguments->count + 1, sizeof *argv);
     for (size_t i = 0; i < arguments->count; i++)
-        words[i] = arguments->items[i];
+        argv[i] = arguments->items[i];
     char *named_after_program = text_format("%s.rep", paths_base_name(path));
-    run_t program = {.path = path, .words = words, .wait_for_all = wait_for_all};
+    run_t program = {.path = path, .argv = argv, .wait_for_all = wait_for_all};
     bool recorded = record(&program, output ? output : named_after_program, error);
     free(program.last_title);
     free(named_after_program);
-    free(words);
+    free(argv);
     free(path);
     return recorded ? supervise_pass_on_status(&program) : EXIT_BAD_INPUT;
 }

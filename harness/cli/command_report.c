@@ -10,8 +10,8 @@ static int evaluate_and_write(const inputs_t *inputs, text_t *error)
     replay_settings_t settings = options_replay_settings();
     settings.breakdown = true;
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
-    gallery_t gallery = gallery_new(&evaluation, evaluation.subject_count);
-    explorer_t explorer = explorer_new(&gallery);
+    chart_data_t data = chart_data_new(&evaluation, evaluation.subject_count);
+    explorer_t explorer = explorer_new(&data);
     observer_t observer = {
         .progress = output_progress, .checked = explorer_observe, .context = &explorer};
     int status = evaluate(&evaluation, &settings, &observer, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
@@ -27,7 +27,7 @@ static int evaluate_and_write(const inputs_t *inputs, text_t *error)
         status = output_deliver(&out, status, error);
     }
     explorer_free(&explorer);
-    gallery_free(&gallery);
+    chart_data_free(&data);
     evaluation_free(&evaluation);
     return status;
 }

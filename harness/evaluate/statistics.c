@@ -83,7 +83,7 @@ static void add_noise(noise_t *noise, double *values, size_t count)
     noise->squares += count > 1 ? variance * variance / (kept - 1) : 0;
 }
 
-double statistics_reach(double degrees_of_freedom)
+double statistics_critical_value(double degrees_of_freedom)
 {
     static const double few[] = {63.657, 9.925, 5.841, 4.604, 4.032, 3.707, 3.499, 3.355, 3.250};
     double whole = fmax(floor(degrees_of_freedom + 1e-9), 1);
@@ -116,8 +116,9 @@ ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *the
     ratio_t ratio = {our_time / their_time, UNMEASURED, false};
     if (!isnan(noise.variance)) {
         double freedom = noise.squares > 0 ? noise.variance * noise.variance / noise.squares : 1;
-        double reach = statistics_reach(freedom) * sqrt(noise.variance); /* of its logarithm */
-        ratio.uncertainty = ratio.value * fmax(1 - exp(-reach), LEAST_UNCERTAINTY);
+        double margin =
+            statistics_critical_value(freedom) * sqrt(noise.variance); /* of its logarithm */
+        ratio.uncertainty = ratio.value * fmax(1 - exp(-margin), LEAST_UNCERTAINTY);
     }
     return ratio;
 }

@@ -19,6 +19,6 @@ double statistics_seconds(const result_t *result);
 ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *theirs, size_t count);
 
 /* How many standard errors a 99% interval reaches to either side, by Student's t. */
-double statistics_reach(double degrees_of_freedom);
+double statistics_critical_value(double degrees_of_freedom);
 
 #endif

@@ -173,8 +173,8 @@ static uint64_t fingerprint_compilers(uint64_t fingerprint, const assignment_t *
                          &ignored);
     for (size_t i = 0; i < compilers.count; i++) {
         tool_t tool = {0};
-        conf_split(&tool.words, compilers.items[i]);
-        strings_add(&tool.words, "--version");
+        conf_split(&tool.argv, compilers.items[i]);
+        strings_add(&tool.argv, "--version");
         if (tool_run(&tool, &ignored))
             fingerprint = fingerprint_string(fingerprint_string(fingerprint, compilers.items[i]),
                                              tool.output);

@@ -9,7 +9,7 @@
 
 /* How far past the break to look after each request. The rest of the page is looked at when the
  * heap grows over it, and at the end. */
-#define STRAY_REACH 64
+#define STRAY_BYTES 64
 
 typedef struct {
     runner_t *runner;
@@ -26,13 +26,13 @@ static void verify_live(pass_t *pass, uint32_t slot)
 
 static void verify_all(pass_t *pass)
 {
-    for (uint32_t slot = 0; slot < pass->runner->ledger.reach.slot_count; slot++)
+    for (uint32_t slot = 0; slot < pass->runner->ledger.reachability.slot_count; slot++)
         verify_live(pass, slot);
 }
 
-static void check_break(runner_t *runner, size_t reach)
+static void check_break(runner_t *runner, size_t bytes)
 {
-    memlib_stray_t stray = memlib_stray_write(reach);
+    memlib_stray_t stray = memlib_stray_write(bytes);
     if (stray.address) {
         runner->fault.address = stray.address;
         runner->fault.heap_size = stray.heap_size;
@@ -65,7 +65,7 @@ static void call_walker(runner_t *runner)
 }
 
 /* A block is verified when it loses its root, and again as it becomes garbage. */
-static void follow_reach(pass_t *pass, const reach_event_t *event)
+static void follow_reachability(pass_t *pass, const reachability_event_t *event)
 {
     const job_t *job = pass->runner->job;
     uint32_t slot = event->pointer ? job->requests[event->request].slot : event->slot;
@@ -118,7 +118,7 @@ static void call(pass_t *pass, uint64_t index)
             runner->slots[request->slot] = (void *)address;
         payloads_adopt(&pass->payloads, request, &old);
     }
-    check_break(runner, STRAY_REACH);
+    check_break(runner, STRAY_BYTES);
 }
 
 /* Makes the usual check now, if the watched byte shows that it would fail. */
@@ -142,7 +142,7 @@ void checked_pass(runner_t *runner)
     pass_t pass = {
         .runner = runner, .payloads = payloads_new(runner), .watch_slot = job->probe.watch_slot};
     pass.resident = resident_begin(&pass.payloads);
-    const reach_event_t *event = runner->ledger.reach.events;
+    const reachability_event_t *event = runner->ledger.reachability.events;
     runner_begin_pass(runner);
     check_break(runner, SIZE_MAX);
 
@@ -151,7 +151,7 @@ void checked_pass(runner_t *runner)
         channel->phase = PHASE_CALL;
         channel->request = i;
         for (; event->request == i; event++)
-            follow_reach(&pass, event);
+            follow_reachability(&pass, event);
         if (request->kind == REQUEST_WRITE || request->kind == REQUEST_POINTER)
             payloads_use(&pass.payloads, request);
         else

@@ -6,17 +6,17 @@ bool ledger_open(ledger_t *ledger, const job_t *job, uint64_t heap_base, uint64_
 {
     *ledger = (ledger_t){.job = job, .heap_base = heap_base};
     ledger->granule_log2 = floor_log2(job->alignment);
-    if (!reach_open(&ledger->reach, job))
+    if (!reachability_open(&ledger->reachability, job))
         return false;
-    ledger->blocks = pages_new(ledger->reach.slot_count * sizeof(span_t));
+    ledger->blocks = pages_new(ledger->reachability.slot_count * sizeof(span_t));
     return ledger->blocks &&
            bittree_open(&ledger->edges, 2 * ((max_heap_size >> ledger->granule_log2) + 1));
 }
 
 void ledger_close(ledger_t *ledger)
 {
-    pages_free(ledger->blocks, ledger->reach.slot_count * sizeof(span_t));
-    reach_close(&ledger->reach);
+    pages_free(ledger->blocks, ledger->reachability.slot_count * sizeof(span_t));
+    reachability_close(&ledger->reachability);
     bittree_close(&ledger->edges);
     *ledger = (ledger_t){0};
 }
@@ -86,7 +86,7 @@ void ledger_release(ledger_t *ledger, uint32_t slot)
     *block = (span_t){0};
 }
 
-void ledger_apply(ledger_t *ledger, const reach_event_t *event)
+void ledger_apply(ledger_t *ledger, const reachability_event_t *event)
 {
     if (event->pointer) {
         span_t *root = &ledger->blocks[ledger->job->requests[event->request].slot];
@@ -100,7 +100,7 @@ void ledger_apply(ledger_t *ledger, const reach_event_t *event)
 const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size)
 {
     const span_t *lowest = NULL;
-    for (uint64_t slot = 0; slot < ledger->reach.slot_count; slot++) {
+    for (uint64_t slot = 0; slot < ledger->reachability.slot_count; slot++) {
         const span_t *block = &ledger->blocks[slot];
         bool meets = block->address > address ? block->address - address < size
                                               : address - block->address < block->size;
@@ -135,8 +135,8 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
                   fault_t *fault)
 {
     const job_t *job = ledger->job;
-    const reach_event_t *event = ledger->reach.events;
-    for (uint32_t slot = 0; slot < ledger->reach.slot_count; slot++)
+    const reachability_event_t *event = ledger->reachability.events;
+    for (uint32_t slot = 0; slot < ledger->reachability.slot_count; slot++)
         ledger_release(ledger, slot);
 
     for (uint64_t i = 0, placed = 0, grown = 0; i < requests; i++) {

@@ -10,8 +10,9 @@
 typedef struct {
     const job_t *job;
     uint64_t heap_base;
-    reach_plan_t reach; /* under a collector, a block is live for as long as it can be reached */
-    span_t *blocks;     /* by slot, for each of reach.slot_count */
+    reachability_t
+        reachability; /* under a collector, a block is live for as long as it can be reached */
+    span_t *blocks;   /* by slot, for each of reachability.slot_count */
     /* Blocks start on the alignment, so two that share a granule of that size overlap. A block
      * from granule f to granule l is the members 2f and 2l + 1. */
     bittree_t edges;
@@ -27,7 +28,7 @@ void ledger_close(ledger_t *ledger);
 bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t heap_size,
                   fault_t *fault);
 void ledger_release(ledger_t *ledger, uint32_t slot);
-void ledger_apply(ledger_t *ledger, const reach_event_t *event);
+void ledger_apply(ledger_t *ledger, const reachability_event_t *event);
 
 /* The lowest live block with a byte in the range, or NULL. Linear: meant for messages. */
 const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size);

@@ -14,12 +14,12 @@ typedef struct {
 
 payloads_t payloads_new(runner_t *runner)
 {
-    uint64_t slots = runner->ledger.reach.slot_count;
+    uint64_t slots = runner->ledger.reachability.slot_count;
     payloads_t payloads = {.runner = runner,
                            .seeds = runner_table(runner, slots, sizeof *payloads.seeds)};
-    if (runner->job->collector && !words_open(&payloads.words, runner->job))
+    if (runner->job->collector && !pointer_table_open(&payloads.pointers, runner->job))
         runner_give_up(runner, "allocate the table of stored pointers");
-    if (payloads.words.room > 0)
+    if (payloads.pointers.room > 0)
         payloads.lists = runner_table(runner, slots, sizeof *payloads.lists);
     return payloads;
 }
@@ -96,7 +96,7 @@ static void each_pointer(payloads_t *payloads, uint32_t slot, uint64_t from, uin
                          word_visit_t *visit, view_t *view)
 {
     if (payloads->lists)
-        words_visit(&payloads->words, &payloads->lists[slot], from, to, visit, view);
+        pointer_table_visit(&payloads->pointers, &payloads->lists[slot], from, to, visit, view);
 }
 
 static view_t view_of(const payloads_t *payloads, uint32_t slot, fault_kind_t kind)
@@ -165,7 +165,8 @@ static void store_pointer(payloads_t *payloads, const request_t *request)
     word_t *word = NULL;
     for (uint64_t i = 0, offset = request->offset; i < WORD_BYTES; i++, offset++) {
         if (!word || offset % WORD_BYTES == 0)
-            word = words_at(&payloads->words, &payloads->lists[request->slot], offset / WORD_BYTES);
+            word = pointer_table_at(&payloads->pointers, &payloads->lists[request->slot],
+                                    offset / WORD_BYTES);
         ((uint8_t *)&word->value)[offset % WORD_BYTES] = pointer[i];
         word->held |= (uint8_t)(1U << offset % WORD_BYTES);
     }

@@ -10,7 +10,7 @@ typedef struct {
     runner_t *runner;
     uint64_t *seeds;    /* by slot */
     word_list_t *lists; /* by slot; NULL if no pointer is ever stored */
-    words_t words;
+    pointer_table_t pointers;
 } payloads_t;
 
 payloads_t payloads_new(runner_t *runner);

@@ -23,21 +23,21 @@ typedef struct {
     uint32_t *buckets;
     uint32_t count;
     uint64_t room; /* 0 if the job has no `p` */
-} words_t;
+} pointer_table_t;
 
 /* Makes room for all the job's stores. False, with errno, if memory is short. */
-bool words_open(words_t *words, const job_t *job);
-void words_close(words_t *words);
+bool pointer_table_open(pointer_table_t *table, const job_t *job);
+void pointer_table_close(pointer_table_t *table);
 
 /* The word of this index, which is added with no byte held if it is new. */
-word_t *words_at(words_t *words, word_list_t *list, uint64_t index);
+word_t *pointer_table_at(pointer_table_t *table, word_list_t *list, uint64_t index);
 
 /* `bytes` has a bit for each held byte that is in the range, and is not 0. */
 typedef void word_visit_t(word_t *word, uint8_t bytes, void *context);
 
 /* Visits the words with a byte held from offset `from` and below `to`, in no order. The time is
  * linear in the range or in the list, whichever is shorter. */
-void words_visit(words_t *words, const word_list_t *list, uint64_t from, uint64_t to,
-                 word_visit_t *visit, void *context);
+void pointer_table_visit(pointer_table_t *table, const word_list_t *list, uint64_t from,
+                         uint64_t to, word_visit_t *visit, void *context);
 
 #endif

@@ -32,7 +32,7 @@ typedef struct {
 
 typedef struct {
     const job_t *job;
-    words_t words; /* a value is the target's request, over that of the `p` */
+    pointer_table_t pointers; /* a value is the target's request, over that of the `p` */
     node_t *nodes;
     root_t *roots; /* by slot */
     uint32_t now, end;
@@ -66,18 +66,19 @@ static void follow(graph_t *graph, const request_t *request)
     root_t *root = &graph->roots[request->slot];
     node_t *old = &graph->nodes[root->block];
     if (request->kind == REQUEST_WRITE) {
-        words_visit(&graph->words, &root->words, 0, request->size, cut, graph);
+        pointer_table_visit(&graph->pointers, &root->words, 0, request->size, cut, graph);
     } else if (request->kind == REQUEST_POINTER) {
         uint64_t offset = request->offset;
-        words_visit(&graph->words, &root->words, offset, offset + WORD_BYTES, cut, graph);
+        pointer_table_visit(&graph->pointers, &root->words, offset, offset + WORD_BYTES, cut,
+                            graph);
         if (offset % WORD_BYTES == 0 && request->target != SLOT_NULL) {
-            word_t *word = words_at(&graph->words, &root->words, offset / WORD_BYTES);
+            word_t *word = pointer_table_at(&graph->pointers, &root->words, offset / WORD_BYTES);
             word->value = (uint64_t)graph->roots[request->target].block << 32 | graph->now;
             word->held = UINT8_MAX;
         }
     } else if (request->kind == REQUEST_REALLOC) {
         old->stale = true;
-        words_visit(&graph->words, &root->words, request->size, root->size, cut, graph);
+        pointer_table_visit(&graph->pointers, &root->words, request->size, root->size, cut, graph);
     } else if (request_releases(request) && request->slot != SLOT_NULL) {
         old->until = graph->now;
         old->first_word = root->words.first;
@@ -110,8 +111,8 @@ static void spread(const graph_t *graph, uint32_t stack)
     while (stack) {
         const node_t *node = &graph->nodes[stack - 1];
         stack = node->below;
-        for (uint32_t at = node->first_word; at; at = graph->words.items[at].next) {
-            const word_t *word = &graph->words.items[at];
+        for (uint32_t at = node->first_word; at; at = graph->pointers.items[at].next) {
+            const word_t *word = &graph->pointers.items[at];
             node_t *target = needy_target(graph, word, node->until);
             if (target) {
                 extend(target, word, node->until);
@@ -138,13 +139,14 @@ static void find_deaths(graph_t *graph)
 }
 
 /* Blocks that have become garbage form a stack, from which their slots are taken again. */
-static void write_events(const graph_t *graph, reach_plan_t *reach, reach_event_t *event)
+static void write_events(const graph_t *graph, reachability_t *reachability,
+                         reachability_event_t *event)
 {
     node_t *nodes = graph->nodes;
     for (uint32_t moment = 0, spare = 0; moment < graph->end; moment++) {
         for (uint32_t at = nodes[moment].dying; at; at = nodes[at - 1].next) {
             if (nodes[at - 1].slot != SLOT_NULL) {
-                *event++ = (reach_event_t){moment, nodes[at - 1].slot, at - 1, 0};
+                *event++ = (reachability_event_t){moment, nodes[at - 1].slot, at - 1, 0};
                 nodes[at - 1].below = spare;
                 spare = at;
             }
@@ -153,54 +155,57 @@ static void write_events(const graph_t *graph, reach_plan_t *reach, reach_event_
         if (!unrooted || nodes[unrooted - 1].until == moment)
             continue;
         node_t *kept = &nodes[unrooted - 1];
-        kept->slot = spare ? nodes[spare - 1].slot : (uint32_t)reach->slot_count++;
+        kept->slot = spare ? nodes[spare - 1].slot : (uint32_t)reachability->slot_count++;
         spare = spare ? nodes[spare - 1].below : 0;
-        *event++ = (reach_event_t){moment, kept->slot, unrooted - 1, kept->pointer};
+        *event++ = (reachability_event_t){moment, kept->slot, unrooted - 1, kept->pointer};
     }
-    event->request = REACH_NEVER;
+    event->request = REACHABILITY_NEVER;
 }
 
-static bool plan(graph_t *graph, reach_plan_t *reach)
+static bool plan(graph_t *graph, reachability_t *reachability)
 {
     size_t node_bytes = ((size_t)graph->end + 1) * sizeof(node_t);
     size_t root_bytes = graph->job->slot_count * sizeof(root_t);
     /* A block with events took two requests of its own, and has at most two. */
-    reach->bytes = ((size_t)graph->end + 1) * sizeof(reach_event_t);
-    reach->pages = pages_new(reach->bytes);
+    reachability->bytes = ((size_t)graph->end + 1) * sizeof(reachability_event_t);
+    reachability->pages = pages_new(reachability->bytes);
     graph->nodes = pages_new(node_bytes);
     graph->roots = pages_new(root_bytes);
-    bool ready = reach->pages && graph->nodes && graph->roots;
+    bool ready = reachability->pages && graph->nodes && graph->roots;
     if (ready) {
         find_deaths(graph);
-        write_events(graph, reach, reach->pages);
-        reach->events = reach->pages;
+        write_events(graph, reachability, reachability->pages);
+        reachability->events = reachability->pages;
     }
     pages_free(graph->roots, root_bytes);
     pages_free(graph->nodes, node_bytes);
     return ready;
 }
 
-bool reach_open(reach_plan_t *reach, const job_t *job)
+bool reachability_open(reachability_t *reachability, const job_t *job)
 {
-    static const reach_event_t none = {.request = REACH_NEVER};
-    *reach = (reach_plan_t){.events = &none, .slot_count = job->slot_count};
+    static const reachability_event_t none = {.request = REACHABILITY_NEVER};
+    *reachability = (reachability_t){.events = &none, .slot_count = job->slot_count};
     if (!job->collector)
         return true;
     graph_t graph = {.job = job, .end = (uint32_t)job->request_count};
-    bool opened = words_open(&graph.words, job) && (graph.words.room == 0 || plan(&graph, reach));
-    words_close(&graph.words);
+    bool opened = pointer_table_open(&graph.pointers, job) &&
+                  (graph.pointers.room == 0 || plan(&graph, reachability));
+    pointer_table_close(&graph.pointers);
     return opened;
 }
 
-void reach_close(reach_plan_t *reach)
+void reachability_close(reachability_t *reachability)
 {
-    pages_free(reach->pages, reach->bytes);
+    pages_free(reachability->pages, reachability->bytes);
 }
 
-const reach_event_t *reach_find(const reach_plan_t *reach, uint64_t block, uint64_t request)
+const reachability_event_t *reachability_find(const reachability_t *reachability, uint64_t block,
+                                              uint64_t request)
 {
-    const reach_event_t *move = NULL;
-    for (const reach_event_t *event = reach->events; event->request <= request; event++)
+    const reachability_event_t *move = NULL;
+    for (const reachability_event_t *event = reachability->events; event->request <= request;
+         event++)
         if (event->block == block && event->pointer)
             move = event;
     return move;

@@ -9,7 +9,7 @@
 
 #include "harness/runner/job.h"
 
-#define REACH_NEVER UINT32_MAX
+#define REACHABILITY_NEVER UINT32_MAX
 
 /* Before a request, either its own block moves to one of the slots that follow the trace's, or the
  * block in such a slot becomes garbage. */
@@ -18,21 +18,22 @@ typedef struct {
     uint32_t slot;
     uint32_t block;   /* the request that placed it */
     uint32_t pointer; /* of a move: a `p` request whose pointer keeps it all along; otherwise 0 */
-} reach_event_t;
+} reachability_event_t;
 
 typedef struct {
-    const reach_event_t *events; /* by request; the last is at REACH_NEVER */
-    uint64_t slot_count;         /* the trace's and ours */
+    const reachability_event_t *events; /* by request; the last is at REACHABILITY_NEVER */
+    uint64_t slot_count;                /* the trace's and ours */
     void *pages;
     size_t bytes;
-} reach_plan_t;
+} reachability_t;
 
 /* There are no events unless the job is a collector's. False, with errno, if memory is short. */
-bool reach_open(reach_plan_t *reach, const job_t *job);
-void reach_close(reach_plan_t *reach);
+bool reachability_open(reachability_t *reachability, const job_t *job);
+void reachability_close(reachability_t *reachability);
 
 /* The move of a block that has no root but can be reached during `request`, or NULL. Linear: meant
  * for messages. */
-const reach_event_t *reach_find(const reach_plan_t *reach, uint64_t block, uint64_t request);
+const reachability_event_t *reachability_find(const reachability_t *reachability, uint64_t block,
+                                              uint64_t request);
 
 #endif

@@ -10,7 +10,7 @@
 #include <sys/mman.h>
 
 #define TRAP_STACK_SIZE ((size_t)1 << 18)
-#define STACK_REACH ((uint64_t)1 << 16)
+#define STACK_MARGIN ((uint64_t)1 << 16)
 
 static runner_t *trapped;
 
@@ -93,7 +93,7 @@ static void on_signal(int number, siginfo_t *info, void *context)
     if (info->si_code == SEGV_ACCERR && memlib_is_past_break(fault->address) &&
         fault->address != trapped->unwind_from)
         runner_fail(trapped, FAULT_PAST_BREAK);
-    bool at_stack = fault->address - platform_sp(context) + STACK_REACH < 2 * STACK_REACH;
+    bool at_stack = fault->address - platform_sp(context) + STACK_MARGIN < 2 * STACK_MARGIN;
     runner_fail(trapped, at_stack ? FAULT_STACK_OVERFLOW : FAULT_SIGNAL);
 }
 

@@ -11,14 +11,14 @@ void builder_start(builder_t *builder, const char *name)
 {
     *builder = (builder_t){.trace = {.name = memory_copy_string(name), .weight = WEIGHT_BOTH}};
     builder->trace.slot_count = 1; /* SLOT_NULL */
-    POOL_PUSH(POOL_BRIEF, builder->sizes, 0);
+    HUGE_ARRAY_PUSH(REGION_BRIEF, builder->sizes, 0);
 }
 
 trace_t builder_finish(builder_t *builder)
 {
     idmap_free(&builder->slots);
-    pool_release(builder->sizes.items);
-    pool_release(builder->spare_slots.items);
+    huge_array_release(builder->sizes.items);
+    huge_array_release(builder->spare_slots.items);
     return builder->trace;
 }
 
@@ -49,15 +49,15 @@ static void append(builder_t *builder, request_t request)
         LIST_PUSH(trace->line_runs, (line_run_t){index, (uint32_t)builder->line});
         builder->run_offset = builder->line - index;
     }
-    POOL_PUSH(POOL_LASTING, trace->requests, request);
+    HUGE_ARRAY_PUSH(REGION_LASTING, trace->requests, request);
 }
 
 /* Slots that were never used lie at the bottom of the stack, the lowest first to be taken. */
 static void stock_slots(builder_t *builder, size_t count)
 {
     while (builder->spare_slots.count < builder->live_blocks + count) {
-        POOL_PUSH(POOL_BRIEF, builder->spare_slots, (uint32_t)builder->sizes.count);
-        POOL_PUSH(POOL_BRIEF, builder->sizes, 0);
+        HUGE_ARRAY_PUSH(REGION_BRIEF, builder->spare_slots, (uint32_t)builder->sizes.count);
+        HUGE_ARRAY_PUSH(REGION_BRIEF, builder->sizes, 0);
     }
 }
 
@@ -94,7 +94,7 @@ static bool place(builder_t *builder, const statement_t *statement, request_t re
         trace->peak_payload = builder->live_payload;
         trace->peak_request = trace->requests.count;
     }
-    POOL_PUSH(POOL_LASTING, trace->ids, statement->id);
+    HUGE_ARRAY_PUSH(REGION_LASTING, trace->ids, statement->id);
     append(builder, request);
     return true;
 }
@@ -257,8 +257,8 @@ bool builder_add_lines(builder_t *builder, const statement_t *statements, size_t
                        text_t *error)
 {
     trace_t *trace = &builder->trace;
-    POOL_RESERVE(POOL_LASTING, trace->requests, trace->requests.count + count);
-    POOL_RESERVE(POOL_LASTING, trace->ids, trace->ids.count + count);
+    HUGE_ARRAY_RESERVE(REGION_LASTING, trace->requests, trace->requests.count + count);
+    HUGE_ARRAY_RESERVE(REGION_LASTING, trace->ids, trace->ids.count + count);
     stock_slots(builder, count);
     for (size_t i = 0; i < count; i++)
         idmap_prefetch(&builder->slots, statements[i].id);

@@ -24,7 +24,7 @@ static const char *read_number(const char *cursor, uint64_t *number)
     return length > 0 ? cursor + length : NULL;
 }
 
-/* Returns the next line, or NULL if this one is not plain. */
+/* Returns the next line, or NULL if this one is in another form. */
 static const char *read_bytewise(const char *line, statement_t *statement)
 {
     unsigned numbers = numbers_after[(uint8_t)line[0]];
@@ -115,7 +115,7 @@ WIDE static size_t read_groups(const char **text, statement_t *statements, size_
 }
 #endif
 
-size_t plain_read(lines_t *lines, statement_t statements[PLAIN_BATCH])
+size_t fast_read(lines_t *lines, statement_t statements[FAST_READ_BATCH])
 {
     const char *line = lines_peek(lines);
     size_t count = 0;
@@ -123,9 +123,9 @@ size_t plain_read(lines_t *lines, statement_t statements[PLAIN_BATCH])
 #ifdef __x86_64__
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
             __builtin_cpu_supports("bmi2"))
-            count += read_groups(&line, statements + count, PLAIN_BATCH - count);
+            count += read_groups(&line, statements + count, FAST_READ_BATCH - count);
 #endif
-        if (count == PLAIN_BATCH || !(next = read_bytewise(line, &statements[count])))
+        if (count == FAST_READ_BATCH || !(next = read_bytewise(line, &statements[count])))
             break;
     }
     lines_skip(lines, line, count);

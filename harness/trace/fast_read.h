@@ -7,10 +7,10 @@
 #include "harness/base/lines.h"
 #include "harness/trace/builder.h"
 
-#define PLAIN_BATCH 128
+#define FAST_READ_BATCH 128
 
-/* Takes the plain lines that come next and are in memory, and returns how many, which may be none.
- * It sets only the letter, id and size of their statements. */
-size_t plain_read(lines_t *lines, statement_t statements[PLAIN_BATCH]);
+/* Takes the lines of that form that come next and are in memory, and returns how many, which may be
+ * none. It sets only the letter, id and size of their statements. */
+size_t fast_read(lines_t *lines, statement_t statements[FAST_READ_BATCH]);
 
 #endif

@@ -24,7 +24,7 @@ static void grow_hashed(idmap_hashed_t *table)
 {
     idmap_hashed_t old = *table;
     table->capacity = max_u64(FIRST_CAPACITY, 2 * old.capacity);
-    table->entries = pool_new(POOL_BRIEF, table->capacity, sizeof *table->entries);
+    table->entries = huge_array_new(REGION_BRIEF, table->capacity, sizeof *table->entries);
     /* mix64 can be inverted, so without a salt a file could give all its ids one home. No result
      * depends on the salt: nothing walks the table in order. */
     if (old.capacity == 0)
@@ -33,7 +33,7 @@ static void grow_hashed(idmap_hashed_t *table)
     for (size_t i = 0; i < old.capacity; i++)
         if (old.entries[i].slot != SLOT_NULL)
             table->entries[find(table, old.entries[i].id)] = old.entries[i];
-    pool_release(old.entries);
+    huge_array_release(old.entries);
 }
 
 static uint32_t put_hashed(idmap_hashed_t *table, uint64_t id, uint32_t slot)
@@ -95,11 +95,11 @@ static void grow_recent(idmap_t *map)
     idmap_recent_t *old = map->recent;
     size_t old_capacity = old ? map->recent_mask + 1 : 0;
     size_t capacity = max_u64(FIRST_CAPACITY, 2 * old_capacity);
-    map->recent = pool_new(POOL_BRIEF, capacity, sizeof *map->recent);
+    map->recent = huge_array_new(REGION_BRIEF, capacity, sizeof *map->recent);
     map->recent_mask = capacity - 1;
     for (size_t i = 0; i < old_capacity; i++)
         map->recent[i | (old[i].id & old_capacity)] = old[i];
-    pool_release(old);
+    huge_array_release(old);
 }
 
 uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot)
@@ -133,7 +133,7 @@ uint32_t idmap_get(const idmap_t *map, uint64_t id)
 
 void idmap_free(idmap_t *map)
 {
-    pool_release(map->recent);
-    pool_release(map->hashed.entries);
+    huge_array_release(map->recent);
+    huge_array_release(map->hashed.entries);
     *map = (idmap_t){0};
 }

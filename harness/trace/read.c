@@ -224,11 +224,11 @@ static bool read_line(reader_t *reader, const char *line)
     return (!find_form(start) || header_is_whole(reader)) && read_request(reader);
 }
 
-/* Reads on for as long as the lines in memory are plain. The next is left for read_line. */
-static bool read_plain_lines(reader_t *reader, lines_t *lines)
+/* Reads on for as long as the lines in memory suit fast_read. The next is left for read_line. */
+static bool read_fast_lines(reader_t *reader, lines_t *lines)
 {
-    statement_t statements[PLAIN_BATCH];
-    for (size_t count; (count = plain_read(lines, statements)) > 0;) {
+    statement_t statements[FAST_READ_BATCH];
+    for (size_t count; (count = fast_read(lines, statements)) > 0;) {
         if (!builder_add_lines(&reader->builder, statements, count, reader->error))
             return false;
         while (count > 0 && !remember_size(reader, &statements[count - 1]))
@@ -249,9 +249,9 @@ static void expect_requests(reader_t *reader, FILE *file)
     bool credible = reader->header_count > 0 && promised <= most;
     uint64_t likely = credible ? promised : most / 2; /* eight bytes a line */
     /* Just over half of most traces place a block. The builder wants room for a batch more. */
-    uint64_t placing = likely * sizeof(uint64_t) < POOL_OWN_PAGES ? likely * 9 / 16 : likely;
-    POOL_EXPECT(POOL_LASTING, reader->builder.trace.requests, likely + PLAIN_BATCH);
-    POOL_EXPECT(POOL_LASTING, reader->builder.trace.ids, placing + PLAIN_BATCH);
+    uint64_t placing = likely * sizeof(uint64_t) < HUGE_ARRAY_OWN_PAGES ? likely * 9 / 16 : likely;
+    HUGE_ARRAY_EXPECT(REGION_LASTING, reader->builder.trace.requests, likely + FAST_READ_BATCH);
+    HUGE_ARRAY_EXPECT(REGION_LASTING, reader->builder.trace.ids, placing + FAST_READ_BATCH);
 }
 
 static void compare_header(reader_t *reader, int field, warning_t kind, const char *what,
@@ -299,7 +299,7 @@ bool trace_read(trace_t *trace, FILE *file, const char *name, text_t *error)
             continue;
         if (before == 0)
             expect_requests(&reader, file);
-        if (!read_plain_lines(&reader, lines))
+        if (!read_fast_lines(&reader, lines))
             break;
     }
     lines_close(lines);

@@ -7,8 +7,8 @@
 void trace_free(trace_t *trace)
 {
     free(trace->name);
-    pool_release(trace->requests.items);
-    pool_release(trace->ids.items);
+    huge_array_release(trace->requests.items);
+    huge_array_release(trace->ids.items);
     free(trace->line_runs.items);
     strings_free(&trace->warnings);
     *trace = (trace_t){0};

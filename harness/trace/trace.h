@@ -33,7 +33,7 @@ typedef struct {
     char *name;
     dialect_t dialect;
     weight_t weight;
-    LIST_OF(request_t) requests; /* these two are in POOL_LASTING */
+    LIST_OF(request_t) requests; /* these two are in REGION_LASTING */
     LIST_OF(uint64_t) ids;       /* the file's id for each request that places a block, in order */
     LIST_OF(line_run_t) line_runs;
     uint64_t slot_count; /* SLOT_NULL included */

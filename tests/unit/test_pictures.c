@@ -30,17 +30,17 @@ static trace_t spiky_trace(void)
     return trace;
 }
 
-static void check_slice(const replay_t *replay, const sketch_t *sketch, const slice_t *slice)
+static void check_slice(const replay_t *replay, const heap_samples_t *sampled, const slice_t *slice)
 {
     moment_t moment = breakdown_moment(replay, slice->sample.done);
-    uint64_t size = (uint64_t)1 << sketch->bin_log2, payload = 0;
-    for (uint64_t bin = 0; bin < sketch->bin_count; bin++) {
+    uint64_t size = (uint64_t)1 << sampled->bin_log2, payload = 0;
+    for (uint64_t bin = 0; bin < sampled->bin_count; bin++) {
         uint64_t start = replay->heap_base + bin * size, bytes = 0;
         for (const span_t *b = moment.payloads; b < moment.payloads + moment.count; b++) {
             uint64_t from = max_u64(b->address, start);
             bytes += max_u64(min_u64(b->address + b->size, start + size), from) - from;
         }
-        CHECK_EQUAL(slice->bins[bin], (bytes * SKETCH_FULL + size - 1) / size);
+        CHECK_EQUAL(slice->bins[bin], (bytes * BIN_FULL + size - 1) / size);
         payload += bytes;
     }
     CHECK_EQUAL(slice->sample.payload, payload);
@@ -60,18 +60,18 @@ TEST(pictures_keep_the_peak_and_shade_what_is_live)
     replay_prepare(&replay, subjects.items, &trace, &settings);
     CHECK(replay_run(&replay, &error));
     timeline_t timeline = timeline_of(&trace, 20);
-    sketch_t sketch = sketch_of(&replay, &timeline, &(detail_t){20, .most_bins = 300});
+    heap_samples_t sampled = heap_samples_of(&replay, &timeline, &(detail_t){20, .most_bins = 300});
 
-    CHECK(sketch.samples.count <= 2 * 20 + 2);
-    CHECK_EQUAL(sketch.slices.count, 20);
-    CHECK_EQUAL(sketch_fullest(&sketch, 0, 1)->sample.done, 7001);
-    CHECK_EQUAL(sketch_fullest(&sketch, 0, 1)->sample.payload, trace.peak_payload);
-    CHECK_EQUAL(sketch.last.heap, replay.heap_size);
-    CHECK_EQUAL(sketch.last.bound, breakdown_at_peak(&replay).perfect_fit);
-    for (size_t i = 0; i < sketch.slices.count; i++)
-        check_slice(&replay, &sketch, &sketch.slices.items[i]);
+    CHECK(sampled.samples.count <= 2 * 20 + 2);
+    CHECK_EQUAL(sampled.slices.count, 20);
+    CHECK_EQUAL(heap_samples_fullest(&sampled, 0, 1)->sample.done, 7001);
+    CHECK_EQUAL(heap_samples_fullest(&sampled, 0, 1)->sample.payload, trace.peak_payload);
+    CHECK_EQUAL(sampled.last.heap, replay.heap_size);
+    CHECK_EQUAL(sampled.last.bound, breakdown_at_peak(&replay).perfect_fit);
+    for (size_t i = 0; i < sampled.slices.count; i++)
+        check_slice(&replay, &sampled, &sampled.slices.items[i]);
 
-    sketch_free(&sketch);
+    heap_samples_free(&sampled);
     free(timeline.stops.items);
     replay_free(&replay);
     subjects_free(&subjects);
@@ -128,7 +128,7 @@ static chart_t tradeoff_of(const point_t *points, size_t count)
             .valid = true, .utilization = points[s].x / 100, .ops_per_sec = points[s].y};
     }
     chart_t chart;
-    CHECK(chart_tradeoff(&(gallery_t){.evaluation = &evaluation}, GALLERY_ALL_TRACES, &chart,
+    CHECK(chart_tradeoff(&(chart_data_t){.evaluation = &evaluation}, CHART_ALL_TRACES, &chart,
                          &(text_t){0}));
     evaluation_free(&evaluation);
     free(subjects);
@@ -186,27 +186,27 @@ TEST(pictures_of_noise_stay_under_two_megabytes)
     trace_t trace = {name, .requests.count = 10000000};
     evaluation_t evaluation =
         evaluation_new(&(subjects_t){subjects, PANELS, PANELS}, &(traces_t){&trace, 1, 1});
-    gallery_t gallery = gallery_new(&evaluation, PANELS);
+    chart_data_t data = chart_data_new(&evaluation, PANELS);
     rng_t rng = {1};
     for (size_t s = 0; s < PANELS; s++) {
-        sketch_t *sketch = &gallery.sketches[s];
+        heap_samples_t *sampled = &data.sampled[s];
         subjects[s] = (subject_t){.name = name};
-        *sketch = (sketch_t){true, .last = {10000000, .heap = BINS}, .bin_count = BINS};
+        *sampled = (heap_samples_t){true, .last = {10000000, .heap = BINS}, .bin_count = BINS};
         for (size_t column = 0; column < COLUMNS; column++) {
             uint8_t *bins = memory_new(BINS, 1);
             for (size_t bin = 0; bin < BINS; bin++)
-                bins[bin] = (uint8_t)rng_between(&rng, 32, SKETCH_FULL);
-            LIST_PUSH(sketch->slices, (slice_t){.bins = bins});
+                bins[bin] = (uint8_t)rng_between(&rng, 32, BIN_FULL);
+            LIST_PUSH(sampled->slices, (slice_t){.bins = bins});
         }
     }
     chart_t chart;
     text_t out = {0};
-    CHECK(chart_heapmap(&gallery, 0, &chart, &out));
+    CHECK(chart_heapmap(&data, 0, &chart, &out));
     svg_write(&chart, &out);
     CHECK(out.length > 500000 && out.length < 2000000);
     text_free(&out);
     chart_free(&chart);
-    gallery_free(&gallery);
+    chart_data_free(&data);
     evaluation_free(&evaluation);
 }
 

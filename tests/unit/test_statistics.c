@@ -52,7 +52,7 @@ TEST(the_reach_of_an_interval_is_that_of_the_t_table)
     static const double table[][2] = {{1, 63.657}, {4, 4.604},  {10, 3.169},
                                       {20, 2.845}, {60, 2.660}, {1e6, 2.576}};
     for (size_t i = 0; i < COUNT_OF(table); i++)
-        CHECK(near(statistics_reach(table[i][0]), table[i][1], 0.002));
+        CHECK(near(statistics_critical_value(table[i][0]), table[i][1], 0.002));
 }
 
 /* The relative differences are -0.1, 0, 0.1, 0, with a standard error of 0.0408. */

@@ -50,7 +50,7 @@ static void observe(const result_t *result, const replay_t *replay, void *contex
     if (!trial->kind->make)
         explorer_observe(result, replay, trial->explorer);
     else if (!trial->kind->breakdown)
-        gallery_observe(result, replay, trial->explorer->gallery);
+        chart_data_observe(result, replay, trial->explorer->data);
     trial->drawing += processor_seconds() - start;
 }
 
@@ -61,7 +61,7 @@ static bool write_picture(const trial_t *trial, const report_t *report, text_t *
         comparison_write(report, trial->explorer, out);
         return true;
     }
-    if (!trial->kind->make(trial->explorer->gallery, 0, &chart, error))
+    if (!trial->kind->make(trial->explorer->data, 0, &chart, error))
         return false;
     svg_write(&chart, out);
     chart_free(&chart);
@@ -72,8 +72,8 @@ static bool meets_targets(const inputs_t *inputs, const kind_t *kind, text_t *er
 {
     replay_settings_t settings = {.check_only = true, .breakdown = kind->breakdown};
     evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
-    gallery_t gallery = gallery_new(&evaluation, evaluation.subject_count);
-    explorer_t explorer = explorer_new(&gallery);
+    chart_data_t data = chart_data_new(&evaluation, evaluation.subject_count);
+    explorer_t explorer = explorer_new(&data);
     trial_t trial = {kind, .explorer = &explorer};
     report_t report = {.evaluation = &evaluation, .settings = &settings};
     text_t out = {0};
@@ -93,7 +93,7 @@ static bool meets_targets(const inputs_t *inputs, const kind_t *kind, text_t *er
                   FAIL(error, "%s misses a target", kind->name));
     text_free(&out);
     explorer_free(&explorer);
-    gallery_free(&gallery);
+    chart_data_free(&data);
     evaluation_free(&evaluation);
     return met;
 }

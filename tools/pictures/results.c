@@ -77,7 +77,7 @@ static bool save_chart(const report_t *report, chart_maker_t *make, const char *
 {
     chart_t chart;
     text_t out = {0};
-    if (!make(&(gallery_t){.evaluation = report->evaluation}, GALLERY_ALL_TRACES, &chart, error))
+    if (!make(&(chart_data_t){.evaluation = report->evaluation}, CHART_ALL_TRACES, &chart, error))
         return false;
     svg_write(&chart, &out);
     chart_free(&chart);

@@ -23,7 +23,7 @@ typedef struct {
 } state_t;
 
 static state_t *state; /* NULL if there is nothing to record for */
-static lobby_t *lobby;
+static control_t *control;
 static pid_t first_pid;
 static RECORDER_THREAD_LOCAL bool inside;
 
@@ -35,21 +35,21 @@ static void complain(const char *message)
 static bool mdriver_is_alive(void)
 {
     struct shmid_ds info;
-    return shmctl(lobby->lifeline, IPC_STAT, &info) == 0 || errno == EACCES;
+    return shmctl(control->lifeline, IPC_STAT, &info) == 0 || errno == EACCES;
 }
 
 static bool get_admitted(int segment)
 {
     uint32_t ticket = (uint32_t)segment + 1;
-    for (uint32_t other = 0; !atomic_compare_exchange_strong(&lobby->door, &other, ticket);
+    for (uint32_t other = 0; !atomic_compare_exchange_strong(&control->new_ring, &other, ticket);
          other = 0) {
         if (!mdriver_is_alive())
             return false;
-        word_wait(&lobby->door, other);
+        futex_wait(&control->new_ring, other);
     }
-    lobby_ring_bell(lobby);
-    while (atomic_load(&lobby->door) == ticket && mdriver_is_alive())
-        word_wait(&lobby->door, ticket);
+    control_wake_mdriver(control);
+    while (atomic_load(&control->new_ring) == ticket && mdriver_is_alive())
+        futex_wait(&control->new_ring, ticket);
     return true;
 }
 
@@ -61,7 +61,7 @@ static void join(void)
     int segment;
     ring_t *ring = segment_create(sizeof *ring, &segment);
     if (!ring) {
-        atomic_store(&lobby->failure, (uint32_t)errno);
+        atomic_store(&control->failure, (uint32_t)errno);
         return;
     }
     madvise(ring, sizeof *ring, MADV_DONTFORK); /* a child must not keep it attached */
@@ -76,7 +76,7 @@ static void join(void)
  * note_exit does not take the lock. */
 static void make_room(ring_t *ring)
 {
-    lobby_ring_bell(lobby);
+    control_wake_mdriver(control);
     for (;;) {
         uint32_t tail = atomic_load(&ring->tail);
         if (state->head - tail <= RING_EVENTS - RING_BATCH)
@@ -85,7 +85,7 @@ static void make_room(ring_t *ring)
             state->ring = NULL;
             return;
         }
-        word_wait(&ring->tail, tail);
+        futex_wait(&ring->tail, tail);
     }
 }
 
@@ -121,7 +121,7 @@ void mdriver_recorder_unlock(void)
 /* Before libc has started, as in a preinit function, only the kernel has the environment. */
 static const char *early_variable(char *entry, size_t room)
 {
-    static const char wanted[] = LOBBY_VARIABLE "=";
+    static const char wanted[] = CONTROL_VARIABLE "=";
     int fd = open("/proc/self/environ", O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return NULL;
@@ -137,37 +137,37 @@ static const char *early_variable(char *entry, size_t room)
     return value;
 }
 
-static bool find_lobby(void)
+static bool find_control(void)
 {
     char entry[64] = "";
-    const char *value = environ ? getenv(LOBBY_VARIABLE) : early_variable(entry, sizeof entry);
+    const char *value = environ ? getenv(CONTROL_VARIABLE) : early_variable(entry, sizeof entry);
     if (!value || getauxval(AT_SECURE) || mdriver_recorder_is_redundant())
         return false;
     unsigned segment = 0; /* strtol would need the locale */
     for (; *value >= '0' && *value <= '9'; value++)
         segment = 10 * segment + (unsigned)(*value - '0');
-    lobby = segment_attach((int)segment);
-    if (!lobby) { /* as a rule, the recording is over */
+    control = segment_attach((int)segment);
+    if (!control) { /* as a rule, the recording is over */
         if (errno == EACCES)
             complain("mdriver: a process of another user is not recorded\n");
         return false;
     }
-    if (lobby->magic == LOBBY_MAGIC && lobby->version == PROTOCOL_VERSION)
+    if (control->magic == CONTROL_MAGIC && control->version == PROTOCOL_VERSION)
         return true;
-    if (lobby->magic == LOBBY_MAGIC)
+    if (control->magic == CONTROL_MAGIC)
         complain("mdriver: this program has another version's recorder; link it again\n");
-    shmdt(lobby);
+    shmdt(control);
     return false;
 }
 
 static void start(void)
 {
     int saved = errno;
-    if (find_lobby()) {
+    if (find_control()) {
         void *page =
             mmap(NULL, sizeof *state, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (page == MAP_FAILED) {
-            atomic_store(&lobby->failure, (uint32_t)errno);
+            atomic_store(&control->failure, (uint32_t)errno);
         } else {
             madvise(page, sizeof *state, MADV_WIPEONFORK);
             state = page;

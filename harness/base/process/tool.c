@@ -15,10 +15,10 @@
 #define TOOL_SECONDS 20
 #define TOOL_OUTPUT 6000
 
-void tool_exec(const strings_t *words)
+void tool_exec(const strings_t *argv)
 {
-    char **arguments = memory_new(words->count + 1, sizeof *arguments);
-    memcpy(arguments, words->items, words->count * sizeof *arguments);
+    char **arguments = memory_new(argv->count + 1, sizeof *arguments);
+    memcpy(arguments, argv->items, argv->count * sizeof *arguments);
     execvp(arguments[0], arguments);
     fprintf(stderr, "cannot run %s: %s\n", arguments[0], strerror(errno));
     free(arguments);
@@ -27,13 +27,13 @@ void tool_exec(const strings_t *words)
 static void run_tool(void *context)
 {
     const tool_t *tool = context;
-    setenv("LC_ALL", "C", true); /* its words are read, and must not vary */
+    setenv("LC_ALL", "C", true); /* its messages are read, and must not vary */
     if (tool->temporary)
         setenv("TMPDIR", tool->temporary, true);
     if (tool->passed_fd > 0)
         fcntl(tool->passed_fd, F_SETFD, 0);
     if (sandbox_confine_tool(tool->temporary))
-        tool_exec(&tool->words);
+        tool_exec(&tool->argv);
     else
         perror("cannot enter the sandbox");
 }
@@ -49,7 +49,7 @@ bool tool_run(tool_t *tool, text_t *error)
     tool->succeeded = child.status == 0 && child.overrun == OVERRUN_NONE;
     tool->too_slow = child.overrun != OVERRUN_NONE;
     char *printed = capture_text(&child.output);
-    const char *name = tool->words.items[0];
+    const char *name = tool->argv.items[0];
     if (child.overrun != OVERRUN_NONE)
         tool->output =
             text_format("%s%s did not finish in %d seconds\n", printed, name, TOOL_SECONDS);
@@ -65,7 +65,7 @@ bool tool_run(tool_t *tool, text_t *error)
 
 void tool_free(tool_t *tool)
 {
-    strings_free(&tool->words);
+    strings_free(&tool->argv);
     free(tool->output);
     *tool = (tool_t){0};
 }

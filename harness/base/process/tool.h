@@ -6,7 +6,7 @@
 #include "harness/base/text.h"
 
 typedef struct {
-    strings_t words;       /* the command; no shell sees it */
+    strings_t argv;        /* the command; no shell sees it */
     const char *temporary; /* optional: the folder for its temporary files */
     int passed_fd;         /* optional: a descriptor that it inherits */
 
@@ -22,6 +22,6 @@ void tool_free(tool_t *tool);
 bool tool_exists(const char *name);
 
 /* Replaces this process with the command. Returns only if that fails. */
-void tool_exec(const strings_t *words);
+void tool_exec(const strings_t *argv);
 
 #endif

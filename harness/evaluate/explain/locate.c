@@ -56,14 +56,14 @@ static void read_places(strings_t *places, char *output)
 static void find_places(strings_t *places, const program_t *program, const uint64_t *frames)
 {
     tool_t tool = {.passed_fd = program->fd};
-    strings_add(&tool.words, "addr2line");
-    strings_add(&tool.words, "-fie");
-    LIST_PUSH(tool.words, locate_program(program));
+    strings_add(&tool.argv, "addr2line");
+    strings_add(&tool.argv, "-fie");
+    LIST_PUSH(tool.argv, locate_program(program));
     for (size_t i = 0; i < FAULT_FRAMES && frames[i]; i++) {
         const symbol_t *function = function_at(program, frames[i]);
         if (function) {
             strings_add(places, function->name);
-            LIST_PUSH(tool.words, text_format("%" PRIx64, frames[i]));
+            LIST_PUSH(tool.argv, text_format("%" PRIx64, frames[i]));
         }
     }
     text_t ignored = {0};

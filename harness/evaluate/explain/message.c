@@ -30,7 +30,7 @@ static void add_heap_use(text_t *out, const replay_t *replay)
 {
     const job_t *job = &replay->job;
     uint64_t live = 0, blocks = 0, highest = 0, placed = 0, reused = 0, freed = 0;
-    for (uint64_t slot = 0; slot < replay->ledger.reach.slot_count; slot++) {
+    for (uint64_t slot = 0; slot < replay->ledger.reachability.slot_count; slot++) {
         live += replay->ledger.blocks[slot].size;
         blocks += replay->ledger.blocks[slot].size > 0;
     }
@@ -75,8 +75,8 @@ static void add_refusal(text_t *out, const replay_t *replay)
 /* Says why a collector had to keep a block that has no root. */
 static void add_reach(text_t *out, const replay_t *replay, const span_t *block)
 {
-    const reach_event_t *move =
-        reach_find(&replay->ledger.reach, block->request, replay->fault.request);
+    const reachability_event_t *move =
+        reachability_find(&replay->ledger.reachability, block->request, replay->fault.request);
     if (!move)
         return;
     text_printf(out, "\n  %s lost its root at line %" PRIu64 ", but can still be reached:",

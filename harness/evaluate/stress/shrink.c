@@ -15,11 +15,11 @@
 #define HEADER_LINES 4
 
 /* Each block has an id of its own, counting from 0 in the order of their first requests. */
-typedef LIST_OF(statement_t) script_t;
+typedef LIST_OF(statement_t) lifetimes_t;
 
 typedef struct {
     trial_t trial;
-    script_t best;
+    lifetimes_t best;
     outcome_t wanted;
     bool any_kind; /* of failure will do, if it is neither slowness nor lack of memory */
     double deadline;
@@ -27,10 +27,10 @@ typedef struct {
     text_t *error;
 } shrinker_t;
 
-static script_t script_of(const trace_t *trace)
+static lifetimes_t script_of(const trace_t *trace)
 {
     static const char letters[] = "acmrrfrwp";
-    script_t script = {0};
+    lifetimes_t script = {0};
     uint64_t *id_in = memory_new(trace->slot_count, sizeof *id_in), ids = 0;
     id_in[SLOT_NULL] = TRACE_NO_ID;
     for (const request_t *request = trace->requests.items;
@@ -56,7 +56,7 @@ static script_t script_of(const trace_t *trace)
 
 /* A statement whose letter is 0 is cut. What that leaves without a meaning goes too, except that
  * the first realloc of a block whose malloc is cut takes its place. */
-static trace_t trace_of(const script_t *script, const char *name)
+static trace_t trace_of(const lifetimes_t *script, const char *name)
 {
     enum { UNSEEN, CUT, LIVE };
     builder_t builder;
@@ -102,22 +102,22 @@ static bool will_do(const shrinker_t *shrinker, const outcome_t *outcome)
     return (shrinker->any_kind && is_bug) || strcmp(outcome->kind, shrinker->wanted.kind) == 0;
 }
 
-static script_t copy_of(const script_t *script)
+static lifetimes_t copy_of(const lifetimes_t *script)
 {
     statement_t *copy = memory_new(script->count, sizeof *copy);
     for (size_t i = 0; i < script->count; i++)
         copy[i] = script->items[i];
-    return (script_t){copy, script->count, script->count};
+    return (lifetimes_t){copy, script->count, script->count};
 }
 
-static void cut_after(script_t *script, uint64_t request)
+static void cut_after(lifetimes_t *script, uint64_t request)
 {
     if (request < script->count)
         script->count = request + 1;
 }
 
 /* Frees the draft. If it still fails, it becomes the best, less what follows the failure. */
-static bool try_draft(shrinker_t *shrinker, script_t script)
+static bool try_draft(shrinker_t *shrinker, lifetimes_t script)
 {
     trace_t trace = trace_of(&script, "");
     outcome_t outcome;
@@ -141,7 +141,7 @@ static void cut_runs(shrinker_t *shrinker, size_t length, bool whole_blocks)
 {
     for (size_t end = shrinker->best.count; end > 0 && is_going(shrinker);
          end -= min_u64(end, length)) {
-        script_t script = copy_of(&shrinker->best);
+        lifetimes_t script = copy_of(&shrinker->best);
         size_t start = end - min_u64(end, length), cut = 0;
         for (size_t i = 0; i < script.count; i++) {
             uint64_t position = whole_blocks ? script.items[i].id : i;
@@ -169,7 +169,7 @@ static void merge_blocks(shrinker_t *shrinker)
                 before--;
             if (best[i].letter != 'a' || best[before].letter != 'a')
                 break;
-            script_t script = copy_of(&shrinker->best);
+            lifetimes_t script = copy_of(&shrinker->best);
             script.items[before].size = align_up(best[before].size, 8) + best[i].size + tags;
             for (size_t other = i; other < script.count; other++)
                 if (best[other].id == best[i].id)
@@ -186,7 +186,7 @@ static void lower_sizes(shrinker_t *shrinker)
         for (uint64_t size = 8;
              i < shrinker->best.count && size < shrinker->best.items[i].size && is_going(shrinker);
              size *= 2) {
-            script_t script = copy_of(&shrinker->best);
+            lifetimes_t script = copy_of(&shrinker->best);
             script.items[i].size = size;
             try_draft(shrinker, script);
         }
@@ -219,7 +219,7 @@ static void wander(shrinker_t *shrinker)
     for (unsigned tries = 0;
          tries < MAX_WANDERS && shrinker->best.count > SMALL_ENOUGH && is_going(shrinker);
          tries++) {
-        script_t script = copy_of(&shrinker->best);
+        lifetimes_t script = copy_of(&shrinker->best);
         for (uint64_t changes = rng_between(&rng, 1, 3); changes > 0; changes--) {
             statement_t *statement = &script.items[rng_below(&rng, script.count)];
             uint64_t other = script.items[rng_below(&rng, script.count)].size;

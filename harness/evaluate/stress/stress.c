@@ -70,18 +70,18 @@ static void run_jostle(gen_t *gen)
     static uint64_t (*const sizes[])(gen_t *) = {edge_size, small_size, any_size};
     uint64_t (*size)(gen_t *) = sizes[rng_below(&gen->rng, COUNT_OF(sizes))];
     uint64_t reallocs = 25 * rng_below(&gen->rng, 3);
-    pool_t pool = {0};
+    id_set_t pool = {0};
     while (gen_going(gen)) {
         if (rng_percent(&gen->rng, 1))
             gen_use(gen, (statement_t){.letter = 'r', .id = gen->next_id++});
         else if (pool.count > 0 && rng_percent(&gen->rng, reallocs))
             resize(gen, pool.items[rng_below(&gen->rng, pool.count)], size);
-        else if (pool_wants_more(&pool, gen, gen->recipe.live))
+        else if (id_set_wants_more(&pool, gen, gen->recipe.live))
             LIST_PUSH(pool, gen_malloc(gen, size(gen)));
         else if (rng_percent(&gen->rng, 3))
-            gen_use(gen, (statement_t){.letter = 'r', .id = pool_take_any(&pool, gen)});
+            gen_use(gen, (statement_t){.letter = 'r', .id = id_set_take_any(&pool, gen)});
         else
-            gen_free(gen, pool_take_any(&pool, gen));
+            gen_free(gen, id_set_take_any(&pool, gen));
     }
     free(pool.items);
 }

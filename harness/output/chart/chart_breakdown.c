@@ -50,7 +50,7 @@ static void add_single_bar(bars_t *bars, const char *name, const result_t *resul
     if (bar.results > 0)
         LIST_PUSH(*bars, bar);
     else
-        gallery_leave_out(left_out, name, gallery_no_heap(result));
+        chart_data_leave_out(left_out, name, chart_data_no_heap(result));
 }
 
 static void add_mean_bar(bars_t *bars, const evaluation_t *evaluation, size_t subject,
@@ -68,9 +68,9 @@ static void add_mean_bar(bars_t *bars, const evaluation_t *evaluation, size_t su
     if (bar.results > 0 && !failed)
         LIST_PUSH(*bars, bar);
     else
-        gallery_leave_out(
+        chart_data_leave_out(
             left_out, bar.name,
-            gallery_no_heap(failed ? failed : evaluation_result(evaluation, subject, 0)));
+            chart_data_no_heap(failed ? failed : evaluation_result(evaluation, subject, 0)));
 }
 
 static void draw_parts(panel_t *panel, const bars_t *bars)
@@ -134,28 +134,28 @@ static void add_legend(chart_t *chart, const bars_t *bars)
     chart_legend(chart, entries, count);
 }
 
-bool chart_breakdown(const gallery_t *gallery, size_t trace, chart_t *chart, text_t *why_not)
+bool chart_breakdown(const chart_data_t *data, size_t trace, chart_t *chart, text_t *why_not)
 {
-    const evaluation_t *evaluation = gallery->evaluation;
-    bool by_trace = trace == GALLERY_ALL_TRACES && evaluation->subject_count == 1;
+    const evaluation_t *evaluation = data->evaluation;
+    bool by_trace = trace == CHART_ALL_TRACES && evaluation->subject_count == 1;
     bars_t bars = {0};
     text_t left_out = {0};
     for (size_t t = 0; by_trace && t < evaluation->trace_count; t++)
-        add_single_bar(&bars, gallery_trace_name(evaluation, &evaluation->traces[t]),
+        add_single_bar(&bars, chart_data_trace_name(evaluation, &evaluation->traces[t]),
                        &evaluation->results[t], &left_out);
     for (size_t s = 0; !by_trace && s < evaluation->subject_count; s++) {
-        if (trace == GALLERY_ALL_TRACES)
+        if (trace == CHART_ALL_TRACES)
             add_mean_bar(&bars, evaluation, s, &left_out);
         else
             add_single_bar(&bars, evaluation->subjects[s].name,
                            evaluation_result(evaluation, s, trace), &left_out);
     }
     if (bars.count == 0)
-        return gallery_no_chart(&left_out, why_not);
-    gallery_begin_chart(gallery, trace, "What the heap holds at the peak", chart);
+        return chart_data_no_chart(&left_out, why_not);
+    chart_data_begin(data, trace, "What the heap holds at the peak", chart);
     add_legend(chart, &bars);
-    draw_bars(chart, &bars, by_trace || trace != GALLERY_ALL_TRACES);
-    gallery_end_chart(chart, &left_out);
+    draw_bars(chart, &bars, by_trace || trace != CHART_ALL_TRACES);
+    chart_data_end(chart, &left_out);
     free(bars.items);
     return true;
 }

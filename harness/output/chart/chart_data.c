@@ -11,43 +11,43 @@
 /* In one chart. Most are then thinner than a pixel, and shading shows more. */
 #define MOST_BLOCKS 200000
 
-gallery_t gallery_new(const evaluation_t *evaluation, size_t panels)
+chart_data_t chart_data_new(const evaluation_t *evaluation, size_t panels)
 {
     size_t replays = evaluation->subject_count * evaluation->trace_count;
-    return (gallery_t){
+    return (chart_data_t){
         .evaluation = evaluation,
         .detail = {.columns = panels <= 7 ? 420 : 130,
-                   .most_bins = replays <= GALLERY_MOST_PANELS ? 2048 : 512,
+                   .most_bins = replays <= CHART_MOST_PANELS ? 2048 : 512,
                    .most_blocks = min_u64(MOST_BLOCKS / panels, MOST_BLOCKS / 4)},
         .heapmap_bytes = HEAPMAP_BYTES,
         .timelines = memory_new(evaluation->trace_count, sizeof(timeline_t)),
-        .sketches = memory_new(replays, sizeof(sketch_t)),
+        .sampled = memory_new(replays, sizeof(heap_samples_t)),
     };
 }
 
-void gallery_free(gallery_t *gallery)
+void chart_data_free(chart_data_t *data)
 {
-    const evaluation_t *evaluation = gallery->evaluation;
+    const evaluation_t *evaluation = data->evaluation;
     for (size_t t = 0; t < evaluation->trace_count; t++)
-        free(gallery->timelines[t].stops.items);
+        free(data->timelines[t].stops.items);
     for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++)
-        sketch_free(&gallery->sketches[i]);
-    free(gallery->timelines);
-    free(gallery->sketches);
+        heap_samples_free(&data->sampled[i]);
+    free(data->timelines);
+    free(data->sampled);
 }
 
-void gallery_observe(const result_t *result, const replay_t *replay, void *context)
+void chart_data_observe(const result_t *result, const replay_t *replay, void *context)
 {
-    gallery_t *gallery = context;
+    chart_data_t *data = context;
     if (replay->job.foreign_heap)
         return;
-    timeline_t *timeline = &gallery->timelines[result->trace - gallery->evaluation->traces];
+    timeline_t *timeline = &data->timelines[result->trace - data->evaluation->traces];
     if (timeline->columns == 0)
-        *timeline = timeline_of(result->trace, gallery->detail.columns);
-    *gallery_sketch(gallery, result) = sketch_of(replay, timeline, &gallery->detail);
+        *timeline = timeline_of(result->trace, data->detail.columns);
+    *chart_data_samples(data, result) = heap_samples_of(replay, timeline, &data->detail);
 }
 
-const char *gallery_trace_name(const evaluation_t *evaluation, const trace_t *trace)
+const char *chart_data_trace_name(const evaluation_t *evaluation, const trace_t *trace)
 {
     const char *base = paths_base_name(trace->name);
     size_t namesakes = 0;
@@ -56,18 +56,18 @@ const char *gallery_trace_name(const evaluation_t *evaluation, const trace_t *tr
     return namesakes > 1 ? trace->name : base;
 }
 
-void gallery_begin_chart(const gallery_t *gallery, size_t trace, const char *title, chart_t *chart)
+void chart_data_begin(const chart_data_t *data, size_t trace, const char *title, chart_t *chart)
 {
-    const evaluation_t *evaluation = gallery->evaluation;
+    const evaluation_t *evaluation = data->evaluation;
     text_t subtitle = {0};
-    if (trace == GALLERY_ALL_TRACES) {
+    if (trace == CHART_ALL_TRACES) {
         if (evaluation->subject_count == 1)
             text_printf(&subtitle, "%s on ", evaluation->subjects[0].name);
         text_printf(&subtitle, "%zu traces", evaluation->trace_count);
     } else {
         const trace_t *one = &evaluation->traces[trace];
         text_printf(&subtitle, "%s: %s request%s, peak payload %s",
-                    gallery_trace_name(evaluation, one), units_count(one->requests.count).text,
+                    chart_data_trace_name(evaluation, one), units_count(one->requests.count).text,
                     plural(one->requests.count), units_size(one->peak_payload).text);
     }
     text_printf(&subtitle, "; alignment %s", units_count(evaluation->subjects[0].alignment).text);
@@ -75,7 +75,7 @@ void gallery_begin_chart(const gallery_t *gallery, size_t trace, const char *tit
     text_free(&subtitle);
 }
 
-void gallery_leave_out(text_t *list, const char *name, const char *reason)
+void chart_data_leave_out(text_t *list, const char *name, const char *reason)
 {
     char *entry = text_format("%s (%s)", name, reason);
     const char *earlier = strstr(text_string(list), entry);
@@ -84,14 +84,14 @@ void gallery_leave_out(text_t *list, const char *name, const char *reason)
     free(entry);
 }
 
-const char *gallery_no_heap(const result_t *result)
+const char *chart_data_no_heap(const result_t *result)
 {
     if (result->status != STATUS_OK)
         return status_name(result->status);
     return result->heap_size == 0 ? "it took no memory" : "its heap is the system's";
 }
 
-void gallery_end_chart(chart_t *chart, text_t *left_out)
+void chart_data_end(chart_t *chart, text_t *left_out)
 {
     if (left_out->length > 0)
         chart_footnote(chart, "Not shown: %s.", text_string(left_out));
@@ -99,7 +99,7 @@ void gallery_end_chart(chart_t *chart, text_t *left_out)
     chart_end(chart);
 }
 
-bool gallery_no_chart(text_t *left_out, text_t *why_not)
+bool chart_data_no_chart(text_t *left_out, text_t *why_not)
 {
     text_printf(why_not, "nothing to draw for %s", text_string(left_out));
     text_free(left_out);

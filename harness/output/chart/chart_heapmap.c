@@ -20,8 +20,8 @@ static const legend_entry_t rest = {"the rest of the heap: holes, tags and paddi
 static void draw_heap(const tile_t *tile)
 {
     series_t *heap = panel_series(tile->panel, "heap", rest.style);
-    const sample_t *samples = tile->sketch->samples.items;
-    for (size_t i = 1; i < tile->sketch->samples.count; i++)
+    const sample_t *samples = tile->sampled->samples.items;
+    for (size_t i = 1; i < tile->sampled->samples.count; i++)
         series_add_pair(heap, (point_t){(double)samples[i - 1].done + 1, (double)samples[i].heap},
                         (point_t){(double)samples[i].done + 1, (double)samples[i].heap});
 }
@@ -47,14 +47,14 @@ static bool is_visible(point_t a, point_t b)
 static bool draw_blocks(const tile_t *tile, size_t most)
 {
     const trace_t *trace = tile->result->trace;
-    lives_t lives = timeline_lives(trace, &(window_t){.to = tile->sketch->last.done}, 1, false);
+    lives_t lives = timeline_lives(trace, &(window_t){.to = tile->sampled->last.done}, 1, false);
     series_t *blocks = panel_series(tile->panel, "blocks", live.style);
     series_t *outlines =
         panel_series(tile->panel, "outlines", (style_t){MARK_OUTLINES, INK_PAPER, .width = 0.6});
     size_t visible = 0;
     for (size_t i = 0; i < lives.count && visible <= most; i++) {
         const life_t *life = &lives.items[i];
-        uint64_t offset = tile->sketch->offsets[life->placement];
+        uint64_t offset = tile->sampled->offsets[life->placement];
         point_t from = {life->birth, (double)offset}, a = panel_to_page(tile->panel, from);
         point_t to = {life->death, (double)(offset + life->size)};
         point_t b = panel_to_page(tile->panel, to);
@@ -75,7 +75,7 @@ static bool draw_blocks(const tile_t *tile, size_t most)
 
 static uint8_t shade_of(const uint8_t *bins, size_t from, size_t to)
 {
-    size_t sum = 0, full = max_u64(to - from, 1) * SKETCH_FULL;
+    size_t sum = 0, full = max_u64(to - from, 1) * BIN_FULL;
     for (size_t bin = from; bin < to; bin++)
         sum += bins[bin];
     return (uint8_t)((sum * CHART_SHADES + full / 2) / full);
@@ -83,15 +83,16 @@ static uint8_t shade_of(const uint8_t *bins, size_t from, size_t to)
 
 static void draw_cells(const tile_t *tile, size_t most_cells)
 {
-    const sketch_t *sketch = tile->sketch;
-    if (sketch->slices.count == 0)
+    const heap_samples_t *sampled = tile->sampled;
+    if (sampled->slices.count == 0)
         return;
     point_t from = {1, 0};
-    point_t to = {(double)sketch->last.done + 1, (double)(sketch->bin_count << sketch->bin_log2)};
+    point_t to = {(double)sampled->last.done + 1,
+                  (double)(sampled->bin_count << sampled->bin_log2)};
     point_t a = panel_to_page(tile->panel, from), b = panel_to_page(tile->panel, to);
     /* Blocks last, so a cell may be two pixels long. */
-    double columns = fmin((double)sketch->slices.count, (b.x - a.x) / 2);
-    double rows = fmin((double)sketch->bin_count, a.y - b.y);
+    double columns = fmin((double)sampled->slices.count, (b.x - a.x) / 2);
+    double rows = fmin((double)sampled->bin_count, a.y - b.y);
     double shrink = fmin(sqrt((double)most_cells / (columns * rows)), 1);
 
     series_t *grid = panel_series(tile->panel, "shades", (style_t){MARK_CELLS, .ink = INK_PAYLOAD});
@@ -100,28 +101,28 @@ static void draw_cells(const tile_t *tile, size_t most_cells)
     grid->rows = (size_t)fmax(rows * shrink, 1);
     grid->cells = memory_new(grid->columns, grid->rows);
     for (size_t column = 0; column < grid->columns; column++) {
-        const uint8_t *bins = sketch_fullest(sketch, column, grid->columns)->bins;
+        const uint8_t *bins = heap_samples_fullest(sampled, column, grid->columns)->bins;
         for (size_t row = 0; row < grid->rows; row++)
             grid->cells[row * grid->columns + column] =
-                shade_of(bins, sketch->bin_count * row / grid->rows,
-                         sketch->bin_count * (row + 1) / grid->rows);
+                shade_of(bins, sampled->bin_count * row / grid->rows,
+                         sampled->bin_count * (row + 1) / grid->rows);
     }
 }
 
-bool chart_heapmap(const gallery_t *gallery, size_t trace, chart_t *chart, text_t *why_not)
+bool chart_heapmap(const chart_data_t *data, size_t trace, chart_t *chart, text_t *why_not)
 {
     multiples_t multiples;
-    if (!multiples_choose(&multiples, gallery, trace, why_not))
+    if (!multiples_choose(&multiples, data, trace, why_not))
         return false;
-    gallery_begin_chart(gallery, trace, "Where the blocks are", chart);
+    chart_data_begin(data, trace, "Where the blocks are", chart);
     chart_legend(chart, (legend_entry_t[]){live, rest}, 2);
     multiples_lay_out(&multiples, chart, "address, from the start of the heap");
     bool shaded = false;
-    size_t room = gallery->heapmap_bytes / multiples.tiles.count;
+    size_t room = data->heapmap_bytes / multiples.tiles.count;
     for (size_t i = 0; i < multiples.tiles.count; i++) {
         const tile_t *tile = &multiples.tiles.items[i];
         draw_heap(tile);
-        if (!tile->sketch->offsets || !draw_blocks(tile, room / BOX_BYTES)) {
+        if (!tile->sampled->offsets || !draw_blocks(tile, room / BOX_BYTES)) {
             draw_cells(tile, room / CELL_BYTES);
             shaded = true;
         }

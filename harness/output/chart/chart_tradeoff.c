@@ -17,14 +17,14 @@ typedef struct {
     const char *name;
     point_t at; /* percent, which is NAN for a peer, and requests a second */
     int role;
-} entrant_t;
+} candidate_t;
 
-typedef LIST_OF(entrant_t) entrants_t;
+typedef LIST_OF(candidate_t) candidates_t;
 
 /* The tightest first, and the peers last. */
-static int compare_entrants(const void *a, const void *b)
+static int compare_candidates(const void *a, const void *b)
 {
-    const entrant_t *p = a, *q = b;
+    const candidate_t *p = a, *q = b;
     if (p->role != q->role)
         return p->role - q->role;
     if (p->role != PEER && p->at.x != q->at.x)
@@ -32,12 +32,12 @@ static int compare_entrants(const void *a, const void *b)
     return (p->at.y < q->at.y) - (p->at.y > q->at.y);
 }
 
-static entrants_t gather(const evaluation_t *evaluation, size_t trace, text_t *left_out)
+static candidates_t gather(const evaluation_t *evaluation, size_t trace, text_t *left_out)
 {
-    entrants_t entrants = {0};
+    candidates_t candidates = {0};
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         summary_t figures = evaluation->summaries[s];
-        if (trace != GALLERY_ALL_TRACES) {
+        if (trace != CHART_ALL_TRACES) {
             const result_t *result = evaluation_result(evaluation, s, trace);
             figures.valid = result->status == STATUS_OK;
             figures.utilization = result->utilization;
@@ -45,31 +45,31 @@ static entrants_t gather(const evaluation_t *evaluation, size_t trace, text_t *l
         }
         const char *name = evaluation->subjects[s].name;
         if (figures.ops_per_sec > 0 && isfinite(figures.ops_per_sec))
-            LIST_PUSH(entrants, (entrant_t){name,
-                                            {100 * figures.utilization, figures.ops_per_sec},
-                                            isnan(figures.utilization) ? PEER : BEATEN});
+            LIST_PUSH(candidates, (candidate_t){name,
+                                                {100 * figures.utilization, figures.ops_per_sec},
+                                                isnan(figures.utilization) ? PEER : BEATEN});
         else
-            gallery_leave_out(left_out, name, figures.valid ? "not timed" : "it failed");
+            chart_data_leave_out(left_out, name, figures.valid ? "not timed" : "it failed");
     }
-    return entrants;
+    return candidates;
 }
 
-static void find_frontier(entrants_t *entrants)
+static void find_frontier(candidates_t *candidates)
 {
-    qsort(entrants->items, entrants->count, sizeof(entrant_t), compare_entrants);
+    qsort(candidates->items, candidates->count, sizeof(candidate_t), compare_candidates);
     double fastest = 0;
-    for (size_t i = 0; i < entrants->count && entrants->items[i].role != PEER; i++) {
-        if (entrants->items[i].at.y > fastest)
-            entrants->items[i].role = BEST;
-        fastest = fmax(fastest, entrants->items[i].at.y);
+    for (size_t i = 0; i < candidates->count && candidates->items[i].role != PEER; i++) {
+        if (candidates->items[i].at.y > fastest)
+            candidates->items[i].role = BEST;
+        fastest = fmax(fastest, candidates->items[i].at.y);
     }
 }
 
-static void set_axes(panel_t *panel, const entrants_t *entrants)
+static void set_axes(panel_t *panel, const candidates_t *candidates)
 {
-    point_t low = entrants->items[0].at, high = low;
-    for (size_t i = 1; i < entrants->count; i++) {
-        point_t at = entrants->items[i].at; /* fmin and fmax pass over a NAN */
+    point_t low = candidates->items[0].at, high = low;
+    for (size_t i = 1; i < candidates->count; i++) {
+        point_t at = candidates->items[i].at; /* fmin and fmax pass over a NAN */
         low = (point_t){fmin(low.x, at.x), fmin(low.y, at.y)};
         high = (point_t){fmax(high.x, at.x), fmax(high.y, at.y)};
     }
@@ -79,12 +79,12 @@ static void set_axes(panel_t *panel, const entrants_t *entrants)
 }
 
 /* Steps, because nothing is known to lie on the slope between two allocators. */
-static void draw_frontier(placer_t *placer, const entrants_t *entrants)
+static void draw_frontier(placer_t *placer, const candidates_t *candidates)
 {
     series_t *line =
         panel_series(placer->panel, "frontier", (style_t){MARK_LINE, INK_PAYLOAD, .width = 1.2});
-    const entrant_t *previous = NULL;
-    for (const entrant_t *e = entrants->items; e < entrants->items + entrants->count; e++) {
+    const candidate_t *previous = NULL;
+    for (const candidate_t *e = candidates->items; e < candidates->items + candidates->count; e++) {
         if (e->role != BEST)
             continue;
         if (previous) {
@@ -98,12 +98,12 @@ static void draw_frontier(placer_t *placer, const entrants_t *entrants)
     }
 }
 
-static void draw_marks(placer_t *placer, const entrants_t *entrants)
+static void draw_marks(placer_t *placer, const candidates_t *candidates)
 {
     panel_t *panel = placer->panel;
     series_t *beaten = panel_series(panel, "behind", keys[BEATEN].style);
     series_t *best = panel_series(panel, "best", keys[BEST].style);
-    for (const entrant_t *e = entrants->items; e < entrants->items + entrants->count; e++) {
+    for (const candidate_t *e = candidates->items; e < candidates->items + candidates->count; e++) {
         if (e->role == PEER) {
             point_t from = {panel->x.low, e->at.y}, to = {panel->x.high, e->at.y};
             series_add_pair(panel_series(panel, "peer", keys[PEER].style), from, to);
@@ -116,13 +116,14 @@ static void draw_marks(placer_t *placer, const entrants_t *entrants)
 }
 
 /* Returns how many found no room. */
-static size_t draw_labels(placer_t *placer, const entrants_t *entrants)
+static size_t draw_labels(placer_t *placer, const candidates_t *candidates)
 {
     static const ink_t inks[] = {[BEST] = INK_PAYLOAD, [BEATEN] = INK_TEXT, [PEER] = INK_TAGS};
     const axis_t *x = &placer->panel->x;
     size_t unlabelled = 0;
     for (int role = BEST; role <= PEER; role++) {
-        for (const entrant_t *e = entrants->items; e < entrants->items + entrants->count; e++) {
+        for (const candidate_t *e = candidates->items; e < candidates->items + candidates->count;
+             e++) {
             point_t at = {role == PEER ? x->low + 0.02 * (x->high - x->low) : e->at.x, e->at.y};
             font_t font = {inks[role], CHART_FONT, .bold = role == BEST};
             unlabelled += e->role == role && !placer_label(placer, at, font, e->name);
@@ -131,33 +132,34 @@ static size_t draw_labels(placer_t *placer, const entrants_t *entrants)
     return unlabelled;
 }
 
-bool chart_tradeoff(const gallery_t *gallery, size_t trace, chart_t *chart, text_t *why_not)
+bool chart_tradeoff(const chart_data_t *data, size_t trace, chart_t *chart, text_t *why_not)
 {
     text_t left_out = {0};
-    entrants_t entrants = gather(gallery->evaluation, trace, &left_out);
-    if (entrants.count == 0)
-        return gallery_no_chart(&left_out, why_not);
-    find_frontier(&entrants);
-    gallery_begin_chart(gallery, trace, "Speed against space", chart);
-    chart_legend(chart, keys, entrants.items[entrants.count - 1].role == PEER ? PEER + 1 : PEER);
+    candidates_t candidates = gather(data->evaluation, trace, &left_out);
+    if (candidates.count == 0)
+        return chart_data_no_chart(&left_out, why_not);
+    find_frontier(&candidates);
+    chart_data_begin(data, trace, "Speed against space", chart);
+    chart_legend(chart, keys,
+                 candidates.items[candidates.count - 1].role == PEER ? PEER + 1 : PEER);
 
-    double height = fmin(fmax(16 * (double)entrants.count, 420), 1400);
+    double height = fmin(fmax(16 * (double)candidates.count, 420), 1400);
     frame_t frame = {80, chart->height + 4, CHART_WIDTH - 80 - 2 * CHART_MARGIN, height};
     placer_t placer = {.panel = chart_panel(chart, frame)};
-    set_axes(placer.panel, &entrants);
-    draw_frontier(&placer, &entrants);
-    draw_marks(&placer, &entrants);
-    size_t unlabelled = draw_labels(&placer, &entrants);
+    set_axes(placer.panel, &candidates);
+    draw_frontier(&placer, &candidates);
+    draw_marks(&placer, &candidates);
+    size_t unlabelled = draw_labels(&placer, &candidates);
 
     chart->height = frame.top + frame.height + 28;
     chart_axis_titles(chart, frame.top, "peak utilization", "requests a second (log scale)");
-    if (trace == GALLERY_ALL_TRACES)
+    if (trace == CHART_ALL_TRACES)
         chart_footnote(chart, "The mean of utilization and the harmonic mean of throughput, over "
                               "the traces that carry weight.");
     if (unlabelled > 0)
         chart_footnote(chart, "No room for %zu label%s.", unlabelled, plural(unlabelled));
-    gallery_end_chart(chart, &left_out);
+    chart_data_end(chart, &left_out);
     free(placer.taken.items);
-    free(entrants.items);
+    free(candidates.items);
     return true;
 }

@@ -15,20 +15,20 @@ static const legend_entry_t curves[] = {
     [HEAP] = {"heap size", {MARK_LINE, INK_LINE, .width = 2}},
 };
 
-static void draw_payload(panel_t *panel, const sketch_t *sketch)
+static void draw_payload(panel_t *panel, const heap_samples_t *sampled)
 {
-    multiples_curve(panel, "payload", curves[PAYLOAD].style, sketch, offsetof(sample_t, payload));
-    multiples_curve(panel, "peak", curves[PEAK].style, sketch, offsetof(sample_t, peak));
+    multiples_curve(panel, "payload", curves[PAYLOAD].style, sampled, offsetof(sample_t, payload));
+    multiples_curve(panel, "peak", curves[PEAK].style, sampled, offsetof(sample_t, peak));
 }
 
-static void draw_bound(panel_t *panel, const sketch_t *sketch)
+static void draw_bound(panel_t *panel, const heap_samples_t *sampled)
 {
-    multiples_curve(panel, "perfect_fit", curves[BOUND].style, sketch, offsetof(sample_t, bound));
+    multiples_curve(panel, "perfect_fit", curves[BOUND].style, sampled, offsetof(sample_t, bound));
 }
 
 static void draw_heap(panel_t *panel, const tile_t *tile, style_t style)
 {
-    multiples_curve(panel, "heap", style, tile->sketch, offsetof(sample_t, heap));
+    multiples_curve(panel, "heap", style, tile->sampled, offsetof(sample_t, heap));
     multiples_mark_failure(panel, tile);
 }
 
@@ -45,7 +45,7 @@ static const tile_t *reference_tile(const tile_t *tiles, size_t count, bool *bou
 {
     const tile_t *best = tiles;
     for (size_t i = 1; i < count; i++) {
-        const sample_t *a = &tiles[i].sketch->last, *b = &best->sketch->last;
+        const sample_t *a = &tiles[i].sampled->last, *b = &best->sampled->last;
         *bounds_differ |= a->bound != b->bound;
         if (a->done > b->done || (a->done == b->done && a->bound < b->bound))
             best = &tiles[i];
@@ -61,7 +61,7 @@ static void add_heap_legend(const tile_t *tiles, size_t count, chart_t *chart)
     for (size_t i = 0; i < count; i++) {
         size_t rank = 0;
         for (size_t j = 0; j < count; j++) {
-            uint64_t a = tiles[j].sketch->last.heap, b = tiles[i].sketch->last.heap;
+            uint64_t a = tiles[j].sampled->last.heap, b = tiles[i].sampled->last.heap;
             rank += a > b || (a == b && j < i);
         }
         char *label = text_format("%s: %s", tiles[i].result->subject->name,
@@ -83,10 +83,10 @@ static void draw_overlaid(const tile_t *tiles, size_t count, chart_t *chart)
     frame_t space = {CHART_MARGIN + 14, chart->height + 4, CHART_WIDTH - 2 * CHART_MARGIN - 18,
                      410};
     panel_t *panel = multiples_panel(chart, reference, space);
-    draw_payload(panel, reference->sketch);
+    draw_payload(panel, reference->sampled);
     for (size_t i = 0; i < count; i++)
         draw_heap(panel, &tiles[i], heap_style(i));
-    draw_bound(panel, reference->sketch);
+    draw_bound(panel, reference->sampled);
     chart->height = space.top + space.height;
     chart_axis_titles(chart, space.top, "request number", "bytes");
     chart_footnote(chart, "An allocator's line is the size of its heap. Beside its name: the peak "
@@ -102,18 +102,18 @@ static void draw_apart(multiples_t *multiples, chart_t *chart)
     multiples_lay_out(multiples, chart, "bytes");
     for (size_t i = 0; i < multiples->tiles.count; i++) {
         const tile_t *tile = &multiples->tiles.items[i];
-        draw_payload(tile->panel, tile->sketch);
+        draw_payload(tile->panel, tile->sampled);
         draw_heap(tile->panel, tile, curves[HEAP].style);
-        draw_bound(tile->panel, tile->sketch);
+        draw_bound(tile->panel, tile->sampled);
     }
 }
 
-bool chart_utilization(const gallery_t *gallery, size_t trace, chart_t *chart, text_t *why_not)
+bool chart_utilization(const chart_data_t *data, size_t trace, chart_t *chart, text_t *why_not)
 {
     multiples_t multiples;
-    if (!multiples_choose(&multiples, gallery, trace, why_not))
+    if (!multiples_choose(&multiples, data, trace, why_not))
         return false;
-    gallery_begin_chart(gallery, trace, "Heap size against live payload", chart);
+    chart_data_begin(data, trace, "Heap size against live payload", chart);
     if (multiples.many_traces || multiples.any_own_scale || multiples.tiles.count > MOST_OVERLAID)
         draw_apart(&multiples, chart);
     else

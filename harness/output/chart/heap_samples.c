@@ -13,18 +13,19 @@ typedef struct {
 
 typedef struct {
     const replay_t *replay;
-    sketch_t *sketch;
+    heap_samples_t *sampled;
     trace_cursor_t cursor;
     edges_t *edges; /* NULL for no slices */
     sample_t now;
     uint64_t least; /* the sum of the live blocks' least sizes */
 } pass_t;
 
-static inline void count_edge(edges_t *edges, const sketch_t *sketch, uint64_t at, uint64_t sign)
+static inline void count_edge(edges_t *edges, const heap_samples_t *sampled, uint64_t at,
+                              uint64_t sign)
 {
-    edges_t *bin = &edges[min_u64(at >> sketch->bin_log2, sketch->bin_count)];
+    edges_t *bin = &edges[min_u64(at >> sampled->bin_log2, sampled->bin_count)];
     bin->count += sign;
-    bin->offsets += sign * (at & (((uint64_t)1 << sketch->bin_log2) - 1));
+    bin->offsets += sign * (at & (((uint64_t)1 << sampled->bin_log2) - 1));
 }
 
 /* `sign` is 1 for a block that comes, and -1 for one that goes. */
@@ -32,9 +33,9 @@ static inline void count_block(pass_t *pass, const trace_block_t *block, uint64_
 {
     pass->least += sign * breakdown_least_block(pass->replay->subject, block->size);
     if (pass->edges) {
-        uint64_t offset = sketch_offset(pass->replay, block->placement);
-        count_edge(pass->edges, pass->sketch, offset, sign);
-        count_edge(pass->edges, pass->sketch, offset + block->size, -sign);
+        uint64_t offset = heap_samples_offset(pass->replay, block->placement);
+        count_edge(pass->edges, pass->sampled, offset, sign);
+        count_edge(pass->edges, pass->sampled, offset + block->size, -sign);
     }
 }
 
@@ -56,22 +57,22 @@ static void advance(pass_t *pass, uint64_t until)
     }
     now->done = cursor->done;
     now->payload = cursor->payload;
-    LIST_PUSH(pass->sketch->samples, *now);
+    LIST_PUSH(pass->sampled->samples, *now);
 }
 
 static void take_slice(const pass_t *pass)
 {
-    sketch_t *sketch = pass->sketch;
+    heap_samples_t *sampled = pass->sampled;
     if (!pass->edges)
         return;
-    uint8_t *bins = memory_new(sketch->bin_count, 1);
-    for (uint64_t bin = 0, open = 0; bin < sketch->bin_count; bin++) {
+    uint8_t *bins = memory_new(sampled->bin_count, 1);
+    for (uint64_t bin = 0, open = 0; bin < sampled->bin_count; bin++) {
         open += pass->edges[bin].count;
-        uint64_t bytes = (open << sketch->bin_log2) - pass->edges[bin].offsets;
+        uint64_t bytes = (open << sampled->bin_log2) - pass->edges[bin].offsets;
         /* Rounded up, so that only an empty bin is 0. */
-        bins[bin] = (uint8_t)(bytes ? ((bytes * SKETCH_FULL - 1) >> sketch->bin_log2) + 1 : 0);
+        bins[bin] = (uint8_t)(bytes ? ((bytes * BIN_FULL - 1) >> sampled->bin_log2) + 1 : 0);
     }
-    LIST_PUSH(sketch->slices, (slice_t){pass->now, bins});
+    LIST_PUSH(sampled->slices, (slice_t){pass->now, bins});
 }
 
 /* A child that failed may not have said how large its heap became. */
@@ -88,7 +89,7 @@ static uint64_t largest_heap(const replay_t *replay)
 
 static void follow(pass_t *pass, const timeline_t *timeline)
 {
-    sketch_t *sketch = pass->sketch;
+    heap_samples_t *sampled = pass->sampled;
     uint64_t end = pass->replay->requests_done;
     advance(pass, 0);
     for (size_t i = 0; i < timeline->stops.count && timeline->stops.items[i].done <= end; i++) {
@@ -98,53 +99,54 @@ static void follow(pass_t *pass, const timeline_t *timeline)
     }
     if (pass->now.done < end) {
         advance(pass, end);
-        if (sketch->stopped && sketch->slices.count < timeline->columns)
+        if (sampled->stopped && sampled->slices.count < timeline->columns)
             take_slice(pass);
     }
 }
 
-sketch_t sketch_of(const replay_t *replay, const timeline_t *timeline, const detail_t *detail)
+heap_samples_t heap_samples_of(const replay_t *replay, const timeline_t *timeline,
+                               const detail_t *detail)
 {
     const trace_t *trace = replay->trace;
-    sketch_t sketch = {.exists = true, .stopped = replay->fault.kind != FAULT_NONE};
-    pass_t pass = {replay, &sketch, .cursor = cursor_open(trace)};
+    heap_samples_t sampled = {.exists = true, .stopped = replay->fault.kind != FAULT_NONE};
+    pass_t pass = {replay, &sampled, .cursor = cursor_open(trace)};
     uint64_t heap = largest_heap(replay);
     if (detail->most_bins > 0 && heap > 0) {
-        while ((heap - 1) >> sketch.bin_log2 >= detail->most_bins)
-            sketch.bin_log2++;
-        sketch.bin_count = ((heap - 1) >> sketch.bin_log2) + 1;
-        pass.edges = memory_new(sketch.bin_count + 1, sizeof(edges_t));
+        while ((heap - 1) >> sampled.bin_log2 >= detail->most_bins)
+            sampled.bin_log2++;
+        sampled.bin_count = ((heap - 1) >> sampled.bin_log2) + 1;
+        pass.edges = memory_new(sampled.bin_count + 1, sizeof(edges_t));
     }
     follow(&pass, timeline);
-    sketch.last = pass.now;
-    sketch.last.heap = heap; /* a free may have grown it */
-    sketch.samples.items[sketch.samples.count - 1] = sketch.last;
+    sampled.last = pass.now;
+    sampled.last.heap = heap; /* a free may have grown it */
+    sampled.samples.items[sampled.samples.count - 1] = sampled.last;
 
     if (trace->ids.count <= detail->most_blocks) {
-        sketch.offsets = memory_new(pass.cursor.placed + 1, sizeof *sketch.offsets);
+        sampled.offsets = memory_new(pass.cursor.placed + 1, sizeof *sampled.offsets);
         for (uint64_t i = 0; i < pass.cursor.placed; i++)
-            sketch.offsets[i] = sketch_offset(replay, i);
+            sampled.offsets[i] = heap_samples_offset(replay, i);
     }
     free(pass.edges);
     cursor_close(&pass.cursor);
-    return sketch;
+    return sampled;
 }
 
-const slice_t *sketch_fullest(const sketch_t *sketch, size_t column, size_t columns)
+const slice_t *heap_samples_fullest(const heap_samples_t *sampled, size_t column, size_t columns)
 {
-    const slice_t *slices = sketch->slices.items;
-    size_t count = sketch->slices.count, best = count * column / columns;
+    const slice_t *slices = sampled->slices.items;
+    size_t count = sampled->slices.count, best = count * column / columns;
     for (size_t i = best + 1; i < count * (column + 1) / columns; i++)
         if (slices[i].sample.payload > slices[best].sample.payload)
             best = i;
     return &slices[best];
 }
 
-void sketch_free(sketch_t *sketch)
+void heap_samples_free(heap_samples_t *sampled)
 {
-    for (size_t i = 0; i < sketch->slices.count; i++)
-        free(sketch->slices.items[i].bins);
-    free(sketch->slices.items);
-    free(sketch->samples.items);
-    free(sketch->offsets);
+    for (size_t i = 0; i < sampled->slices.count; i++)
+        free(sampled->slices.items[i].bins);
+    free(sampled->slices.items);
+    free(sampled->samples.items);
+    free(sampled->offsets);
 }

@@ -1,12 +1,12 @@
-/* What pictures keep of a replay once its placements are gone. Beyond a limit, the size of a sketch
- * does not depend on the trace's. */
+/* Samples of the heap during a replay, which charts keep once the placements are gone. Beyond a
+ * limit, their size does not depend on the trace's. */
 #ifndef MDRIVER_HEAP_SAMPLES_H
 #define MDRIVER_HEAP_SAMPLES_H
 
 #include "harness/evaluate/replay.h"
 #include "harness/output/chart/timeline.h"
 
-#define SKETCH_FULL 255
+#define BIN_FULL 255
 
 typedef struct {
     uint64_t done;
@@ -19,7 +19,7 @@ typedef struct {
 /* The heap at the moment that stands for a column, cut into bins. */
 typedef struct {
     sample_t sample;
-    uint8_t *bins; /* how much of each is live payload, from 0 to SKETCH_FULL */
+    uint8_t *bins; /* how much of each is live payload, from 0 to BIN_FULL */
 } slice_t;
 
 typedef struct {
@@ -37,17 +37,18 @@ typedef struct {
     size_t bin_count;
     unsigned bin_log2; /* of a bin's bytes */
     uint64_t *offsets; /* into the heap, by placement; or NULL */
-} sketch_t;
+} heap_samples_t;
 
 /* One pass over the requests that were done. */
-sketch_t sketch_of(const replay_t *replay, const timeline_t *timeline, const detail_t *detail);
-void sketch_free(sketch_t *sketch);
+heap_samples_t heap_samples_of(const replay_t *replay, const timeline_t *timeline,
+                               const detail_t *detail);
+void heap_samples_free(heap_samples_t *sampled);
 
 /* The slice that stands for a column, when they are merged into fewer. This keeps the peak. */
-const slice_t *sketch_fullest(const sketch_t *sketch, size_t column, size_t columns);
+const slice_t *heap_samples_fullest(const heap_samples_t *sampled, size_t column, size_t columns);
 
 /* Where a placement is in the heap. NULL, a legal answer for 0 bytes, counts as the start. */
-static inline uint64_t sketch_offset(const replay_t *replay, uint64_t placement)
+static inline uint64_t heap_samples_offset(const replay_t *replay, uint64_t placement)
 {
     uint64_t address = replay->placements.addresses[placement];
     return address ? address - replay->heap_base : 0;

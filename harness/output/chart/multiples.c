@@ -12,61 +12,62 @@
 #define TICKS_HEIGHT 28.0
 #define TITLES_HEIGHT 38.0
 
-static uint64_t reach(const tile_t *tile)
+static uint64_t bytes_shown(const tile_t *tile)
 {
-    return max_u64(tile->sketch->last.heap, tile->sketch->last.bound);
+    return max_u64(tile->sampled->last.heap, tile->sampled->last.bound);
 }
 
 /* The lower median of the replays that finished; a heap cut short says nothing of what is usual. */
-static uint64_t median_reach(const tile_t *tiles, size_t count)
+static uint64_t median_size(const tile_t *tiles, size_t count)
 {
     uint64_t median = UINT64_MAX / OUTLIER;
     for (size_t i = 0; i < count; i++) {
         size_t within = 0, finished = 0;
         for (size_t j = 0; j < count; j++) {
-            finished += !tiles[j].sketch->stopped;
-            within += !tiles[j].sketch->stopped && reach(&tiles[j]) <= reach(&tiles[i]);
+            finished += !tiles[j].sampled->stopped;
+            within +=
+                !tiles[j].sampled->stopped && bytes_shown(&tiles[j]) <= bytes_shown(&tiles[i]);
         }
         if (finished > 0 && 2 * within >= finished)
-            median = min_u64(median, reach(&tiles[i]));
+            median = min_u64(median, bytes_shown(&tiles[i]));
     }
     return median;
 }
 
 static void set_scales(multiples_t *multiples, tile_t *tiles, size_t count)
 {
-    uint64_t limit = OUTLIER * median_reach(tiles, count), shared = 0;
+    uint64_t limit = OUTLIER * median_size(tiles, count), shared = 0;
     for (size_t i = 0; i < count; i++) {
-        tiles[i].own_scale = !multiples->gallery->one_scale && reach(&tiles[i]) > limit;
+        tiles[i].own_scale = !multiples->data->one_scale && bytes_shown(&tiles[i]) > limit;
         multiples->any_own_scale |= tiles[i].own_scale;
         if (!tiles[i].own_scale)
-            shared = max_u64(shared, reach(&tiles[i]));
+            shared = max_u64(shared, bytes_shown(&tiles[i]));
     }
     for (size_t i = 0; i < count; i++)
-        tiles[i].scale = tiles[i].own_scale ? reach(&tiles[i]) : shared;
+        tiles[i].scale = tiles[i].own_scale ? bytes_shown(&tiles[i]) : shared;
 }
 
-bool multiples_choose(multiples_t *multiples, const gallery_t *gallery, size_t trace,
+bool multiples_choose(multiples_t *multiples, const chart_data_t *data, size_t trace,
                       text_t *why_not)
 {
-    const evaluation_t *evaluation = gallery->evaluation;
-    *multiples = (multiples_t){gallery, .many_traces = trace == GALLERY_ALL_TRACES};
+    const evaluation_t *evaluation = data->evaluation;
+    *multiples = (multiples_t){data, .many_traces = trace == CHART_ALL_TRACES};
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         size_t first = multiples->tiles.count;
         for (size_t s = 0; (multiples->many_traces || t == trace) && s < evaluation->subject_count;
              s++) {
             const result_t *result = evaluation_result(evaluation, s, t);
-            const sketch_t *sketch = gallery_sketch(gallery, result);
-            if (sketch->exists)
-                LIST_PUSH(multiples->tiles, (tile_t){result, .sketch = sketch});
+            const heap_samples_t *sampled = chart_data_samples(data, result);
+            if (sampled->exists)
+                LIST_PUSH(multiples->tiles, (tile_t){result, .sampled = sampled});
             else
-                gallery_leave_out(&multiples->left_out, result->subject->name,
-                                  gallery_no_heap(result));
+                chart_data_leave_out(&multiples->left_out, result->subject->name,
+                                     chart_data_no_heap(result));
         }
         if (multiples->tiles.count > first)
             set_scales(multiples, multiples->tiles.items + first, multiples->tiles.count - first);
     }
-    return multiples->tiles.count > 0 || gallery_no_chart(&multiples->left_out, why_not);
+    return multiples->tiles.count > 0 || chart_data_no_chart(&multiples->left_out, why_not);
 }
 
 label_t multiples_outcome(const result_t *result)
@@ -93,9 +94,9 @@ panel_t *multiples_panel(chart_t *chart, const tile_t *tile, frame_t space)
 
 static void add_titles(const multiples_t *multiples, const tile_t *tile, chart_t *chart)
 {
-    const evaluation_t *evaluation = multiples->gallery->evaluation;
+    const evaluation_t *evaluation = multiples->data->evaluation;
     const result_t *result = tile->result;
-    const char *trace = gallery_trace_name(evaluation, result->trace);
+    const char *trace = chart_data_trace_name(evaluation, result->trace);
     const frame_t *frame = &tile->panel->frame;
     text_t name = {0};
     if (!multiples->many_traces || evaluation->subject_count > 1)
@@ -156,32 +157,32 @@ void multiples_end(multiples_t *multiples, chart_t *chart)
 {
     bool any_stopped = false;
     for (size_t i = 0; i < multiples->tiles.count; i++)
-        any_stopped |= multiples->tiles.items[i].sketch->stopped;
+        any_stopped |= multiples->tiles.items[i].sampled->stopped;
     if (any_stopped)
         chart_footnote(chart, "An upright dashed line is the request at which a replay failed.");
-    gallery_end_chart(chart, &multiples->left_out);
+    chart_data_end(chart, &multiples->left_out);
     free(multiples->tiles.items);
 }
 
-void multiples_curve(panel_t *panel, const char *name, style_t style, const sketch_t *sketch,
+void multiples_curve(panel_t *panel, const char *name, style_t style, const heap_samples_t *sampled,
                      size_t field)
 {
     series_t *series = panel_series(panel, name, style);
-    const sample_t *samples = sketch->samples.items;
-    bool stepped = sketch->samples.count == sketch->last.done + 1;
-    for (size_t i = 0; i < sketch->samples.count; i++) {
+    const sample_t *samples = sampled->samples.items;
+    bool stepped = sampled->samples.count == sampled->last.done + 1;
+    for (size_t i = 0; i < sampled->samples.count; i++) {
         uint64_t value;
         memcpy(&value, (const char *)&samples[i] + field, sizeof value);
         series_add(series, (double)samples[i].done, (double)value);
-        if (stepped || i + 1 == sketch->samples.count)
+        if (stepped || i + 1 == sampled->samples.count)
             series_add(series, (double)samples[i].done + 1, (double)value);
     }
 }
 
 void multiples_mark_failure(panel_t *panel, const tile_t *tile)
 {
-    double at = (double)tile->sketch->last.done + 1;
-    if (tile->sketch->stopped)
+    double at = (double)tile->sampled->last.done + 1;
+    if (tile->sampled->stopped)
         series_add_pair(
             panel_series(panel, "failure", (style_t){MARK_LINE, INK_FAILURE, 1.5, 4, 3}),
             (point_t){at, 0}, (point_t){at, panel->y.high});

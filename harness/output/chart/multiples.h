@@ -9,21 +9,21 @@
 
 typedef struct {
     const result_t *result;
-    const sketch_t *sketch;
+    const heap_samples_t *sampled;
     uint64_t scale; /* the bytes that its axis must reach */
     bool own_scale; /* it is not that of the trace's other panels */
     panel_t *panel;
 } tile_t;
 
 typedef struct {
-    const gallery_t *gallery;
+    const chart_data_t *data;
     bool many_traces, any_own_scale;
     LIST_OF(tile_t) tiles; /* trace by trace */
     text_t left_out;
 } multiples_t;
 
 /* Finds the replays that have a heap to draw, and their scales. */
-bool multiples_choose(multiples_t *multiples, const gallery_t *gallery, size_t trace,
+bool multiples_choose(multiples_t *multiples, const chart_data_t *data, size_t trace,
                       text_t *why_not);
 
 /* Gives each tile its panel, with axes and titles. */
@@ -36,7 +36,7 @@ void multiples_end(multiples_t *multiples, chart_t *chart);
 panel_t *multiples_panel(chart_t *chart, const tile_t *tile, frame_t space);
 
 /* Draws one field of the samples, given as offsetof(sample_t, FIELD). */
-void multiples_curve(panel_t *panel, const char *name, style_t style, const sketch_t *sketch,
+void multiples_curve(panel_t *panel, const char *name, style_t style, const heap_samples_t *sampled,
                      size_t field);
 
 /* Marks the request at which a replay failed, if it did. */

@@ -12,7 +12,7 @@ enum { ROW_OFFSET, ROW_TOP, ROW_NAME, ROW_BYTES, ROW_BOTTOM, ROW_MARKS, ROWS };
 typedef struct {
     label_t name, bytes;
     uint64_t address, size;
-    bool roomy; /* a space on each side of its words */
+    bool roomy; /* a space on each side of its text */
 } part_t;
 
 /* One box, ready to be placed. */
@@ -125,10 +125,10 @@ static void add_run(text_t *row, char sign, size_t count)
         text_append(row, &sign, 1);
 }
 
-static void add_centred(text_t *row, const char *words, size_t width)
+static void add_centred(text_t *row, const char *text, size_t width)
 {
-    size_t left = (width - strlen(words)) / 2;
-    text_printf(row, "%*s%-*s", (int)left, "", (int)(width - left), words);
+    size_t left = (width - strlen(text)) / 2;
+    text_printf(row, "%*s%-*s", (int)left, "", (int)(width - left), text);
 }
 
 static char sign_under(const scene_t *scene, const part_t *part)
@@ -181,31 +181,31 @@ static void place(canvas_t *canvas, figure_t figure)
     add_run(&rows[ROW_TOP], ' ', column + width - rows[ROW_TOP].length);
 }
 
-static bool is_within(size_t a, size_t b, size_t reach)
+static bool is_within(size_t a, size_t b, size_t radius)
 {
-    return a <= b + reach && b <= a + reach;
+    return a <= b + radius && b <= a + radius;
 }
 
 /* With nothing marked, the start of the heap is shown. */
-static bool is_shown(const scene_t *scene, size_t box, size_t reach)
+static bool is_shown(const scene_t *scene, size_t box, size_t radius)
 {
-    if (scene->boxes.count <= 3 * reach + 3)
+    if (scene->boxes.count <= 3 * radius + 3)
         return true;
     for (const mark_t *mark = scene->marks; mark < scene->marks + scene->mark_count; mark++)
-        if (is_within(box, scene_find(scene, mark->address), reach) ||
+        if (is_within(box, scene_find(scene, mark->address), radius) ||
             is_within(box, scene_find(scene, mark->address + mark->size - 1), 1))
             return true;
-    return scene->mark_count == 0 && box <= 2 * reach;
+    return scene->mark_count == 0 && box <= 2 * radius;
 }
 
-bool draw_boxes(text_t *out, const scene_t *scene, size_t reach)
+bool draw_boxes(text_t *out, const scene_t *scene, size_t radius)
 {
     canvas_t canvas = {.out = out, .scene = scene};
     const box_t *boxes = scene->boxes.items;
     bool whole = true;
     for (size_t i = 0, end; i < scene->boxes.count; i = end) {
         end = i;
-        while (end < scene->boxes.count && !is_shown(scene, end, reach))
+        while (end < scene->boxes.count && !is_shown(scene, end, radius))
             end++;
         end = max_u64(end, i + 1);
         whole = whole && end == i + 1;

@@ -4,7 +4,7 @@
 
 #include "harness/output/heap/scene.h"
 
-/* The boxes: all of a few, or else those within `reach` boxes of a mark. False if it left any out.
+/* The boxes: all of a few, or else those within `radius` boxes of a mark. False if it left any out.
  *
  *   0x8                     0x38
  *   +====+======+===+====+  +----+------+----+
@@ -13,7 +13,7 @@
  *   +====+======+===+====+  +----+------+----+
  *         ^^^^^^
  */
-bool draw_boxes(text_t *out, const scene_t *scene, size_t reach);
+bool draw_boxes(text_t *out, const scene_t *scene, size_t radius);
 
 /* The whole heap to scale on one line, and where the marks are. */
 void draw_overview(text_t *out, const scene_t *scene);

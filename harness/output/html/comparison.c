@@ -36,7 +36,7 @@ static void write_conditions(const report_t *report, text_t *out)
     value_free(machine);
 }
 
-static void write_failure(const gallery_t *gallery, const result_t *result, bool open, text_t *out)
+static void write_failure(const chart_data_t *data, const result_t *result, bool open, text_t *out)
 {
     label_t line = units_label(":%" PRIu64, result->error.line);
     text_add(out, open ? "<details class=\"failure\" open>" : "<details class=\"failure\">");
@@ -48,15 +48,15 @@ static void write_failure(const gallery_t *gallery, const result_t *result, bool
         markup_element(out, "p", "It printed:");
         html_verbatim(out, result->output);
     }
-    if (gallery_sketch(gallery, result)->stopped)
+    if (chart_data_samples(data, result)->stopped)
         text_printf(out, "<button type=\"button\" data-take=\"%td\">Show the heap</button>\n",
-                    result - gallery->evaluation->results);
+                    result - data->evaluation->results);
     text_add(out, "</details>\n");
 }
 
-static void write_failures(const gallery_t *gallery, text_t *out)
+static void write_failures(const chart_data_t *data, text_t *out)
 {
-    const evaluation_t *evaluation = gallery->evaluation;
+    const evaluation_t *evaluation = data->evaluation;
     markup_element(out, "h2 id=\"failures\"", "Failures");
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         size_t failed = evaluation->trace_count - evaluation->summaries[s].passed, shown = 0;
@@ -67,18 +67,18 @@ static void write_failures(const gallery_t *gallery, text_t *out)
         for (size_t t = 0; t < evaluation->trace_count; t++) {
             const result_t *result = evaluation_result(evaluation, s, t);
             if (result->status != STATUS_OK) /* one bug tends to fail every trace */
-                write_failure(gallery, result, shown++ == 0, out);
+                write_failure(data, result, shown++ == 0, out);
         }
     }
 }
 
 /* Takes the chart's bytes out of *room, or says that there are too few. */
-static void write_chart(const gallery_t *gallery, chart_maker_t *make, size_t trace, size_t *room,
+static void write_chart(const chart_data_t *data, chart_maker_t *make, size_t trace, size_t *room,
                         text_t *out)
 {
     chart_t chart;
     text_t svg = {0}, why_not = {0};
-    if (make(gallery, trace, &chart, &why_not)) {
+    if (make(data, trace, &chart, &why_not)) {
         svg_write(&chart, &svg);
         if (svg.length <= *room) {
             text_printf(out, "<div class=\"chart scroll\" tabindex=\"0\">%s</div>\n", svg.bytes);
@@ -99,29 +99,29 @@ static size_t room_after(size_t bytes)
     return PAGE_BYTES - min_u64(bytes, PAGE_BYTES);
 }
 
-static void write_overview(const report_t *report, const gallery_t *gallery, size_t room,
+static void write_overview(const report_t *report, const chart_data_t *data, size_t room,
                            text_t *out)
 {
-    size_t trace = report->evaluation->trace_count == 1 ? 0 : GALLERY_ALL_TRACES;
+    size_t trace = report->evaluation->trace_count == 1 ? 0 : CHART_ALL_TRACES;
     if (!report->settings->check_only && report->evaluation->subject_count > 1)
-        write_chart(gallery, chart_tradeoff, trace, &room, out);
-    write_chart(gallery, chart_breakdown, trace, &room, out);
+        write_chart(data, chart_tradeoff, trace, &room, out);
+    write_chart(data, chart_breakdown, trace, &room, out);
 }
 
 /* Each trace has an equal share of the room that those before it have left. */
-static void write_traces(const gallery_t *whole, text_t *out)
+static void write_traces(const chart_data_t *whole, text_t *out)
 {
-    gallery_t gallery = *whole;
-    const evaluation_t *evaluation = gallery.evaluation;
+    chart_data_t data = *whole;
+    const evaluation_t *evaluation = data.evaluation;
     markup_element(out, "h2 id=\"traces\"", "Over time");
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         size_t room = room_after(out->length) / (evaluation->trace_count - t);
         text_add(out, t == 0 ? "<details open>" : "<details>");
         markup_element(out, "summary", "%s",
-                       gallery_trace_name(evaluation, &evaluation->traces[t]));
-        write_chart(&gallery, chart_utilization, t, &room, out);
-        gallery.heapmap_bytes = min_u64(whole->heapmap_bytes, room);
-        write_chart(&gallery, chart_heapmap, t, &room, out);
+                       chart_data_trace_name(evaluation, &evaluation->traces[t]));
+        write_chart(&data, chart_utilization, t, &room, out);
+        data.heapmap_bytes = min_u64(whole->heapmap_bytes, room);
+        write_chart(&data, chart_heapmap, t, &room, out);
         text_add(out, "</details>\n");
     }
 }
@@ -141,11 +141,11 @@ void comparison_write(const report_t *report, const explorer_t *explorer, text_t
     markup_element(out, "h2 id=\"comparison\"", "Comparison");
     comparison_tables(report, out);
     explorer_write(explorer, &heap);
-    write_overview(report, explorer->gallery, room_after(out->length + heap.length), out);
+    write_overview(report, explorer->data, room_after(out->length + heap.length), out);
     if (!all_ok)
-        write_failures(explorer->gallery, out);
+        write_failures(explorer->data, out);
     text_add(out, text_string(&heap));
-    write_traces(explorer->gallery, out);
+    write_traces(explorer->data, out);
     html_end(out);
     text_free(&heap);
     text_free(&style);

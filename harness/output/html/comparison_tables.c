@@ -99,7 +99,7 @@ static void write_by_trace(const evaluation_t *evaluation, bool timed, text_t *o
     table_column(&table, "requests", true);
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = &evaluation->results[t];
-        table_cell(&table, TONE_PLAIN, "%s", gallery_trace_name(evaluation, result->trace));
+        table_cell(&table, TONE_PLAIN, "%s", chart_data_trace_name(evaluation, result->trace));
         left_out |= add_measure(&table, evaluation, result, WEIGHT_UTILIZATION);
         if (timed)
             left_out |= add_measure(&table, evaluation, result, WEIGHT_THROUGHPUT);
@@ -116,7 +116,7 @@ static void write_matrix(const evaluation_t *evaluation, weight_t measure, text_
     bool left_out = false;
     table_column(&table, "allocator", false);
     for (size_t t = 0; t < evaluation->trace_count; t++)
-        table_column(&table, gallery_trace_name(evaluation, &evaluation->traces[t]), true);
+        table_column(&table, chart_data_trace_name(evaluation, &evaluation->traces[t]), true);
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         table_cell(&table, TONE_PLAIN, "%s", evaluation->subjects[s].name);
         for (size_t t = 0; t < evaluation->trace_count; t++)

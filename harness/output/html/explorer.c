@@ -11,87 +11,87 @@
 #define EXPLORER_BYTES 6500000
 /* A browser redraws this many without a pause. */
 #define MOST_WHOLE_BLOCKS 250000
-/* About what a block takes in a take, and in a script. */
-#define PLACE_BYTES 8
+/* About what a block takes among the addresses, and among the lifetimes. */
+#define ADDRESS_BYTES 8
 #define LIFE_BYTES 16
 
 static size_t result_count(const explorer_t *explorer)
 {
-    const evaluation_t *evaluation = explorer->gallery->evaluation;
+    const evaluation_t *evaluation = explorer->data->evaluation;
     return evaluation->subject_count * evaluation->trace_count;
 }
 
-explorer_t explorer_new(gallery_t *gallery)
+explorer_t explorer_new(chart_data_t *data)
 {
-    explorer_t explorer = {.gallery = gallery};
-    explorer.scripts = memory_new(gallery->evaluation->trace_count, sizeof *explorer.scripts);
-    explorer.takes = memory_new(result_count(&explorer), sizeof(take_t));
+    explorer_t explorer = {.data = data};
+    explorer.lifetimes = memory_new(data->evaluation->trace_count, sizeof *explorer.lifetimes);
+    explorer.addresses = memory_new(result_count(&explorer), sizeof(addresses_t));
     return explorer;
 }
 
 void explorer_free(explorer_t *explorer)
 {
-    for (cut_t cut = 0; cut < CUTS; cut++) {
-        for (size_t t = 0; t < explorer->gallery->evaluation->trace_count; t++)
-            reel_free_script(&explorer->scripts[t][cut]);
+    for (extent_t extent = 0; extent < EXTENTS; extent++) {
+        for (size_t t = 0; t < explorer->data->evaluation->trace_count; t++)
+            lifetimes_free(&explorer->lifetimes[t][extent]);
         for (size_t i = 0; i < result_count(explorer); i++)
-            text_free(&explorer->takes[i].members[cut]);
+            text_free(&explorer->addresses[i].members[extent]);
     }
     for (size_t i = 0; i < result_count(explorer); i++)
-        reel_free_script(&explorer->takes[i].own);
-    free(explorer->scripts);
-    free(explorer->takes);
+        lifetimes_free(&explorer->addresses[i].own);
+    free(explorer->lifetimes);
+    free(explorer->addresses);
 }
 
 void explorer_observe(const result_t *result, const replay_t *replay, void *context)
 {
     explorer_t *explorer = context;
-    const evaluation_t *evaluation = explorer->gallery->evaluation;
-    gallery_observe(result, replay, explorer->gallery);
-    const sketch_t *sketch = gallery_sketch(explorer->gallery, result);
-    if (!sketch->exists)
+    const evaluation_t *evaluation = explorer->data->evaluation;
+    chart_data_observe(result, replay, explorer->data);
+    const heap_samples_t *sampled = chart_data_samples(explorer->data, result);
+    if (!sampled->exists)
         return;
     const trace_t *trace = result->trace;
-    take_t *take = &explorer->takes[result - evaluation->results];
-    script_t *scripts = explorer->scripts[trace - evaluation->traces];
+    addresses_t *addresses = &explorer->addresses[result - evaluation->results];
+    lifetimes_t *lifetimes = explorer->lifetimes[trace - evaluation->traces];
 
-    /* Half of a take's share is for its blocks, and half for its slices. */
+    /* Half of a replay's share is for its blocks, and half for its slices. */
     size_t half = EXPLORER_BYTES / result_count(explorer) / 2;
-    size_t sharers = sketch->stopped ? 1 : evaluation->subject_count;
-    script_t *brief = sketch->stopped ? &take->own : &scripts[CUT_BRIEF];
+    size_t sharers = sampled->stopped ? 1 : evaluation->subject_count;
+    lifetimes_t *brief = sampled->stopped ? &addresses->own : &lifetimes[EXTENT_BRIEF];
     if (brief->window_count == 0)
-        *brief = reel_brief_script(replay, half / (PLACE_BYTES + LIFE_BYTES / sharers));
-    reel_write_places(replay, brief, &take->members[CUT_BRIEF]);
-    reel_write_slices(trace, sketch, half, &take->members[CUT_BRIEF]);
-    reel_write_fault(replay, &take->members[CUT_BRIEF]);
+        *brief = lifetimes_brief(replay, half / (ADDRESS_BYTES + LIFE_BYTES / sharers));
+    explorer_data_addresses(replay, brief, &addresses->members[EXTENT_BRIEF]);
+    explorer_data_slices(trace, sampled, half, &addresses->members[EXTENT_BRIEF]);
+    explorer_data_fault(replay, &addresses->members[EXTENT_BRIEF]);
 
     if (trace->ids.count > min_u64(MOST_WHOLE_BLOCKS, EXPLORER_BYTES / evaluation->subject_count) ||
         trace->requests.count > 4 * MOST_WHOLE_BLOCKS)
         return;
-    if (scripts[CUT_WHOLE].window_count == 0)
-        scripts[CUT_WHOLE] = reel_whole_script(trace);
-    reel_write_places(replay, &scripts[CUT_WHOLE], &take->members[CUT_WHOLE]);
-    reel_write_fault(replay, &take->members[CUT_WHOLE]);
+    if (lifetimes[EXTENT_WHOLE].window_count == 0)
+        lifetimes[EXTENT_WHOLE] = lifetimes_whole(trace);
+    explorer_data_addresses(replay, &lifetimes[EXTENT_WHOLE], &addresses->members[EXTENT_WHOLE]);
+    explorer_data_fault(replay, &addresses->members[EXTENT_WHOLE]);
 }
 
-static int64_t bytes_of(const explorer_t *explorer, size_t trace, cut_t cut)
+static int64_t bytes_of(const explorer_t *explorer, size_t trace, extent_t extent)
 {
-    size_t bytes = explorer->scripts[trace][cut].json.length;
-    for (size_t i = trace; i < result_count(explorer);
-         i += explorer->gallery->evaluation->trace_count)
-        bytes += explorer->takes[i].members[cut].length +
-                 (cut == CUT_BRIEF ? explorer->takes[i].own.json.length : 0);
+    size_t bytes = explorer->lifetimes[trace][extent].json.length;
+    for (size_t i = trace; i < result_count(explorer); i += explorer->data->evaluation->trace_count)
+        bytes += explorer->addresses[i].members[extent].length +
+                 (extent == EXTENT_BRIEF ? explorer->addresses[i].own.json.length : 0);
     return (int64_t)bytes;
 }
 
 /* By trace. The cheapest go whole first. */
-static cut_t *choose_cuts(const explorer_t *explorer)
+static extent_t *choose_extents(const explorer_t *explorer)
 {
-    size_t count = explorer->gallery->evaluation->trace_count;
-    cut_t *cuts = memory_new(count, sizeof *cuts);
+    size_t count = explorer->data->evaluation->trace_count;
+    extent_t *extents = memory_new(count, sizeof *extents);
     int64_t *extra = memory_new(count, sizeof *extra), room = EXPLORER_BYTES;
     for (size_t t = 0; t < count; t++) {
-        int64_t brief = bytes_of(explorer, t, CUT_BRIEF), whole = bytes_of(explorer, t, CUT_WHOLE);
+        int64_t brief = bytes_of(explorer, t, EXTENT_BRIEF),
+                whole = bytes_of(explorer, t, EXTENT_WHOLE);
         extra[t] = whole > 0 ? whole - brief : INT64_MAX;
         room -= brief;
     }
@@ -101,41 +101,41 @@ static cut_t *choose_cuts(const explorer_t *explorer)
             best = extra[t] < extra[best] ? t : best;
         if (extra[best] > room && extra[best] > 0)
             break;
-        cuts[best] = CUT_WHOLE;
+        extents[best] = EXTENT_WHOLE;
         room -= extra[best];
         extra[best] = INT64_MAX;
     }
     free(extra);
-    return cuts;
+    return extents;
 }
 
-static void write_take(const explorer_t *explorer, size_t index, cut_t cut, text_t *out)
+static void write_addresses(const explorer_t *explorer, size_t index, extent_t extent, text_t *out)
 {
-    const result_t *result = &explorer->gallery->evaluation->results[index];
-    const sketch_t *sketch = &explorer->gallery->sketches[index];
-    const take_t *take = &explorer->takes[index];
-    if (!sketch->exists) {
+    const result_t *result = &explorer->data->evaluation->results[index];
+    const heap_samples_t *sampled = &explorer->data->sampled[index];
+    const addresses_t *addresses = &explorer->addresses[index];
+    if (!sampled->exists) {
         text_add(out, "{\"absent\":");
-        escape_json(out, gallery_no_heap(result));
+        escape_json(out, chart_data_no_heap(result));
         text_add(out, "}");
         return;
     }
-    text_printf(out, "{%s", text_string(&take->members[cut]));
-    if (cut == CUT_BRIEF && take->own.window_count > 0)
-        text_printf(out, "\"script\":%s,", text_string(&take->own.json));
+    text_printf(out, "{%s", text_string(&addresses->members[extent]));
+    if (extent == EXTENT_BRIEF && addresses->own.window_count > 0)
+        text_printf(out, "\"script\":%s,", text_string(&addresses->own.json));
     if (result->status != STATUS_OK) {
         text_printf(out, "\"failedLine\":%" PRIu64 ",\"failure\":", result->error.line);
         escape_json(out, result->error.message);
         text_add(out, ",");
     }
-    text_printf(out, "\"done\":%" PRIu64 ",\"heap\":%" PRIu64 "}", sketch->last.done,
-                sketch->last.heap);
+    text_printf(out, "\"done\":%" PRIu64 ",\"heap\":%" PRIu64 "}", sampled->last.done,
+                sampled->last.heap);
 }
 
 static void write_data(const explorer_t *explorer, text_t *out)
 {
-    const evaluation_t *evaluation = explorer->gallery->evaluation;
-    cut_t *cuts = choose_cuts(explorer);
+    const evaluation_t *evaluation = explorer->data->evaluation;
+    extent_t *extents = choose_extents(explorer);
     text_add(out, "{\"allocators\":[");
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         text_add(out, s ? "," : "");
@@ -144,22 +144,22 @@ static void write_data(const explorer_t *explorer, text_t *out)
     text_add(out, "],\n\"traces\":[");
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const trace_t *trace = &evaluation->traces[t];
-        const text_t *script = &explorer->scripts[t][cuts[t]].json;
+        const text_t *lifetimes = &explorer->lifetimes[t][extents[t]].json;
         text_add(out, t ? ",\n{\"name\":" : "{\"name\":");
-        escape_json(out, gallery_trace_name(evaluation, trace));
+        escape_json(out, chart_data_trace_name(evaluation, trace));
         text_printf(out, ",\"requests\":%zu,\"peak\":%" PRIu64 ",\"script\":%s}",
                     trace->requests.count, trace->peak_request + 1,
-                    script->length ? text_string(script) : "null");
+                    lifetimes->length ? text_string(lifetimes) : "null");
     }
     text_add(out, "],\n\"takes\":[");
     for (size_t s = 0, i = 0; s < evaluation->subject_count; s++) {
         for (size_t t = 0; t < evaluation->trace_count; t++, i++) {
             text_add(out, i ? ",\n" : "");
-            write_take(explorer, i, cuts[t], out);
+            write_addresses(explorer, i, extents[t], out);
         }
     }
     text_add(out, "]}");
-    free(cuts);
+    free(extents);
 }
 
 void explorer_write(const explorer_t *explorer, text_t *out)

@@ -6,23 +6,23 @@
 #include "harness/output/chart/chart_data.h"
 #include "harness/output/html/explorer_data.h"
 
-typedef enum { CUT_BRIEF, CUT_WHOLE, CUTS } cut_t;
+typedef enum { EXTENT_BRIEF, EXTENT_WHOLE, EXTENTS } extent_t;
 
 typedef struct {
-    text_t members[CUTS];
-    script_t own; /* the brief script of a replay that failed */
-} take_t;
+    text_t members[EXTENTS];
+    lifetimes_t own; /* the brief lifetimes of a replay that failed */
+} addresses_t;
 
 typedef struct {
-    gallery_t *gallery;
-    script_t (*scripts)[CUTS]; /* by trace */
-    take_t *takes;             /* by result */
+    chart_data_t *data;
+    lifetimes_t (*lifetimes)[EXTENTS]; /* by trace */
+    addresses_t *addresses;            /* by result */
 } explorer_t;
 
-explorer_t explorer_new(gallery_t *gallery);
+explorer_t explorer_new(chart_data_t *data);
 void explorer_free(explorer_t *explorer);
 
-/* For observer_t.checked, with the explorer as the context. It fills in the gallery too. */
+/* For observer_t.checked, with the explorer as the context. It fills in the chart data too. */
 void explorer_observe(const result_t *result, const replay_t *replay, void *context);
 
 /* The controls, the data and the scripts. A button of the page with data-take="N" opens the failure

@@ -46,13 +46,14 @@ static void write_blocks(const trace_t *trace, const lives_t *lives, text_t *out
     text_add(out, "\"");
 }
 
-static void finish_script(script_t *script, const trace_t *trace, bool changes_only)
+static void finish_lifetimes(lifetimes_t *lifetimes, const trace_t *trace, bool changes_only)
 {
-    text_t *out = &script->json;
-    script->lives = timeline_lives(trace, script->windows, script->window_count, changes_only);
+    text_t *out = &lifetimes->json;
+    lifetimes->lives =
+        timeline_lives(trace, lifetimes->windows, lifetimes->window_count, changes_only);
     text_printf(out, "{\"changesOnly\":%s,\"windows\":[", changes_only ? "true" : "false");
-    for (size_t i = 0; i < script->window_count; i++) {
-        const window_t *window = &script->windows[i];
+    for (size_t i = 0; i < lifetimes->window_count; i++) {
+        const window_t *window = &lifetimes->windows[i];
         text_printf(
             out, "%s{\"from\":%" PRIu64 ",\"to\":%" PRIu64 ",\"payload\":%" PRIu64 ",\"lines\":\"",
             i ? "," : "", window->from, window->to, window->payload);
@@ -60,18 +61,18 @@ static void finish_script(script_t *script, const trace_t *trace, bool changes_o
         text_add(out, "\"}");
     }
     text_add(out, "],");
-    write_blocks(trace, &script->lives, out);
+    write_blocks(trace, &lifetimes->lives, out);
     text_add(out, "}");
 }
 
-script_t reel_whole_script(const trace_t *trace)
+lifetimes_t lifetimes_whole(const trace_t *trace)
 {
-    script_t script = {{{.to = trace->requests.count}}, .window_count = 1};
-    finish_script(&script, trace, false);
-    return script;
+    lifetimes_t lifetimes = {{{.to = trace->requests.count}}, .window_count = 1};
+    finish_lifetimes(&lifetimes, trace, false);
+    return lifetimes;
 }
 
-script_t reel_brief_script(const replay_t *replay, size_t blocks)
+lifetimes_t lifetimes_brief(const replay_t *replay, size_t blocks)
 {
     const trace_t *trace = replay->trace;
     bool failed = replay->fault.kind != FAULT_NONE;
@@ -83,24 +84,26 @@ script_t reel_brief_script(const replay_t *replay, size_t blocks)
     uint64_t peak = trace->peak_request + 1;
     window_t around = {peak - min_u64(peak, length / 2), .to = min_u64(peak + length / 2, end)};
     window_t before = {end - min_u64(end, length), .to = end};
-    script_t script = {{around, before}, .window_count = failed ? 2 : 1};
+    lifetimes_t lifetimes = {{around, before}, .window_count = failed ? 2 : 1};
     if (failed && around.to + 1 >= before.from)
-        script = (script_t){{{min_u64(around.from, before.from), .to = end}}, .window_count = 1};
-    finish_script(&script, trace, changes_only);
-    return script;
+        lifetimes =
+            (lifetimes_t){{{min_u64(around.from, before.from), .to = end}}, .window_count = 1};
+    finish_lifetimes(&lifetimes, trace, changes_only);
+    return lifetimes;
 }
 
-void reel_free_script(script_t *script)
+void lifetimes_free(lifetimes_t *lifetimes)
 {
-    free(script->lives.items);
-    text_free(&script->json);
+    free(lifetimes->lives.items);
+    text_free(&lifetimes->json);
 }
 
 /* Pairs of a moment and the heap's size, at the start of each window and as it grows there. */
-static void write_growth(const replay_t *replay, const script_t *script, text_t *out)
+static void write_growth(const replay_t *replay, const lifetimes_t *lifetimes, text_t *out)
 {
     uint64_t last = 0, size = 0;
-    for (const window_t *w = script->windows; w < script->windows + script->window_count; w++) {
+    for (const window_t *w = lifetimes->windows; w < lifetimes->windows + lifetimes->window_count;
+         w++) {
         uint64_t placed = w->placed;
         for (uint64_t done = w->from; done <= min_u64(w->to, replay->requests_done); done++) {
             placed += done > w->from && request_places(&replay->trace->requests.items[done - 1]);
@@ -115,25 +118,25 @@ static void write_growth(const replay_t *replay, const script_t *script, text_t 
     }
 }
 
-void reel_write_places(const replay_t *replay, const script_t *script, text_t *out)
+void explorer_data_addresses(const replay_t *replay, const lifetimes_t *lifetimes, text_t *out)
 {
     /* Each is a step from the end of the one before, in units of the alignment. */
     uint64_t unit = replay->job.alignment, end = 0;
     text_printf(out, "\"unit\":%" PRIu64 ",\"offsets\":\"", unit);
-    for (size_t i = 0; i < script->lives.count; i++) {
-        const life_t *life = &script->lives.items[i];
+    for (size_t i = 0; i < lifetimes->lives.count; i++) {
+        const life_t *life = &lifetimes->lives.items[i];
         if (life->birth > replay->requests_done)
             break;
-        uint64_t start = sketch_offset(replay, life->placement) / unit;
+        uint64_t start = heap_samples_offset(replay, life->placement) / unit;
         packed_add_step(out, end, start);
         end = start + align_up(life->size, unit) / unit;
     }
     text_add(out, "\",\"growth\":\"");
-    write_growth(replay, script, out);
+    write_growth(replay, lifetimes, out);
     text_add(out, "\",");
 }
 
-static void write_slice(const trace_t *trace, const sketch_t *sketch, const slice_t *slice,
+static void write_slice(const trace_t *trace, const heap_samples_t *sampled, const slice_t *slice,
                         text_t *out)
 {
     const sample_t *at = &slice->sample;
@@ -141,31 +144,32 @@ static void write_slice(const trace_t *trace, const sketch_t *sketch, const slic
                 "{\"done\":%" PRIu64 ",\"line\":%" PRIu64 ",\"payload\":%" PRIu64
                 ",\"heap\":%" PRIu64 ",\"bins\":\"",
                 at->done, trace_line(trace, at->done - 1), at->payload, at->heap);
-    for (size_t i = 0; i < sketch->bin_count; i++)
-        packed_add(out, (slice->bins[i] * (PACKED_BASE - 1U) + SKETCH_FULL / 2) / SKETCH_FULL);
+    for (size_t i = 0; i < sampled->bin_count; i++)
+        packed_add(out, (slice->bins[i] * (PACKED_BASE - 1U) + BIN_FULL / 2) / BIN_FULL);
     text_add(out, "\"}");
 }
 
-void reel_write_slices(const trace_t *trace, const sketch_t *sketch, size_t bytes, text_t *out)
+void explorer_data_slices(const trace_t *trace, const heap_samples_t *sampled, size_t bytes,
+                          text_t *out)
 {
     enum { SLICE_OVERHEAD = 80 };
-    size_t all = sketch->slices.count;
-    size_t count = min_u64(max_u64(bytes / (sketch->bin_count + SLICE_OVERHEAD), 1), all);
-    text_printf(out, "\"binBytes\":%" PRIu64 ",\"slices\":[", (uint64_t)1 << sketch->bin_log2);
+    size_t all = sampled->slices.count;
+    size_t count = min_u64(max_u64(bytes / (sampled->bin_count + SLICE_OVERHEAD), 1), all);
+    text_printf(out, "\"binBytes\":%" PRIu64 ",\"slices\":[", (uint64_t)1 << sampled->bin_log2);
     const slice_t *slice = NULL;
     for (size_t i = 0; i < count; i++) {
         text_add(out, i ? "," : "");
-        slice = sketch_fullest(sketch, i, count);
-        write_slice(trace, sketch, slice, out);
+        slice = heap_samples_fullest(sampled, i, count);
+        write_slice(trace, sampled, slice, out);
     }
-    if (slice && slice != &sketch->slices.items[all - 1]) {
+    if (slice && slice != &sampled->slices.items[all - 1]) {
         text_add(out, ",");
-        write_slice(trace, sketch, &sketch->slices.items[all - 1], out);
+        write_slice(trace, sampled, &sampled->slices.items[all - 1], out);
     }
     text_add(out, "],");
 }
 
-void reel_write_fault(const replay_t *replay, text_t *out)
+void explorer_data_fault(const replay_t *replay, text_t *out)
 {
     const span_t *block = &replay->fault.block;
     uint64_t offset = block->address - replay->heap_base;

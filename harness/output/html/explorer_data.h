@@ -1,5 +1,6 @@
-/* A replay as the heap explorer plays it, in JSON. The part that is the same for every allocator is
- * the script: which blocks live when. A take adds where one allocator put them. */
+/* A replay as JSON for the heap explorer. The lifetimes say which blocks are live when, and are the
+ * same for every allocator; the addresses say where one allocator put them. The JSON and the
+ * JavaScript call these two "script" and "take". */
 #ifndef MDRIVER_EXPLORER_DATA_H
 #define MDRIVER_EXPLORER_DATA_H
 
@@ -7,24 +8,25 @@
 
 typedef struct {
     window_t windows[2]; /* the stretches that can be stepped through one request at a time */
-    size_t window_count; /* 0 until the script is made */
+    size_t window_count; /* 0 until the lifetimes are found */
     lives_t lives;
     text_t json;
-} script_t;
+} lifetimes_t;
 
 /* Every request. */
-script_t reel_whole_script(const trace_t *trace);
+lifetimes_t lifetimes_whole(const trace_t *trace);
 
 /* The requests around the peak, and before the failure if there was one: about `blocks` blocks. */
-script_t reel_brief_script(const replay_t *replay, size_t blocks);
+lifetimes_t lifetimes_brief(const replay_t *replay, size_t blocks);
 
-void reel_free_script(script_t *script);
+void lifetimes_free(lifetimes_t *lifetimes);
 
-/* These append members of a take's object, each followed by a comma. */
-void reel_write_places(const replay_t *replay, const script_t *script, text_t *out);
+/* These append members of a replay's object, each followed by a comma. */
+void explorer_data_addresses(const replay_t *replay, const lifetimes_t *lifetimes, text_t *out);
 /* Shaded views from all through the trace, in about `bytes` bytes. */
-void reel_write_slices(const trace_t *trace, const sketch_t *sketch, size_t bytes, text_t *out);
+void explorer_data_slices(const trace_t *trace, const heap_samples_t *sampled, size_t bytes,
+                          text_t *out);
 /* Where a replay that failed stopped, and the block at fault. */
-void reel_write_fault(const replay_t *replay, text_t *out);
+void explorer_data_fault(const replay_t *replay, text_t *out);
 
 #endif

@@ -12,7 +12,7 @@ uint64_t counted_mdriver_tally[2]; /* the count, and a place to save a register 
 /* Returns the size as the caller meant it. */
 static size_t charge(size_t size)
 {
-    size = hosted.job && hosted.job->entry.bits == 32 ? (uint32_t)size : size;
+    size = submission_runner.job && submission_runner.job->entry.bits == 32 ? (uint32_t)size : size;
     counted_mdriver_tally[0] += CALL_COST + size / BYTES_PER_INSTRUCTION;
     return size;
 }
@@ -92,5 +92,5 @@ SHIM(clock_t counted_clock(void))
 /* Stands in for every function that has no charge. */
 SHIM(void counted_unknown(void))
 {
-    hosted_fail(FAULT_UNCOUNTED, "");
+    submission_fail(FAULT_UNCOUNTED, "");
 }

@@ -12,9 +12,9 @@
 #define LOW_STACK ((uintptr_t)0x4e000000)
 #define LOW_STACK_SIZE (8 * MIB)
 
-runner_t hosted;
+runner_t submission_runner;
 static job_t job;
-static allocator_t submission;
+static allocator_t allocator;
 
 #define ENTRY(type, name) ((type)(uintptr_t)job.entry.name)
 
@@ -47,7 +47,8 @@ static void restore_globals(void)
         if (saved[i])
             memcpy(bytes, saved[i], global->size);
         else
-            saved[i] = memcpy(runner_table(&hosted, global->size, 1), bytes, global->size);
+            saved[i] =
+                memcpy(runner_table(&submission_runner, global->size, 1), bytes, global->size);
     }
 }
 
@@ -59,7 +60,7 @@ static void lay_word_before_heap(void)
     char *heap = mem_heap_lo(), *page = heap - mem_pagesize();
     uint64_t word = align_up(job.heap_limit + 1, mem_pagesize()) | IS_MAPPED;
     if (mprotect(page, mem_pagesize(), PROT_READ | PROT_WRITE) != 0)
-        runner_give_up(&hosted, "open the page before the heap");
+        runner_give_up(&submission_runner, "open the page before the heap");
     memcpy(heap - job.entry.bits / 8, &word, job.entry.bits / 8);
     mprotect(page, mem_pagesize(), PROT_READ);
 }
@@ -104,27 +105,27 @@ static void unwind(uint64_t *frames)
     _Unwind_Backtrace(add_frame, &(unwinding_t){frames, frames[0], 0});
 }
 
-__attribute__((noinline)) void hosted_fail(fault_kind_t kind, const char *symbol)
+__attribute__((noinline)) void submission_fail(fault_kind_t kind, const char *symbol)
 {
-    snprintf(hosted.fault.note, sizeof hosted.fault.note, "%s", symbol);
-    hosted.unwind_from = (uintptr_t)__builtin_return_address(0);
-    runner_fail(&hosted, kind);
+    snprintf(submission_runner.fault.note, sizeof submission_runner.fault.note, "%s", symbol);
+    submission_runner.unwind_from = (uintptr_t)__builtin_return_address(0);
+    runner_fail(&submission_runner, kind);
 }
 
 /* A program that is made of a built-in's source has each of that file's allocators. */
 static const allocator_t *registered[16];
 static size_t registered_count;
 
-SHIM(void shim_allocator_register_source(const allocator_t *allocator, const char *source))
+SHIM(void shim_allocator_register_source(const allocator_t *builtin, const char *source))
 {
     (void)source;
     if (registered_count < COUNT_OF(registered))
-        registered[registered_count++] = allocator;
+        registered[registered_count++] = builtin;
 }
 
 static void run(void)
 {
-    runner_main(&hosted);
+    runner_main(&submission_runner);
 }
 
 static void run_on_low_stack(void)
@@ -132,17 +133,18 @@ static void run_on_low_stack(void)
     char *stack = mmap((void *)LOW_STACK, LOW_STACK_SIZE, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if ((uintptr_t)stack != LOW_STACK)
-        runner_give_up(&hosted, "place a stack below 4 GiB");
+        runner_give_up(&submission_runner, "place a stack below 4 GiB");
     platform_switch_stack(run, stack + LOW_STACK_SIZE);
 }
 
-int main(int count, char **words)
+int main(int count, char **argv)
 {
     if (count != 3)
         return EXIT_BAD_INPUT;
-    hosted = (runner_t){.allocator = &submission, .unwind = unwind, .cost = counted_mdriver_tally};
-    runner_inherit(&hosted, &job, words[1], words[2]);
-    submission = (allocator_t){
+    submission_runner =
+        (runner_t){.allocator = &allocator, .unwind = unwind, .cost = counted_mdriver_tally};
+    runner_inherit(&submission_runner, &job, argv[1], argv[2]);
+    allocator = (allocator_t){
         .init = call_init,
         .malloc = ENTRY(void *(*)(size_t), malloc),
         .free = ENTRY(void (*)(void *), free),
@@ -152,6 +154,6 @@ int main(int count, char **words)
     };
     for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
         if (strcmp(registered[i]->name, job.entry.builtin) == 0)
-            hosted.allocator = registered[i];
+            submission_runner.allocator = registered[i];
     (job.entry.bits == 32 ? run_on_low_stack : run)();
 }

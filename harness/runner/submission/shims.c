@@ -10,7 +10,7 @@
 /* Only the low half of the register holds anything when the course declares an int. */
 SHIM(void *shim_mem_sbrk(intptr_t increment))
 {
-    sbrk_argument_t type = hosted.job->entry.sbrk_argument;
+    sbrk_argument_t type = submission_runner.job->entry.sbrk_argument;
     return mem_sbrk(type == SBRK_INT        ? (int)increment
                     : type == SBRK_UNSIGNED ? (intptr_t)(unsigned)increment
                                             : increment);
@@ -20,8 +20,8 @@ SHIM(void *shim_mem_sbrk(intptr_t increment))
 #define EMPTIES_HEAP(name)                                                                         \
     SHIM(void shim_##name(void))                                                                   \
     {                                                                                              \
-        if (hosted.channel->phase > PHASE_INIT && mem_heapsize() > 0)                              \
-            hosted_fail(FAULT_HEAP_RESET, #name);                                                  \
+        if (submission_runner.channel->phase > PHASE_INIT && mem_heapsize() > 0)                   \
+            submission_fail(FAULT_HEAP_RESET, #name);                                              \
         name();                                                                                    \
     }
 
@@ -43,8 +43,9 @@ SAME_AS(size_t, mm_heapsize, (void), mem_heapsize())
 SAME_AS(size_t, mm_pagesize, (void), mem_pagesize())
 SAME_AS(void *, mm_memcpy, (void *to, const void *from, size_t size), mem_memcpy(to, from, size))
 SAME_AS(void *, mm_memset, (void *to, int byte, size_t size), mem_memset(to, byte, size))
-SAME_AS(size_t, align, (size_t size), align_up(size, hosted.job->alignment))
-SAME_AS(bool, is_aligned, (const char *address), (uintptr_t)address % hosted.job->alignment == 0)
+SAME_AS(size_t, align, (size_t size), align_up(size, submission_runner.job->alignment))
+SAME_AS(bool, is_aligned, (const char *address),
+        (uintptr_t)address % submission_runner.job->alignment == 0)
 
 /* The course drivers' -v level, which some submissions reach for. */
 extern int shim_verbose;
@@ -61,15 +62,15 @@ SHIM(void shim_hprobe(const uint8_t *base, int offset, size_t count))
 
 SHIM(void shim_mdriver_breakpoint(void))
 {
-    if (hosted.job->probe.debugging)
+    if (submission_runner.job->probe.debugging)
         raise(SIGTRAP);
 }
 
 #define ENDS_PROCESS(name)                                                                         \
     SHIM(void shim_##name(int status))                                                             \
     {                                                                                              \
-        hosted.fault.number = status;                                                              \
-        hosted_fail(FAULT_EXIT, #name);                                                            \
+        submission_runner.fault.number = status;                                                   \
+        submission_fail(FAULT_EXIT, #name);                                                        \
     }
 
 ENDS_PROCESS(exit)
@@ -81,8 +82,9 @@ ENDS_PROCESS(quick_exit)
  * heap checker may keep notes in libc's heap, if its pointers are wide enough. */
 static void allow_in_checker(const char *symbol)
 {
-    if (hosted.channel->phase != PHASE_CHECKER || hosted.job->entry.bits == 32)
-        hosted_fail(FAULT_FORBIDDEN_CALL, symbol);
+    if (submission_runner.channel->phase != PHASE_CHECKER ||
+        submission_runner.job->entry.bits == 32)
+        submission_fail(FAULT_FORBIDDEN_CALL, symbol);
 }
 
 SAME_AS(void *, malloc, (size_t size), (allow_in_checker("malloc"), malloc(size)))
@@ -101,7 +103,7 @@ SHIM(void shim_free(void *payload))
 #define FORBIDDEN(name)                                                                            \
     SHIM(void shim_##name(void))                                                                   \
     {                                                                                              \
-        hosted_fail(FAULT_FORBIDDEN_CALL, #name);                                                  \
+        submission_fail(FAULT_FORBIDDEN_CALL, #name);                                              \
     }
 
 FORBIDDEN(aligned_alloc)

@@ -14,10 +14,10 @@
     declaration;                                                                                   \
     declaration
 
-extern runner_t hosted;
+extern runner_t submission_runner;
 extern uint64_t counted_mdriver_tally[2];
 
 /* Ends the replay with a fault in the call that the submission is making to `symbol`. */
-_Noreturn void hosted_fail(fault_kind_t kind, const char *symbol);
+_Noreturn void submission_fail(fault_kind_t kind, const char *symbol);
 
 #endif

@@ -36,7 +36,7 @@ static const char lenient_flags[] = "-fgnu89-inline -include stddef.h -include s
 tool_t attempt_command(const attempt_t *attempt)
 {
     tool_t tool = {.temporary = scratch_folder()};
-    conf_split(&tool.words, attempt->compiler);
+    conf_split(&tool.argv, attempt->compiler);
     return tool;
 }
 
@@ -162,9 +162,9 @@ static bool assemble(attempt_t *attempt, const char *name, const char *object)
     if (attempt->counting && !add_counting(attempt, name))
         return false;
     tool_t tool = attempt_command(attempt);
-    conf_split(&tool.words, "-c -o");
-    strings_add(&tool.words, object);
-    strings_add(&tool.words, scratch_path(name));
+    conf_split(&tool.argv, "-c -o");
+    strings_add(&tool.argv, object);
+    strings_add(&tool.argv, scratch_path(name));
     return attempt_run(attempt, &tool);
 }
 
@@ -173,7 +173,7 @@ bool attempt_compile(attempt_t *attempt, const char *name)
     const char *object = scratch_path(units_label("source.%zu.o", attempt->objects.count).text);
     bool by_assembly = attempt->bits == 32 || attempt->counting;
     tool_t tool = attempt_command(attempt);
-    strings_t *words = &tool.words;
+    strings_t *words = &tool.argv;
     conf_split(words, common_flags);
     conf_split(words, wants_warnings(attempt) ? "" : quiet_flags);
     conf_split(words, attempt->lenient ? lenient_flags : "");

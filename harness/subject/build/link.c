@@ -156,11 +156,11 @@ program_t *link_program(attempt_t *attempt)
         return NULL;
     const char *path = scratch_path("program");
     tool_t tool = attempt_command(attempt);
-    strings_add_all(&tool.words, &attempt->objects);
-    strings_add(&tool.words, scratch_path("runner.o"));
-    strings_add_all(&tool.words, &attempt->settings->cflags);
-    conf_split(&tool.words, "-no-pie -static-libgcc -Wl,-z,now -lm -pthread -o");
-    strings_add(&tool.words, path);
+    strings_add_all(&tool.argv, &attempt->objects);
+    strings_add(&tool.argv, scratch_path("runner.o"));
+    strings_add_all(&tool.argv, &attempt->settings->cflags);
+    conf_split(&tool.argv, "-no-pie -static-libgcc -Wl,-z,now -lm -pthread -o");
+    strings_add(&tool.argv, path);
     if (!attempt_run(attempt, &tool)) {
         text_replace(&attempt->complaint, SUBMISSION_PREFIX, "");
         return NULL;

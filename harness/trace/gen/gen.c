@@ -61,38 +61,38 @@ uint64_t gen_size(const gen_t *gen, uint64_t id)
     return gen->builder.sizes.items[idmap_get(&gen->builder.slots, id)];
 }
 
-static uint64_t take(pool_t *pool, size_t index)
+static uint64_t take(id_set_t *ids, size_t index)
 {
-    uint64_t id = pool->items[index];
-    pool->items[index] = pool->items[--pool->count];
+    uint64_t id = ids->items[index];
+    ids->items[index] = ids->items[--ids->count];
     return id;
 }
 
-uint64_t pool_take_any(pool_t *pool, gen_t *gen)
+uint64_t id_set_take_any(id_set_t *ids, gen_t *gen)
 {
-    return take(pool, rng_below(&gen->rng, pool->count));
+    return take(ids, rng_below(&gen->rng, ids->count));
 }
 
-uint64_t pool_take_young(pool_t *pool, gen_t *gen)
+uint64_t id_set_take_young(id_set_t *ids, gen_t *gen)
 {
-    return take(pool, pool->count - rng_heavy_tail(&gen->rng, 1, pool->count, 80));
+    return take(ids, ids->count - rng_heavy_tail(&gen->rng, 1, ids->count, 80));
 }
 
-bool pool_wants_more(const pool_t *pool, gen_t *gen, uint64_t target)
+bool id_set_wants_more(const id_set_t *ids, gen_t *gen, uint64_t target)
 {
-    return rng_below(&gen->rng, 2 * max_u64(target, 1)) >= pool->count;
+    return rng_below(&gen->rng, 2 * max_u64(target, 1)) >= ids->count;
 }
 
 static void wind_down(gen_t *gen)
 {
-    pool_t live = {0};
+    id_set_t live = {0};
     for (uint64_t id = 0; id < gen->next_id; id++)
         if (idmap_get(&gen->builder.slots, id) != SLOT_NULL)
             LIST_PUSH(live, id);
     if (room(gen) == 1 && live.count > 0)
         gen_realloc(gen, live.items[0], gen_size(gen, live.items[0]));
     while (live.count > 0)
-        gen_free(gen, pool_take_any(&live, gen));
+        gen_free(gen, id_set_take_any(&live, gen));
     if (room(gen) == 1)
         emit(gen, (statement_t){.letter = 'a', .id = gen->next_id, .size = 16});
     free(live.items);

@@ -45,14 +45,14 @@ uint64_t gen_create(gen_t *gen, statement_t statement);
 void gen_use(gen_t *gen, statement_t statement);
 
 /* Live ids, roughly oldest first. */
-typedef LIST_OF(uint64_t) pool_t;
+typedef LIST_OF(uint64_t) id_set_t;
 
-/* Each takes an id out of a pool that is not empty. Taking the young makes lifetimes
+/* Each takes an id out of a set that is not empty. Taking the young makes lifetimes
  * heavy-tailed, as in real programs: most blocks die at once, and a few live very long. */
-uint64_t pool_take_any(pool_t *pool, gen_t *gen);
-uint64_t pool_take_young(pool_t *pool, gen_t *gen);
+uint64_t id_set_take_any(id_set_t *ids, gen_t *gen);
+uint64_t id_set_take_young(id_set_t *ids, gen_t *gen);
 
-/* Whether to allocate next rather than free, so that the pool wanders around `target` ids. */
-bool pool_wants_more(const pool_t *pool, gen_t *gen, uint64_t target);
+/* Whether to allocate next rather than free, so that the set wanders around `target` ids. */
+bool id_set_wants_more(const id_set_t *ids, gen_t *gen, uint64_t target);
 
 #endif

@@ -22,23 +22,23 @@ static uint64_t word_size(gen_t *gen)
     return rng_heavy_tail(&gen->rng, 4, 512, 50);
 }
 
-static void free_all(gen_t *gen, pool_t *pool)
+static void free_all(gen_t *gen, id_set_t *ids)
 {
-    for (size_t i = 0; i < pool->count; i++)
-        gen_free(gen, pool->items[i]);
-    pool->count = 0;
+    for (size_t i = 0; i < ids->count; i++)
+        gen_free(gen, ids->items[i]);
+    ids->count = 0;
 }
 
 static void churn(gen_t *gen, uint64_t (*size)(gen_t *))
 {
-    pool_t pool = {0};
+    id_set_t ids = {0};
     while (gen_going(gen)) {
-        if (pool_wants_more(&pool, gen, gen->recipe.live))
-            LIST_PUSH(pool, gen_malloc(gen, size(gen)));
+        if (id_set_wants_more(&ids, gen, gen->recipe.live))
+            LIST_PUSH(ids, gen_malloc(gen, size(gen)));
         else
-            gen_free(gen, pool_take_young(&pool, gen));
+            gen_free(gen, id_set_take_young(&ids, gen));
     }
-    free(pool.items);
+    free(ids.items);
 }
 
 static void run_random(gen_t *gen)
@@ -53,20 +53,20 @@ static void run_arrays(gen_t *gen)
 
 static void run_ramp(gen_t *gen)
 {
-    pool_t pool = {0};
+    id_set_t ids = {0};
     while (gen_going(gen)) {
         uint64_t done = gen->builder.trace.requests.count;
-        if (pool.count == 0 || rng_below(&gen->rng, gen->recipe.ops) >= done)
-            LIST_PUSH(pool, gen_malloc(gen, object_size(gen)));
+        if (ids.count == 0 || rng_below(&gen->rng, gen->recipe.ops) >= done)
+            LIST_PUSH(ids, gen_malloc(gen, object_size(gen)));
         else
-            gen_free(gen, pool_take_any(&pool, gen));
+            gen_free(gen, id_set_take_any(&ids, gen));
     }
-    free(pool.items);
+    free(ids.items);
 }
 
 static void run_binary(gen_t *gen)
 {
-    pool_t kept = {0}, holes = {0};
+    id_set_t kept = {0}, holes = {0};
     while (gen_going(gen)) {
         uint64_t small = rng_between(&gen->rng, 12, 72);
         uint64_t large = small * rng_between(&gen->rng, 5, 9), pairs = (gen->recipe.live + 1) / 2;
@@ -85,7 +85,7 @@ static void run_binary(gen_t *gen)
 
 static void run_coalesce(gen_t *gen)
 {
-    pool_t parts = {0};
+    id_set_t parts = {0};
     while (gen_going(gen)) {
         uint64_t total = 0, count = rng_between(&gen->rng, 2, 2 + gen->recipe.live / 16);
         while (parts.count < count && gen_going(gen)) {
@@ -94,7 +94,7 @@ static void run_coalesce(gen_t *gen)
             total += size;
         }
         while (parts.count > 0)
-            gen_free(gen, pool_take_any(&parts, gen));
+            gen_free(gen, id_set_take_any(&parts, gen));
         gen_free(gen, gen_malloc(gen, total));
     }
     free(parts.items);
@@ -102,53 +102,53 @@ static void run_coalesce(gen_t *gen)
 
 static void run_realloc(gen_t *gen)
 {
-    pool_t pool = {0};
+    id_set_t ids = {0};
     while (gen_going(gen)) {
-        if (pool.count > 0 && rng_percent(&gen->rng, 65)) {
-            uint64_t id = pool.items[rng_below(&gen->rng, pool.count)];
+        if (ids.count > 0 && rng_percent(&gen->rng, 65)) {
+            uint64_t id = ids.items[rng_below(&gen->rng, ids.count)];
             uint64_t size = gen_size(gen, id) * rng_between(&gen->rng, 40, 190) / 100;
             gen_realloc(gen, id, min_u64(size + 1, 128 * KIB));
-        } else if (pool_wants_more(&pool, gen, gen->recipe.live / 2)) {
-            LIST_PUSH(pool, gen_malloc(gen, object_size(gen)));
+        } else if (id_set_wants_more(&ids, gen, gen->recipe.live / 2)) {
+            LIST_PUSH(ids, gen_malloc(gen, object_size(gen)));
         } else {
-            gen_free(gen, pool_take_any(&pool, gen));
+            gen_free(gen, id_set_take_any(&ids, gen));
         }
     }
-    free(pool.items);
+    free(ids.items);
 }
 
 static void run_vectors(gen_t *gen)
 {
-    pool_t pool = {0};
+    id_set_t ids = {0};
     while (gen_going(gen)) {
-        if (pool_wants_more(&pool, gen, gen->recipe.live / 4)) {
-            LIST_PUSH(pool, gen_malloc(gen, 8 * rng_between(&gen->rng, 2, 6)));
+        if (id_set_wants_more(&ids, gen, gen->recipe.live / 4)) {
+            LIST_PUSH(ids, gen_malloc(gen, 8 * rng_between(&gen->rng, 2, 6)));
             continue;
         }
-        uint64_t id = pool_take_any(&pool, gen), size = gen_size(gen, id);
+        uint64_t id = id_set_take_any(&ids, gen), size = gen_size(gen, id);
         if (size < 128 * KIB && rng_percent(&gen->rng, 68)) {
             gen_realloc(gen, id, 2 * size);
-            LIST_PUSH(pool, id);
+            LIST_PUSH(ids, id);
         } else {
             gen_free(gen, id);
         }
     }
-    free(pool.items);
+    free(ids.items);
 }
 
 /* Splits a line into words, joins some through temporaries, and keeps a few in a table. */
 static void run_strings(gen_t *gen)
 {
-    pool_t table = {0}, words = {0};
+    id_set_t table = {0}, words = {0};
     while (gen_going(gen)) {
         uint64_t line = gen_malloc(gen, rng_heavy_tail(&gen->rng, 32, 4 * KIB, 40));
         for (uint64_t count = rng_between(&gen->rng, 2, 12); count > 0; count--)
             LIST_PUSH(words, gen_malloc(gen, word_size(gen)));
         gen_free(gen, line);
         while (words.count > 0) {
-            uint64_t word = pool_take_any(&words, gen);
+            uint64_t word = id_set_take_any(&words, gen);
             if (words.count > 0 && rng_percent(&gen->rng, 25)) {
-                uint64_t other = pool_take_any(&words, gen);
+                uint64_t other = id_set_take_any(&words, gen);
                 LIST_PUSH(words, gen_malloc(gen, gen_size(gen, word) + gen_size(gen, other)));
                 gen_free(gen, other);
                 gen_free(gen, word);
@@ -159,7 +159,7 @@ static void run_strings(gen_t *gen)
             }
         }
         while (table.count > gen->recipe.live)
-            gen_free(gen, pool_take_any(&table, gen));
+            gen_free(gen, id_set_take_any(&table, gen));
     }
     free(table.items);
     free(words.items);
@@ -171,13 +171,13 @@ static void run_trees(gen_t *gen)
 {
     static const uint64_t node_sizes[] = {24, 32, 40, 48, 72};
     enum { TREES = COUNT_OF(node_sizes) };
-    pool_t trees[TREES] = {{0}};
+    id_set_t trees[TREES] = {{0}};
     uint64_t full[TREES] = {0};
     while (gen_going(gen)) {
         size_t t = rng_below(&gen->rng, TREES);
         if (trees[t].count >= full[t]) {
             while (trees[t].count > 0)
-                gen_free(gen, pool_take_any(&trees[t], gen));
+                gen_free(gen, id_set_take_any(&trees[t], gen));
             full[t] = rng_heavy_tail(&gen->rng, gen->recipe.live / 8 + 1, gen->recipe.live + 1, 50);
         }
         for (uint64_t burst = rng_between(&gen->rng, 1, 16); burst > 0; burst--) {
@@ -206,7 +206,7 @@ static void run_queue(gen_t *gen)
 
 static void run_phases(gen_t *gen)
 {
-    pool_t work = {0}, survivors = {0};
+    id_set_t work = {0}, survivors = {0};
     for (unsigned phase = 0; gen_going(gen); phase++) {
         uint64_t typical = (uint64_t)24 << phase % 5;
         while (work.count < gen->recipe.live && gen_going(gen)) {
@@ -218,7 +218,7 @@ static void run_phases(gen_t *gen)
         }
         free_all(gen, &work);
         while (survivors.count > gen->recipe.live / 2)
-            gen_free(gen, pool_take_any(&survivors, gen));
+            gen_free(gen, id_set_take_any(&survivors, gen));
     }
     free(work.items);
     free(survivors.items);
@@ -235,21 +235,21 @@ static statement_t any_allocation(gen_t *gen)
 
 static void run_mixed(gen_t *gen)
 {
-    pool_t pool = {0};
+    id_set_t ids = {0};
     while (gen_going(gen)) {
-        if (pool.count > 0 && rng_percent(&gen->rng, 20)) {
-            uint64_t id = pool.items[rng_below(&gen->rng, pool.count)];
+        if (ids.count > 0 && rng_percent(&gen->rng, 20)) {
+            uint64_t id = ids.items[rng_below(&gen->rng, ids.count)];
             if (rng_percent(&gen->rng, 50))
                 gen_realloc(gen, id, object_size(gen));
             else
                 gen_use(gen, (statement_t){.letter = 'w', .id = id, .size = gen_size(gen, id)});
-        } else if (pool_wants_more(&pool, gen, gen->recipe.live)) {
-            LIST_PUSH(pool, gen_create(gen, any_allocation(gen)));
+        } else if (id_set_wants_more(&ids, gen, gen->recipe.live)) {
+            LIST_PUSH(ids, gen_create(gen, any_allocation(gen)));
         } else {
-            gen_free(gen, pool_take_young(&pool, gen));
+            gen_free(gen, id_set_take_young(&ids, gen));
         }
     }
-    free(pool.items);
+    free(ids.items);
 }
 
 /* Stores a pointer to `target` in a field of `id`, unless either request was dropped. */
@@ -261,7 +261,7 @@ static void point(gen_t *gen, uint64_t id, uint64_t field, uint64_t target)
 
 /* A list, a binary tree, a ring, or a tree whose nodes also point to their parents. Every node can
  * be reached from the first. */
-static void build_structure(gen_t *gen, pool_t *nodes)
+static void build_structure(gen_t *gen, id_set_t *nodes)
 {
     uint64_t shape = rng_below(&gen->rng, 4), fan_out = shape % 2 + 1;
     uint64_t count = rng_between(&gen->rng, 1, gen->recipe.live / 8 + 2);
@@ -284,9 +284,9 @@ static void build_structure(gen_t *gen, pool_t *nodes)
  * collector must follow pointers to keep the rest; none has, and it is garbage. */
 static void run_graph(gen_t *gen)
 {
-    pool_t structures[20] = {{0}};
+    id_set_t structures[20] = {{0}};
     while (gen_going(gen)) {
-        pool_t *nodes = &structures[rng_below(&gen->rng, COUNT_OF(structures))];
+        id_set_t *nodes = &structures[rng_below(&gen->rng, COUNT_OF(structures))];
         if (nodes->count > 1 && rng_percent(&gen->rng, 30)) {
             while (nodes->count > 1)
                 gen_free(gen, nodes->items[--nodes->count]);

@@ -9,57 +9,57 @@ bool collector_open(collector_t *collector, recording_t *recording, text_t *erro
     int lifeline;
     collector->lifeline = segment_create(1, &lifeline);
     if (collector->lifeline)
-        collector->lobby = segment_create(sizeof(lobby_t), &collector->lobby_segment);
-    if (!collector->lobby)
+        collector->control = segment_create(sizeof(control_t), &collector->control_segment);
+    if (!collector->control)
         return FAIL(error, "cannot make the System V shared memory that recording needs: %s",
                     strerror(errno));
-    collector->lobby->magic = LOBBY_MAGIC;
-    collector->lobby->version = PROTOCOL_VERSION;
-    collector->lobby->lifeline = lifeline;
+    collector->control->magic = CONTROL_MAGIC;
+    collector->control->version = PROTOCOL_VERSION;
+    collector->control->lifeline = lifeline;
     return true;
 }
 
-static void drain(const collector_t *collector, channel_t *channel)
+static void drain(const collector_t *collector, ring_reader_t *reader)
 {
-    ring_t *ring = channel->ring;
+    ring_t *ring = reader->ring;
     uint32_t head = atomic_load(&ring->head);
-    if (head - channel->tail > RING_EVENTS) {
-        process_add(channel->process, &(event_t){.kind = EVENT_KINDS});
-        channel->tail = head;
+    if (head - reader->tail > RING_EVENTS) {
+        process_add(reader->process, &(event_t){.kind = EVENT_KINDS});
+        reader->tail = head;
     }
-    while (channel->tail != head) {
-        event_t event = ring->events[channel->tail++ % RING_EVENTS];
-        process_add(channel->process, &event);
-        if (channel->tail % RING_BATCH == 0) {
-            process_check(channel->process, collector->recording->folder);
-            atomic_store(&ring->tail, channel->tail);
-            word_wake(&ring->tail);
+    while (reader->tail != head) {
+        event_t event = ring->events[reader->tail++ % RING_EVENTS];
+        process_add(reader->process, &event);
+        if (reader->tail % RING_BATCH == 0) {
+            process_check(reader->process, collector->recording->folder);
+            atomic_store(&ring->tail, reader->tail);
+            futex_wake(&ring->tail);
         }
     }
-    process_check(channel->process, collector->recording->folder);
-    if (!channel->process->spool)
+    process_check(reader->process, collector->recording->folder);
+    if (!reader->process->spool)
         atomic_store(&ring->wanted, false);
 }
 
-static void end_channel(collector_t *collector, size_t index)
+static void end_reader(collector_t *collector, size_t index)
 {
-    channel_t channel = collector->channels.items[index];
-    collector->channels.items[index] = collector->channels.items[--collector->channels.count];
-    atomic_store(&channel.ring->wanted, false);
-    drain(collector, &channel);
-    channel.process->exited = atomic_load(&channel.ring->exited);
-    shmdt(channel.ring);
-    recording_end(collector->recording, channel.process);
+    ring_reader_t reader = collector->readers.items[index];
+    collector->readers.items[index] = collector->readers.items[--collector->readers.count];
+    atomic_store(&reader.ring->wanted, false);
+    drain(collector, &reader);
+    reader.process->exited = atomic_load(&reader.ring->exited);
+    shmdt(reader.ring);
+    recording_end(collector->recording, reader.process);
 }
 
-/* The process that made the ring is waiting at the door, or dead. */
+/* The process that made the ring is waiting to be admitted, or dead. */
 static void admit(collector_t *collector, int segment)
 {
     struct shmid_ds info;
     ring_t *ring = segment_attach(segment);
     if (!ring) {
         if (errno != EINVAL && errno != EIDRM)
-            atomic_store(&collector->lobby->failure, (uint32_t)errno);
+            atomic_store(&collector->control->failure, (uint32_t)errno);
         return;
     }
     if (shmctl(segment, IPC_STAT, &info) != 0 || info.shm_segsz != sizeof *ring) {
@@ -68,41 +68,41 @@ static void admit(collector_t *collector, int segment)
     }
     process_t *process = recording_add(collector->recording, info.shm_cpid);
     process->forked = atomic_load(&ring->forked);
-    LIST_PUSH(collector->channels, (channel_t){ring, segment, 0, process});
+    LIST_PUSH(collector->readers, (ring_reader_t){ring, segment, 0, process});
     atomic_store(&ring->wanted, true);
 }
 
-static bool is_abandoned(const channel_t *channel)
+static bool is_abandoned(const ring_reader_t *reader)
 {
     struct shmid_ds info;
-    return shmctl(channel->segment, IPC_STAT, &info) == 0 && info.shm_nattch <= 1;
+    return shmctl(reader->segment, IPC_STAT, &info) == 0 && info.shm_nattch <= 1;
 }
 
 void collector_serve(collector_t *collector)
 {
-    word_t *door = &collector->lobby->door;
-    uint32_t caller = atomic_load(door);
+    futex_t *new_ring = &collector->control->new_ring;
+    uint32_t caller = atomic_load(new_ring);
     if (caller != 0) {
         admit(collector, (int)(caller - 1));
-        atomic_store(door, 0);
-        word_wake(door);
+        atomic_store(new_ring, 0);
+        futex_wake(new_ring);
     }
-    for (size_t i = collector->channels.count; i-- > 0;) {
-        if (is_abandoned(&collector->channels.items[i]))
-            end_channel(collector, i);
+    for (size_t i = collector->readers.count; i-- > 0;) {
+        if (is_abandoned(&collector->readers.items[i]))
+            end_reader(collector, i);
         else
-            drain(collector, &collector->channels.items[i]);
+            drain(collector, &collector->readers.items[i]);
     }
 }
 
 bool collector_close(collector_t *collector, text_t *error)
 {
     shmdt(collector->lifeline);
-    while (collector->channels.count > 0)
-        end_channel(collector, collector->channels.count - 1);
-    free(collector->channels.items);
-    int failure = (int)atomic_load(&collector->lobby->failure);
-    shmdt(collector->lobby);
+    while (collector->readers.count > 0)
+        end_reader(collector, collector->readers.count - 1);
+    free(collector->readers.items);
+    int failure = (int)atomic_load(&collector->control->failure);
+    shmdt(collector->control);
     return failure == 0 || FAIL(error, "a process was not recorded, for want of shared memory: %s",
                                 strerror(failure));
 }

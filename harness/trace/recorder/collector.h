@@ -10,19 +10,19 @@ typedef struct {
     int segment;
     uint32_t tail;
     process_t *process;
-} channel_t;
+} ring_reader_t;
 
 typedef struct {
     recording_t *recording;
-    lobby_t *lobby;
-    int lobby_segment;
+    control_t *control;
+    int control_segment;
     void *lifeline;
-    LIST_OF(channel_t) channels;
+    LIST_OF(ring_reader_t) readers;
 } collector_t;
 
 bool collector_open(collector_t *collector, recording_t *recording, text_t *error);
 
-/* Does the work that there is now. The lobby's bell changes when there is more. */
+/* Does the work that there is now. The count of wakeups changes when there is more. */
 void collector_serve(collector_t *collector);
 
 /* Ends every recording; processes that still run go on unrecorded. False if some process could

@@ -34,16 +34,16 @@ char *process_title(pid_t pid)
 static void identify(process_t *process)
 {
     enum { SHOWN = 60, NAME_LENGTH = 32 };
-    char words[4096];
-    size_t length = read_proc(process->pid, "cmdline", words, sizeof words);
-    const char *program = paths_base_name(words);
+    char argv[4096];
+    size_t length = read_proc(process->pid, "cmdline", argv, sizeof argv);
+    const char *program = paths_base_name(argv);
     process->name = text_format("%.*s", NAME_LENGTH, *program ? program : "process");
     for (char *c = process->name; *c; c++)
         if (!isalnum((unsigned char)*c) && !strchr("+-.", *c))
             *c = '_';
 
     text_t command = {0}, safe = {0};
-    for (const char *word = program; word < words + length; word += strlen(word) + 1) {
+    for (const char *word = program; word < argv + length; word += strlen(word) + 1) {
         text_add(&command, word == program ? "" : " ");
         escape_shell(&command, word);
     }

@@ -7,8 +7,8 @@
  * mdriver of an exit or an exec. Every segment is marked for removal as soon as it is made, so
  * that none is left behind; Linux lets such a segment be attached all the same.
  *
- * To join, a process attaches the lobby that the environment names, makes a ring, puts its number
- * in the door, and waits until mdriver has emptied the door again. */
+ * To join, a process attaches the control segment that the environment names, makes a ring, puts
+ * its number in `new_ring`, and waits until mdriver has cleared that again. */
 #ifndef MDRIVER_PROTOCOL_H
 #define MDRIVER_PROTOCOL_H
 
@@ -23,55 +23,55 @@
 #include <time.h>
 #include <unistd.h>
 
-#define LOBBY_VARIABLE "MDRIVER_RECORDING"
-#define LOBBY_MAGIC 0x6d6472697665722e
+#define CONTROL_VARIABLE "MDRIVER_RECORDING"
+#define CONTROL_MAGIC 0x6d6472697665722e
 #define PROTOCOL_VERSION 1 /* a linked program can be older than mdriver */
 
 /* The ELF note that marks a program with the recorder linked in. */
 #define LINKED_NOTE_NAME "mdriver"
 
-typedef _Atomic uint32_t word_t; /* one that can be waited on */
+typedef _Atomic uint32_t futex_t; /* one that can be waited on */
 
 typedef struct {
     uint64_t magic;
     uint32_t version;
     int32_t lifeline; /* a segment that only mdriver holds: when it is gone, so is mdriver */
-    word_t bell;      /* changes when there is work for mdriver */
-    word_t door;      /* 0, or a ring's segment plus 1 */
-    word_t failure;   /* 0, or the errno of a process that could not make its ring */
-} lobby_t;
+    futex_t wakeups;  /* changes when there is work for mdriver */
+    futex_t new_ring; /* 0, or a ring's segment plus 1 */
+    futex_t failure;  /* 0, or the errno of a process that could not make its ring */
+} control_t;
 
 enum { RING_EVENTS = 1 << 15, RING_BATCH = RING_EVENTS / 4 };
 
 typedef struct {
     /* The process writes these. */
-    word_t head;   /* events put in; it wraps */
-    word_t forked; /* it began with fork, and so has blocks that it did not allocate */
-    word_t exited; /* it got as far as its exit handlers */
+    futex_t head;   /* events put in; it wraps */
+    futex_t forked; /* it began with fork, and so has blocks that it did not allocate */
+    futex_t exited; /* it got as far as its exit handlers */
     /* mdriver writes these. */
-    _Alignas(128) word_t tail; /* events taken out */
-    word_t wanted;             /* mdriver is taking them out */
+    _Alignas(128) futex_t tail; /* events taken out */
+    futex_t wanted;             /* mdriver is taking them out */
     _Alignas(128) event_t events[RING_EVENTS];
 } ring_t;
 
-enum { WORD_WAIT = 0, WORD_WAKE = 1 }; /* futex(2); musl has no header with these */
+enum { FUTEX_OP_WAIT = 0, FUTEX_OP_WAKE = 1 }; /* futex(2); musl has no header with these */
 
 /* Sleeps while the word holds `value`, but not for long: the other side may have died. */
-static inline void word_wait(word_t *word, uint32_t value)
+static inline void futex_wait(futex_t *word, uint32_t value)
 {
     struct timespec patience = {0, 50L * 1000 * 1000};
-    syscall(SYS_futex, word, WORD_WAIT, value, &patience, NULL, 0);
+    syscall(SYS_futex, word, FUTEX_OP_WAIT, value, &patience, NULL, 0);
 }
 
-static inline void word_wake(word_t *word)
+static inline void futex_wake(futex_t *word)
 {
-    syscall(SYS_futex, word, WORD_WAKE, INT_MAX, NULL, NULL, 0);
+    syscall(SYS_futex, word, FUTEX_OP_WAKE, INT_MAX, NULL, NULL, 0);
 }
 
-static inline void lobby_ring_bell(lobby_t *lobby)
+static inline void control_wake_mdriver(control_t *control)
 {
-    atomic_fetch_add(&lobby->bell, 1);
-    word_wake(&lobby->bell);
+    atomic_fetch_add(&control->wakeups, 1);
+    futex_wake(&control->wakeups);
 }
 
 /* NULL on failure, with errno set. */

@@ -20,14 +20,14 @@ static text_t *next_line(text_t *text)
 static void add_ending(const run_t *run, text_t *out)
 {
     if (WIFSIGNALED(run->status))
-        text_printf(next_line(out), "%s was ended by signal %d (%s)", run->words[0],
+        text_printf(next_line(out), "%s was ended by signal %d (%s)", run->argv[0],
                     WTERMSIG(run->status), strsignal(WTERMSIG(run->status)));
     else if (WEXITSTATUS(run->status) != 0)
-        text_printf(next_line(out), "%s exited with status %d", run->words[0],
+        text_printf(next_line(out), "%s exited with status %d", run->argv[0],
                     WEXITSTATUS(run->status));
     if (run->left_running)
         text_printf(next_line(out), "warning: processes that %s started are still running%s",
-                    run->words[0], run->wait_for_all ? "" : "; --wait records them to their end");
+                    run->argv[0], run->wait_for_all ? "" : "; --wait records them to their end");
 }
 
 static void add_file(const process_t *process, text_t *out)
@@ -71,12 +71,12 @@ static void explain_emptiness(const run_t *run, const recording_t *recording, te
         text_printf(error,
                     "%s never started the recorder. It may have failed to load, be built for "
                     "another C library, or have capabilities.",
-                    run->words[0]);
+                    run->argv[0]);
     else
         text_printf(error,
                     "%s allocated nothing with malloc. It may have an allocator of its own, or "
                     "run a program that " NOT_LOADED ".",
-                    run->words[0]);
+                    run->argv[0]);
 }
 
 /* An exec that loses the recorder shows only in the process's name. */

@@ -13,7 +13,7 @@
 
 static const int caught[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 
-static lobby_t *lobby;
+static control_t *control;
 static volatile sig_atomic_t program, interrupted; /* `program` is 0 once it has ended */
 
 static void on_signal(int number, siginfo_t *info, void *context)
@@ -26,8 +26,8 @@ static void on_signal(int number, siginfo_t *info, void *context)
         interrupted = true;
     else if (number != SIGCHLD && is_ours_alone)
         kill(program, number);
-    if (lobby)
-        lobby_ring_bell(lobby);
+    if (control)
+        control_wake_mdriver(control);
     errno = saved;
 }
 
@@ -64,7 +64,7 @@ static bool launch(const run_t *run, text_t *error)
     if (pid == 0) {
         signal(SIGCHLD, on_child);
         sigprocmask(SIG_SETMASK, &before, NULL);
-        execvp(run->path, run->words);
+        execvp(run->path, run->argv);
         cause = errno;
         _exit(write(report[1], &cause, sizeof cause) < 0 ? 126 : 127);
     }
@@ -104,19 +104,19 @@ bool supervise_run(run_t *run, recording_t *recording, text_t *error)
     collector_t collector;
     if (!collector_open(&collector, recording, error))
         return false;
-    lobby = collector.lobby;
-    setenv(LOBBY_VARIABLE, units_label("%d", collector.lobby_segment).text, true);
+    control = collector.control;
+    setenv(CONTROL_VARIABLE, units_label("%d", collector.control_segment).text, true);
     run->ran = launch(run, error);
     recording->started = program;
     while (run->ran) {
-        uint32_t bell = atomic_load(&lobby->bell);
+        uint32_t wakeups = atomic_load(&control->wakeups);
         collector_serve(&collector);
         run->left_running = reap(run);
         if (!run->left_running || (program == 0 && (!run->wait_for_all || interrupted)))
             break;
-        word_wait(&lobby->bell, bell);
+        futex_wait(&control->wakeups, wakeups);
     }
-    lobby = NULL;
+    control = NULL;
     return collector_close(&collector, error) && run->ran;
 }
 

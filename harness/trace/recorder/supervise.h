@@ -8,7 +8,7 @@
 typedef struct {
     /* The caller sets these, and zeroes the rest. */
     const char *path;
-    char *const *words;
+    char *const *argv;
     bool wait_for_all; /* and not just for the program itself */
 
     bool ran;

@@ -33,13 +33,13 @@ static bool read_both_ways(text_t *text)
 }
 
 /* How many of the lines after the first the short cut takes. */
-static size_t count_plain(const char *text, statement_t statements[PLAIN_BATCH])
+static size_t count_fast(const char *text, statement_t statements[FAST_READ_BATCH])
 {
     FILE *file = fmemopen((void *)(uintptr_t)text, strlen(text), "r");
     lines_t *lines = lines_open(file, "t");
     char *first;
     CHECK_EQUAL(lines_next(lines, &first, NULL), LINES_LINE);
-    size_t count = plain_read(lines, statements);
+    size_t count = fast_read(lines, statements);
     CHECK_EQUAL(lines_number(lines), 1 + count);
     lines_close(lines);
     fclose(file);
@@ -48,13 +48,12 @@ static size_t count_plain(const char *text, statement_t statements[PLAIN_BATCH])
 
 TEST(the_short_cut_takes_plain_lines_and_no_tabs)
 {
-    statement_t taken[PLAIN_BATCH];
-    CHECK_EQUAL(count_plain("\na 1 2\nf 87654321\nr 3 123456789012\nc 4 5\r\nw 6 7\nf 8", taken),
-                5);
+    statement_t taken[FAST_READ_BATCH];
+    CHECK_EQUAL(count_fast("\na 1 2\nf 87654321\nr 3 123456789012\nc 4 5\r\nw 6 7\nf 8", taken), 5);
     CHECK(taken[1].letter == 'f' && taken[1].id == 87654321 && taken[1].size == 0);
     CHECK(taken[2].letter == 'r' && taken[2].id == 3 && taken[2].size == 123456789012);
-    CHECK_EQUAL(count_plain("\na\t1\t2\n", taken), 0);
-    CHECK_EQUAL(count_plain("\nf\t1\n", taken), 0);
+    CHECK_EQUAL(count_fast("\na\t1\t2\n", taken), 0);
+    CHECK_EQUAL(count_fast("\nf\t1\n", taken), 0);
 }
 
 TEST(plain_numbers_of_every_length_read_alike)
@@ -174,8 +173,8 @@ TEST(a_header_gets_no_more_room_than_its_file_could_fill)
     for (size_t i = 0; i < COUNT_OF(claims); i++) {
         char *text = text_format("1\n%s\n%s\n5\na 0 5\nf 0\n", claims[i], claims[i]);
         trace_t trace = trace_from(text);
-        CHECK(trace.requests.count == 2 && trace.requests.capacity < 2 * PLAIN_BATCH &&
-              trace.ids.capacity < 2 * PLAIN_BATCH);
+        CHECK(trace.requests.count == 2 && trace.requests.capacity < 2 * FAST_READ_BATCH &&
+              trace.ids.capacity < 2 * FAST_READ_BATCH);
         trace_free(&trace);
         free(text);
     }

@@ -88,7 +88,7 @@ static trace_t random_graph(uint64_t seed, bool (*kept)[STEPS + 1])
 
 static bool expected[STEPS][STEPS + 1];
 
-TEST(reach_agrees_with_marking_after_every_request)
+TEST(reachability_agrees_with_marking_after_every_request)
 {
     uint64_t events = 0;
     for (uint64_t seed = 1; seed <= 100; seed++) {
@@ -97,10 +97,10 @@ TEST(reach_agrees_with_marking_after_every_request)
                      .request_count = STEPS,
                      .slot_count = trace.slot_count,
                      .collector = true};
-        reach_plan_t reach;
-        CHECK(reach_open(&reach, &job));
+        reachability_t reach;
+        CHECK(reachability_open(&reach, &job));
         bool kept[STEPS + 1] = {0}, taken[STEPS] = {0};
-        const reach_event_t *event = reach.events;
+        const reachability_event_t *event = reach.events;
         for (size_t i = 0; i < STEPS; i++) {
             test_case("seed %d, request %zu", (int)seed, i);
             for (; event->request == i; event++, events++) {
@@ -110,7 +110,7 @@ TEST(reach_agrees_with_marking_after_every_request)
             }
             CHECK(memcmp(kept, expected[i], sizeof kept) == 0);
         }
-        reach_close(&reach);
+        reachability_close(&reach);
         trace_free(&trace);
     }
     CHECK(events > 1000);
@@ -134,7 +134,7 @@ static void check_mark_sweep_passes(trace_t *trace, bool thorough)
     trace_free(trace);
 }
 
-TEST(reach_raises_no_false_alarm)
+TEST(reachability_raises_no_false_alarm)
 {
     for (uint64_t seed = 1; seed <= 10; seed++) {
         trace_t trace = random_graph(seed, expected);
@@ -142,7 +142,7 @@ TEST(reach_raises_no_false_alarm)
     }
 }
 
-TEST(reach_follows_a_long_list)
+TEST(reachability_follows_a_long_list)
 {
     builder_t builder;
     builder_start(&builder, "list");
