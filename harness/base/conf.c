@@ -1,3 +1,4 @@
+/* Reads a file of `key = value` lines into a struct, as a table of its fields directs. */
 #include "harness/base/conf.h"
 
 #include "harness/base/embedded.h"

@@ -1,3 +1,4 @@
+/* Escapes users' text for a terminal, JSON, CSV, Markdown or a shell. */
 #include "harness/base/escape.h"
 
 #include "harness/base/utf8.h"

@@ -1,3 +1,4 @@
+/* Finds room for large arrays on huge pages, so that filling them causes few page faults. */
 #include "harness/base/huge_array.h"
 
 #include <malloc.h>

@@ -1,3 +1,4 @@
+/* Reads a text file in chunks, turns them into UTF-8 with LF endings, and gives out the lines. */
 #include "harness/base/lines.h"
 
 #include "harness/base/huge_array.h"

@@ -1,3 +1,4 @@
+/* Escapes text for HTML and XML, so that a user's string cannot become markup. */
 #include "harness/base/markup.h"
 
 #include "harness/base/escape.h"

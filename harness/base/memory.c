@@ -1,3 +1,4 @@
+/* Allocates the harness's own memory, exiting if there is none, and keeps lists of strings. */
 #include "harness/base/memory.h"
 
 #include "harness/base/base.h"

@@ -1,3 +1,4 @@
+/* Writes an output file under a temporary name, and renames it once it is complete. */
 #include "harness/base/outfile.h"
 
 #include "harness/base/memory.h"

@@ -1,4 +1,5 @@
-/* Where results go. A regular file is replaced whole or not at all. */
+/* Writes results to a file or to standard output. A regular file is replaced whole or not at
+ * all. */
 #ifndef MDRIVER_OUTFILE_H
 #define MDRIVER_OUTFILE_H
 

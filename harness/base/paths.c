@@ -1,3 +1,4 @@
+/* Takes file names apart, reads and makes files and folders, and finds mdriver's own data. */
 #include "harness/base/paths.h"
 
 #include <dirent.h>

@@ -1,3 +1,4 @@
+/* Makes a temporary folder, and removes it at the end or when a signal interrupts mdriver. */
 #include "harness/base/scratch.h"
 
 #include "harness/base/paths.h"

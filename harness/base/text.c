@@ -1,3 +1,4 @@
+/* Builds strings that grow as text is added to them. */
 #include "harness/base/text.h"
 
 #include "harness/base/memory.h"

@@ -1,3 +1,4 @@
+/* Parses and formats counts and sizes, such as 1,024 and 4G. */
 #include "harness/base/units.h"
 
 #include <ctype.h>

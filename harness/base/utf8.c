@@ -1,3 +1,4 @@
+/* Decodes and encodes UTF-8, and measures how wide a string is on a terminal. */
 #include "harness/base/utf8.h"
 
 #include "harness/base/base.h"

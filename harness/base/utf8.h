@@ -1,4 +1,4 @@
-/* UTF-8, whatever the locale. */
+/* Reads and writes UTF-8, whatever the locale. */
 #ifndef MDRIVER_UTF8_H
 #define MDRIVER_UTF8_H
 

@@ -1,3 +1,4 @@
+/* Parses a command's options from its table, prints its help, and runs it. */
 #include "harness/cli/command.h"
 
 #include "harness/base/escape.h"

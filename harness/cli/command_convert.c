@@ -1,4 +1,4 @@
-/* mdriver convert */
+/* `mdriver convert` turns another tool's log into a trace, or a trace into a course's format. */
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/options.h"

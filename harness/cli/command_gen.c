@@ -1,4 +1,4 @@
-/* mdriver gen */
+/* `mdriver gen` writes a synthetic trace that follows one of the built-in patterns. */
 #include "harness/base/outfile.h"
 #include "harness/cli/options.h"
 #include "harness/trace/gen/gen.h"

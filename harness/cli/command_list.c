@@ -1,4 +1,4 @@
-/* mdriver list */
+/* `mdriver list` describes the built-in allocators, and the keys that vary their designs. */
 #include "harness/cli/output.h"
 #include "harness/subject/builtin.h"
 #include "harness/subject/keys.h"

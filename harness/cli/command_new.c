@@ -1,4 +1,4 @@
-/* mdriver new */
+/* `mdriver new` writes a working allocator for a course, with the headers that it includes. */
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"

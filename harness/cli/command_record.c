@@ -1,4 +1,4 @@
-/* mdriver record */
+/* `mdriver record` runs a program, and writes its calls of malloc and free as a trace. */
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/output.h"

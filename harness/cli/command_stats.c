@@ -1,4 +1,4 @@
-/* mdriver stats */
+/* `mdriver stats` describes traces without running any allocator. */
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
 #include "harness/output/trace_facts.h"

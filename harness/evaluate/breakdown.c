@@ -1,3 +1,4 @@
+/* Divides the heap's bytes at the peak into payload, padding, tags and free space. */
 #include "harness/evaluate/breakdown.h"
 
 #include "harness/trace/cursor.h"

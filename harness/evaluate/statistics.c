@@ -1,4 +1,5 @@
-/* A ratio's uncertainty is Yuen's: trimmed means, whose variance comes from the winsorized rounds.
+/* Summarizes timings, and says how sure the ratio of two allocators' times is.
+ * A ratio's uncertainty is Yuen's: trimmed means, whose variance comes from the winsorized rounds.
  * The traces' shares are combined as Welch and Satterthwaite combine two samples. */
 #include "harness/evaluate/statistics.h"
 

@@ -1,4 +1,4 @@
-/* Figures from noisy times. docs/measuring.md gives the method. */
+/* Turns noisy timings into figures with an uncertainty. docs/measuring.md gives the method. */
 #ifndef MDRIVER_STATISTICS_H
 #define MDRIVER_STATISTICS_H
 

@@ -1,3 +1,4 @@
+/* Describes the processor, system and compiler, so that results say where they were measured. */
 #include "harness/output/report.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Writes a trace's statistics for `mdriver stats`, as tables or as rows of JSON and CSV. */
 #include "harness/output/trace_facts.h"
 
 #include "harness/base/paths.h"

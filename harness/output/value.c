@@ -1,3 +1,4 @@
+/* Builds a tree of named values, and writes it as JSON or as CSV. */
 #include "harness/output/value.h"
 
 #include "harness/base/escape.h"

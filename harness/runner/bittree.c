@@ -1,3 +1,4 @@
+/* Allocates and frees the levels of a bit tree. Its operations are inline, in the header. */
 #include "harness/runner/bittree.h"
 
 #include "harness/runner/pages.h"

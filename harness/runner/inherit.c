@@ -1,4 +1,5 @@
-/* A runner that was started by exec gets its job and its channel as files. */
+/* Maps the job and the channel into a runner that was started by exec, and so gets them as
+ * files. */
 #include "harness/runner/runner.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Checks that each new block is aligned, inside the heap and clear of every live block. */
 #include "harness/runner/ledger.h"
 
 #include "harness/runner/pages.h"

@@ -1,3 +1,4 @@
+/* Replays a trace at full speed, logging the addresses, and checks them once the clock stops. */
 #include "harness/runner/passes.h"
 
 #include "memlib.h"

@@ -1,5 +1,5 @@
-/* Passes that make no check while they run: they log the addresses, which are vetted afterwards.
- * timed.c and latency.c put their clocks around these. */
+/* Passes that make no check while they run: they log the addresses, which are checked afterwards.
+ * timed_pass.c and latency.c put their clocks around these. */
 #ifndef MDRIVER_PASSES_H
 #define MDRIVER_PASSES_H
 

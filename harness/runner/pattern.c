@@ -1,3 +1,4 @@
+/* Fills a payload with known bytes, and later finds the first one that has changed. */
 #include "harness/runner/pattern.h"
 
 #define WORD sizeof(uint64_t)

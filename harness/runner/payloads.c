@@ -1,4 +1,5 @@
-/* To verify a payload with pointers in it, they are checked and lifted off, which leaves the bare
+/* Fills each payload with a pattern, and verifies that the allocator has left it alone.
+ * To verify a payload with pointers in it, they are checked and lifted off, which leaves the bare
  * pattern, and are put back before the allocator runs again. */
 #include "harness/runner/payloads.h"
 

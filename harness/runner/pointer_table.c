@@ -1,3 +1,4 @@
+/* A hash table of the pointers that a trace stores in payloads, for testing a garbage collector. */
 #include "harness/runner/pointer_table.h"
 
 #include "harness/runner/pages.h"

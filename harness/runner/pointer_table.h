@@ -1,4 +1,4 @@
-/* A value for each 8-byte word of a payload that a `p` request has stored into. */
+/* Remembers the pointers that a trace's `p` requests store in payloads, 8-byte word by word. */
 #ifndef MDRIVER_POINTER_TABLE_H
 #define MDRIVER_POINTER_TABLE_H
 

@@ -1,4 +1,5 @@
-/* Only a block with a root can be stored into or pointed at anew, so garbage stays garbage and its
+/* Works out from a trace when each block becomes garbage, for testing a garbage collector.
+ * Only a block with a root can be stored into or pointed at anew, so garbage stays garbage and its
  * pointers never change. A block therefore lasts until it loses its last reference, or as long as
  * any block that points to it in the end. One pass through the trace finds the first; the second
  * is spread from the latest to the earliest, which settles each block once.

@@ -1,3 +1,4 @@
+/* Measures the peak memory of an allocator that does not use memlib, by reading /proc. */
 #include "harness/runner/resident.h"
 
 #include "harness/runner/pattern.h"

@@ -1,3 +1,4 @@
+/* Checks each request as it is added to a trace, gives its block a slot, and tracks the peak. */
 #include "harness/trace/builder.h"
 
 #include "harness/base/huge_array.h"

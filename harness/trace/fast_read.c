@@ -1,4 +1,5 @@
-/* Which request comes next, and how long its numbers are, cannot be predicted. So a line is looked
+/* Parses the commonest lines of a trace with vector instructions.
+ * Which request comes next, and how long its numbers are, cannot be predicted. So a line is looked
  * at whole, with no branch on either. Lines too long for that, and all lines on processors without
  * the instructions, are read a byte at a time. */
 #include "harness/trace/fast_read.h"

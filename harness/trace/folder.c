@@ -1,3 +1,4 @@
+/* Lists the files of a folder, and tells the traces from the rest by name or by content. */
 #include "harness/trace/folder.h"
 
 #include "harness/base/paths.h"

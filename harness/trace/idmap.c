@@ -1,4 +1,5 @@
-/* The hash table probes linearly. Its size is a power of two, and it is at most half full. */
+/* Maps the ids of a trace to slots, with a table of recent ids in front of a hash table.
+ * The hash table probes linearly. Its size is a power of two, and it is at most half full. */
 #include "harness/trace/idmap.h"
 
 #include "harness/base/base.h"

@@ -1,3 +1,4 @@
+/* Rewrites or drops the requests of a trace that an allocator's interface does not have. */
 #include "harness/trace/reduce.h"
 
 #include <stdlib.h>

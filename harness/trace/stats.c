@@ -1,3 +1,4 @@
+/* Computes a trace's statistics: its requests by kind, its peaks, and its sizes and lifetimes. */
 #include "harness/trace/stats.h"
 
 #include "harness/trace/cursor.h"

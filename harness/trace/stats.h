@@ -1,4 +1,4 @@
-/* What a trace asks of any allocator. */
+/* Statistics of a trace alone: what it asks of any allocator. */
 #ifndef MDRIVER_STATS_H
 #define MDRIVER_STATS_H
 

@@ -1,3 +1,4 @@
+/* Frees a trace, and finds the line and the id that a request has in the trace's file. */
 #include "harness/trace/trace.h"
 
 #include "harness/base/huge_array.h"

@@ -1,3 +1,4 @@
+/* Copies a trace with all its sizes changed, to expose an allocator tuned to the original. */
 #include "harness/trace/variant.h"
 
 #include "harness/base/rng.h"

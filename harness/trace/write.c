@@ -1,3 +1,4 @@
+/* Writes a trace as text, in the format that read.c reads. */
 #include "harness/trace/write.h"
 
 #include "harness/base/outfile.h"

@@ -1,3 +1,4 @@
+/* Keeps the start and the end of a child's output, and notices text that imitates a score. */
 #include "harness/base/process/capture.h"
 
 #include "harness/base/units.h"

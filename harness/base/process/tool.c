@@ -1,3 +1,4 @@
+/* Runs another program, such as the compiler, and collects what it prints. */
 #include "harness/base/process/tool.h"
 
 #include "harness/base/paths.h"

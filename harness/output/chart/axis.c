@@ -1,4 +1,4 @@
-/* Ranges and round ticks. Each label carries its unit. */
+/* Chooses the range of a chart's axis, and puts ticks with units at round values. */
 #include "harness/output/chart/chart.h"
 
 #include <math.h>

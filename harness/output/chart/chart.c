@@ -1,3 +1,4 @@
+/* Builds the description of a chart: its panels, series, titles, legend and footnotes. */
 #include "harness/output/chart/chart.h"
 
 #include "harness/base/escape.h"

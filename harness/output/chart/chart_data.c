@@ -1,3 +1,4 @@
+/* Samples each replay for the charts, and writes the titles and footnotes that they share. */
 #include "harness/output/chart/chart_data.h"
 
 #include "harness/base/paths.h"

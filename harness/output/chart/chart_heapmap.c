@@ -1,5 +1,6 @@
-/* Address against time. Each block is a rectangle over its lifetime; where there are more than a
- * file should hold, each cell of a grid is shaded by how much of it is live. */
+/* The heap map, a chart of address against time. Each block is a rectangle over its lifetime; where
+ * there are more than a file should hold, each cell of a grid is shaded by how much of it is
+ * live. */
 #include "harness/output/chart/multiples.h"
 
 #include <inttypes.h>

@@ -1,4 +1,4 @@
-/* Throughput against utilization. The frontier is the allocators that no other beats on both. */
+/* Charts throughput against utilization. The frontier joins allocators that none beats on both. */
 #include "harness/output/chart/chart_data.h"
 #include "harness/output/chart/placer.h"
 

@@ -1,3 +1,4 @@
+/* Writes a chart as a gnuplot script that holds its own data. */
 #include "harness/output/chart/gnuplot.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Runs gnuplot on a script, to get a PNG or PDF picture. */
 #include "harness/output/chart/gnuplot.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Follows a replay's placements, and samples the heap's size and contents at chosen moments. */
 #include "harness/output/chart/heap_samples.h"
 
 #include "harness/evaluate/breakdown.h"

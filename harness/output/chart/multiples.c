@@ -1,3 +1,4 @@
+/* Lays out a grid of small panels, one for each replay, and chooses the scales that they share. */
 #include "harness/output/chart/multiples.h"
 
 #include <inttypes.h>

@@ -1,4 +1,4 @@
-/* Small multiples: a panel of bytes against requests for each replay, in a grid. */
+/* A grid of small panels, one for each replay, that show bytes against requests. */
 #ifndef MDRIVER_MULTIPLES_H
 #define MDRIVER_MULTIPLES_H
 

@@ -1,3 +1,4 @@
+/* Places each label of a scatter plot by trying positions ever further from its point. */
 #include "harness/output/chart/placer.h"
 
 #include <math.h>

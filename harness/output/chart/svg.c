@@ -1,3 +1,4 @@
+/* Writes a chart as SVG. */
 #include "harness/output/chart/svg.h"
 
 #include "harness/base/markup.h"

@@ -1,3 +1,4 @@
+/* Chooses the moments of a trace at which charts sample it, and finds its blocks' lifetimes. */
 #include "harness/output/chart/timeline.h"
 
 #include "harness/trace/cursor.h"

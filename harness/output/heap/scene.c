@@ -1,3 +1,4 @@
+/* Divides the heap at one moment into boxes (blocks, gaps, metadata) for `mdriver show` to draw. */
 #include "harness/output/heap/scene.h"
 
 #include <stdlib.h>

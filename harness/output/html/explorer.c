@@ -1,3 +1,4 @@
+/* Gathers each replay for a report's heap explorer, and writes as much as the page has room for. */
 #include "harness/output/html/explorer.h"
 
 #include "harness/base/escape.h"

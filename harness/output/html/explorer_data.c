@@ -1,3 +1,4 @@
+/* Encodes blocks' lifetimes and addresses as the compact JSON that the heap explorer reads. */
 #include "harness/output/html/explorer_data.h"
 
 #include "harness/output/html/packed.h"

@@ -1,3 +1,4 @@
+/* Writes the parts that every HTML page has: its head and end, its tables and its scripts. */
 #include "harness/output/html/html.h"
 
 #include "harness/base/embedded.h"

@@ -1,4 +1,4 @@
-/* For a program that counts its instructions (harness/cost): the tally, and the functions that are
+/* For a program that counts its instructions: the tally, and the functions that are
  * charged as they run. In such a program, a symbol X is pointed at counted_X where there is one. */
 #include "harness/runner/submission/submission.h"
 

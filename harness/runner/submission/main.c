@@ -1,4 +1,5 @@
-/* usage: runner JOB_FD CHANNEL_FD */
+/* The program that a submission is linked into. It presents the submission's functions as an
+ * allocator_t, and replays a job on them. Its usage is: runner JOB_FD CHANNEL_FD */
 #include "harness/runner/submission/submission.h"
 
 #include "harness/runner/pages.h"

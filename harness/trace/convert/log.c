@@ -1,3 +1,4 @@
+/* What the readers of mtrace and valgrind logs share: the loop over lines, and the scanning. */
 #include "harness/trace/convert/log.h"
 
 #include "harness/base/lines.h"

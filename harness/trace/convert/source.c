@@ -1,3 +1,4 @@
+/* Loads the input of `mdriver convert`, which may be a trace or another tool's log. */
 #include "harness/trace/convert/source.h"
 
 #include "harness/base/paths.h"

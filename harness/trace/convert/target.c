@@ -1,3 +1,4 @@
+/* Adapts a trace so that a course's own driver can replay it, for `mdriver convert --to`. */
 #include "harness/trace/convert/target.h"
 
 #include "harness/base/units.h"

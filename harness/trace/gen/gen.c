@@ -1,3 +1,4 @@
+/* Runs a pattern to make a trace of an exact length, and frees the blocks that it leaves live. */
 #include "harness/trace/gen/gen.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Takes the events of recorded processes out of the memory that they share with mdriver. */
 #include "harness/trace/recorder/collector.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* mdriver's side of protocol.h: lets processes in, and empties their rings into a recording. */
+/* mdriver's side of protocol.h: it admits processes, and moves their events into a recording. */
 #ifndef MDRIVER_COLLECTOR_H
 #define MDRIVER_COLLECTOR_H
 

@@ -1,3 +1,4 @@
+/* Finds the recorder's library, and gives the settings that preload it or link it in. */
 #include "harness/trace/recorder/library.h"
 
 #include "harness/base/escape.h"

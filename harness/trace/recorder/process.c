@@ -1,3 +1,4 @@
+/* Records one process: its requests go to a temporary file, which becomes its trace at the end. */
 #include "harness/trace/recorder/process.h"
 
 #include "harness/base/escape.h"

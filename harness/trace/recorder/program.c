@@ -1,3 +1,4 @@
+/* Finds the program to be recorded, and refuses one that the recorder cannot be loaded into. */
 #include "harness/trace/recorder/program.h"
 
 #include "harness/base/paths.h"

@@ -1,3 +1,4 @@
+/* Keeps the list of recorded processes, and decides which file each one's trace goes to. */
 #include "harness/trace/recorder/recording.h"
 
 #include "harness/base/outfile.h"

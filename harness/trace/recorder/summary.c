@@ -1,3 +1,4 @@
+/* Writes the messages that follow a recording: the files, any losses, and what to run next. */
 #include "harness/trace/recorder/summary.h"
 
 #include "harness/base/escape.h"

@@ -1,3 +1,4 @@
+/* Starts the program to be recorded, passes signals on to it, and collects until it ends. */
 #include "harness/trace/recorder/supervise.h"
 
 #include "harness/base/units.h"

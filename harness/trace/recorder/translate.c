@@ -1,3 +1,4 @@
+/* Turns calls that name blocks by address into requests that name them by id. */
 #include "harness/trace/recorder/translate.h"
 
 #include "harness/base/units.h"
