@@ -10,9 +10,8 @@
 typedef struct {
     const job_t *job;
     uint64_t heap_base;
-    reachability_t
-        reachability; /* under a collector, a block is live for as long as it can be reached */
-    span_t *blocks;   /* by slot, for each of reachability.slot_count */
+    reachability_t reachability; /* under a collector, a block is live while it can be reached */
+    span_t *blocks;              /* by slot, for each of reachability.slot_count */
     /* Blocks start on the alignment, so two that share a granule of that size overlap. A block
      * from granule f to granule l is the members 2f and 2l + 1. */
     bittree_t edges;

@@ -17,8 +17,7 @@ typedef struct {
     const uint64_t *cost;             /* optional */
 
     ledger_t ledger;
-    void *
-        *slots; /* each one's payload, in timed passes and for a collector, whose roots they are */
+    void **slots; /* their payloads, in timed passes; for a collector these are the roots */
     allocator_config_t config;
     fault_t fault;        /* the details of the fault about to be reported */
     uint64_t unwind_from; /* the instruction at fault, if it is still on the stack */
@@ -44,14 +43,16 @@ void trap_install(runner_t *runner);
 void trap_watch(uint64_t address, uint8_t good);
 void trap_unwatch(void);
 
-/* Fills in the frames from `pc`, which must be that of a caller or of an interrupted frame. */
-void runner_backtrace(const runner_t *runner, uint64_t *frames, uint64_t pc);
-
 /* Under a debugger, stops before the request that the job names. */
 void runner_offer_stop(const runner_t *runner, uint64_t request);
 
 /* Empties the heap and calls the allocator's init. */
 void runner_begin_pass(runner_t *runner);
+
+/* These are in stop.c, beneath all the above. */
+
+/* Fills in the frames from `pc`, which must be that of a caller or of an interrupted frame. */
+void runner_backtrace(const runner_t *runner, uint64_t *frames, uint64_t pc);
 
 /* Zeroed memory that lasts as long as the process. */
 void *runner_table(runner_t *runner, uint64_t count, size_t item_size);

@@ -1,0 +1,65 @@
+/* Where the child process starts: it gets its job, sets up the heap and the signal handlers, and
+ * runs the kind of pass that the job asks for. */
+#include "harness/runner/runner.h"
+
+#include "memlib.h"
+#include "memlib_control.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static void *map_file(int fd, int protection)
+{
+    struct stat info;
+    void *mapped = fstat(fd, &info) != 0
+                       ? MAP_FAILED
+                       : mmap(NULL, (size_t)info.st_size, protection, MAP_SHARED, fd, 0);
+    if (mapped == MAP_FAILED) {
+        perror("mdriver's runner cannot map its job");
+        _exit(EXIT_BAD_INPUT);
+    }
+    close(fd);
+    return mapped;
+}
+
+void runner_inherit(runner_t *runner, job_t *job, const char *job_fd, const char *channel_fd)
+{
+    const job_t *given = map_file((int)strtol(job_fd, NULL, 10), PROT_READ);
+    *job = *given;
+    job->requests = (const request_t *)(given + 1);
+    runner->job = job;
+    runner->channel = map_file((int)strtol(channel_fd, NULL, 10), PROT_READ | PROT_WRITE);
+    memset(runner->channel, 0, sizeof *runner->channel); /* a debugger may run this many times */
+}
+
+void runner_main(runner_t *runner)
+{
+    const job_t *job = runner->job;
+    channel_t *channel = runner->channel;
+    /* A process that the allocator starts cannot report in its place. */
+    madvise(channel, channel_size(job), MADV_DONTFORK);
+    trap_install(runner);
+
+    uint64_t limit = job->foreign_heap ? 0 : job->heap_limit;
+    if (!memlib_open(job->heap_base, limit))
+        runner_give_up(runner, "reserve address space for the heap (try a lower --heap-limit)");
+    channel->heap_base = (uintptr_t)mem_heap_lo();
+    if (!ledger_open(&runner->ledger, job, channel->heap_base, limit))
+        runner_give_up(runner, "reserve a map of the heap (try a lower --heap-limit)");
+    runner->slots = runner_table(runner, job->slot_count, sizeof *runner->slots);
+    runner->config = job->config;
+    if (job->collector) {
+        runner->config.roots = runner->slots;
+        runner->config.root_count = job->slot_count;
+    }
+
+    if (job->mode == JOB_CHECK)
+        checked_pass(runner);
+    else
+        timed_passes(runner);
+    runner->fault = (fault_t){.kind = FAULT_NONE};
+    runner_report(runner);
+}
