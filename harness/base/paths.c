@@ -4,7 +4,6 @@
 #include <dirent.h>
 #include <errno.h>
 #include <ftw.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -31,14 +30,20 @@ char *paths_folder_of(const char *path)
                  : memory_copy_string(".");
 }
 
+uint64_t paths_read_stream(FILE *file, uint64_t limit, text_t *content)
+{
+    char chunk[1 << 16];
+    uint64_t total = 0;
+    for (size_t size; total <= limit && (size = fread(chunk, 1, sizeof chunk, file)) > 0;
+         total += size)
+        text_append(content, chunk, size);
+    return total;
+}
+
 bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *error)
 {
     FILE *file = fopen(path, "rb");
-    char chunk[1 << 16];
-    uint64_t total = 0;
-    for (size_t size; file && total <= limit && (size = fread(chunk, 1, sizeof chunk, file)) > 0;
-         total += size)
-        text_append(content, chunk, size);
+    uint64_t total = file ? paths_read_stream(file, limit, content) : 0;
     bool read = file && !ferror(file) && total <= limit;
     if (!read)
         text_printf(error, "cannot read %s: %s", path, strerror(total > limit ? EFBIG : errno));

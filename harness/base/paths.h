@@ -5,6 +5,8 @@
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 
+#include <stdio.h>
+
 char *paths_join(const char *folder, const char *name);
 
 /* What follows the last slash. This one points into `path`. */
@@ -15,6 +17,9 @@ char *paths_folder_of(const char *path);
 
 /* Adds the bytes of a file of at most `limit` bytes. */
 bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *error);
+
+/* Adds the rest of a stream, stopping once it is past `limit` bytes, and returns how many. */
+uint64_t paths_read_stream(FILE *file, uint64_t limit, text_t *content);
 
 /* The program at that path or on PATH; NULL if there is none. */
 char *paths_find_program(const char *name);
