@@ -68,8 +68,7 @@ void escape_csv(text_t *out, const char *string)
     const char *rest = text_string(&field);
     const char *quote = strpbrk(rest, "\",;\t\n") ? "\"" : "";
     text_add(out, quote);
-    for (; *rest; rest++)
-        text_append(out, *rest == '"' ? "\"\"" : rest, *rest == '"' ? 2 : 1);
+    text_add_replacing(out, rest, "\"", "\"\"");
     text_add(out, quote);
     text_free(&field);
 }
@@ -94,12 +93,7 @@ void escape_shell(text_t *out, const char *string)
     bool plain = *string != '\0';
     for (const char *c = string; *c; c++)
         plain = plain && (isalnum((unsigned char)*c) || strchr("_-+./:,=@%", *c));
-    if (plain) {
-        text_add(out, string);
-        return;
-    }
-    text_add(out, "'");
-    for (const char *c = string; *c; c++)
-        text_append(out, *c == '\'' ? "'\\''" : c, *c == '\'' ? 4 : 1);
-    text_add(out, "'");
+    text_add(out, plain ? "" : "'");
+    text_add_replacing(out, string, "'", "'\\''");
+    text_add(out, plain ? "" : "'");
 }

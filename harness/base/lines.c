@@ -7,7 +7,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define CHUNK ((size_t)65536) /* a multiple of every code unit's size */

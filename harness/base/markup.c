@@ -38,10 +38,7 @@ void markup_lines(text_t *out, const char *string)
 void markup_element(text_t *out, const char *tag, const char *format, ...)
 {
     text_t content = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    text_vprintf(&content, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&content, format);
     text_printf(out, "<%s>", tag);
     markup_text(out, text_string(&content));
     text_printf(out, "</%.*s>\n", (int)strcspn(tag, " "), tag);
@@ -51,9 +48,5 @@ void markup_element(text_t *out, const char *tag, const char *format, ...)
 void markup_json(text_t *out, const char *json)
 {
     /* In JSON a < can only be inside a string, where the escape means the same. */
-    for (const char *next; (next = strchr(json, '<')); json = next + 1) {
-        text_append(out, json, (size_t)(next - json));
-        text_add(out, "\\u003c");
-    }
-    text_add(out, json);
+    text_add_replacing(out, json, "<", "\\u003c");
 }

@@ -1,7 +1,7 @@
 /* Writes an output file under a temporary name, and renames it once it is complete. */
 #include "harness/base/outfile.h"
 
-#include "harness/base/memory.h"
+#include "harness/base/paths.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -28,7 +28,7 @@ static void discard(outfile_t *out)
 }
 
 /* Names such as /dev/stdout stand for a file that is already open, perhaps for appending. */
-static bool is_written_in_place(const char *path)
+bool outfile_is_in_place(const char *path)
 {
     struct stat info;
     return stat(path, &info) == 0 && (!S_ISREG(info.st_mode) || strncmp(path, "/dev/std", 8) == 0 ||
@@ -53,8 +53,7 @@ static FILE *open_temporary(outfile_t *out, const char *path)
     out->target = realpath(path, NULL);
     if (!out->target)
         out->target = memory_copy_string(path);
-    const char *slash = strrchr(out->target, '/');
-    int folder_length = slash ? (int)(slash + 1 - out->target) : 0;
+    int folder_length = (int)(paths_base_name(out->target) - out->target);
     out->temporary = text_format("%.*s.mdriver-XXXXXX", folder_length, out->target);
     int fd = mkstemp(out->temporary);
     if (fd < 0)
@@ -69,7 +68,7 @@ bool outfile_open(outfile_t *out, const char *path, text_t *error)
     if (outfile_is_stdout(path))
         return true;
     out->name = path;
-    out->stream = is_written_in_place(path) ? fopen(path, "a") : open_temporary(out, path);
+    out->stream = outfile_is_in_place(path) ? fopen(path, "a") : open_temporary(out, path);
     if (out->stream)
         return true;
     cannot_write(path, error);

@@ -16,6 +16,9 @@ typedef struct {
 /* In each of these a path of NULL or "-" is standard output. */
 bool outfile_is_stdout(const char *path);
 
+/* Whether the path is a device, a pipe or an open file, which is added to and not replaced. */
+bool outfile_is_in_place(const char *path);
+
 /* Whether the path can be written, so that a long run need not end in finding that it cannot. */
 bool outfile_check(const char *path, text_t *error);
 

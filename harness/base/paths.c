@@ -52,6 +52,16 @@ bool paths_read_file(const char *path, uint64_t limit, text_t *content, text_t *
     return read;
 }
 
+bool paths_write_file(const char *path, const char *mode, const void *bytes, size_t size,
+                      text_t *error)
+{
+    FILE *file = fopen(path, mode);
+    bool written = file && fwrite(bytes, 1, size, file) == size;
+    if (!file || fclose(file) != 0 || !written)
+        return FAIL(error, "cannot write %s: %s", path, strerror(errno));
+    return true;
+}
+
 char *paths_find_program(const char *name)
 {
     const char *path = strchr(name, '/') ? ":" : getenv("PATH");
@@ -88,6 +98,12 @@ static int remove_entry(const char *path, const struct stat *info, int type, str
 void paths_remove_tree(const char *path)
 {
     nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+bool paths_exists(const char *path)
+{
+    struct stat info;
+    return lstat(path, &info) == 0;
 }
 
 bool paths_is_regular(const char *path)
@@ -128,28 +144,31 @@ bool paths_list(const char *folder, strings_t *names, text_t *error)
     return true;
 }
 
-static void add_data_folders(strings_t *folders)
+strings_t paths_places(const char *variable, const char *const *usual)
 {
-    const char *chosen = getenv("MDRIVER_DATA");
+    strings_t folders = {0};
+    const char *chosen = getenv(variable);
     if (chosen && *chosen) {
-        strings_add(folders, chosen);
-        return;
+        strings_add(&folders, chosen);
+        return folders;
     }
     char *program = realpath("/proc/self/exe", NULL);
-    if (program) {
-        int length = (int)(paths_base_name(program) - program);
-        LIST_PUSH(*folders, text_format("%.*s", length, program));
-        LIST_PUSH(*folders, text_format("%.*s../share/mdriver", length, program));
-        free(program);
+    for (; *usual; usual++) {
+        if (**usual == '/')
+            strings_add(&folders, *usual);
+        else if (program)
+            LIST_PUSH(folders, text_format("%.*s%s", (int)(paths_base_name(program) - program),
+                                           program, *usual));
     }
-    strings_add(folders, "/usr/local/share/mdriver");
-    strings_add(folders, "/usr/share/mdriver");
+    free(program);
+    return folders;
 }
 
 char *paths_shipped(const char *name, text_t *error)
 {
-    strings_t folders = {0};
-    add_data_folders(&folders);
+    static const char *const usual[] = {"", "../share/mdriver", "/usr/local/share/mdriver",
+                                        "/usr/share/mdriver", NULL};
+    strings_t folders = paths_places("MDRIVER_DATA", usual);
     char *path = NULL;
     for (size_t i = 0; i < folders.count && !path; i++) {
         char *marker = paths_join(folders.items[i], DATA_MARKER);

@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
@@ -83,9 +82,5 @@ const char *scratch_path(const char *name)
 
 bool scratch_write(const char *name, const void *bytes, size_t size, text_t *error)
 {
-    const char *path = scratch_path(name);
-    FILE *file = fopen(path, "wb");
-    bool written = file && fwrite(bytes, 1, size, file) == size;
-    written = file && fclose(file) == 0 && written;
-    return written || FAIL(error, "cannot write %s: %s", path, strerror(errno));
+    return paths_write_file(scratch_path(name), "wb", bytes, size, error);
 }

@@ -38,21 +38,22 @@ void text_vprintf(text_t *text, const char *format, va_list arguments)
 
 void text_printf(text_t *text, const char *format, ...)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    text_vprintf(text, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(text, format);
+}
+
+void text_add_replacing(text_t *text, const char *string, const char *from, const char *to)
+{
+    for (const char *found; (found = strstr(string, from)); string = found + strlen(from)) {
+        text_append(text, string, (size_t)(found - string));
+        text_add(text, to);
+    }
+    text_add(text, string);
 }
 
 void text_replace(text_t *text, const char *from, const char *to)
 {
     char *old = text_take(text);
-    const char *rest = old;
-    for (const char *found; (found = strstr(rest, from)); rest = found + strlen(from)) {
-        text_append(text, rest, (size_t)(found - rest));
-        text_add(text, to);
-    }
-    text_add(text, rest);
+    text_add_replacing(text, old, from, to);
     free(old);
 }
 
@@ -78,10 +79,7 @@ void text_free(text_t *text)
 char *text_format(const char *format, ...)
 {
     text_t text = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    text_vprintf(&text, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&text, format);
     return text_take(&text);
 }
 

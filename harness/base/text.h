@@ -5,6 +5,7 @@
 
 #include "harness/base/base.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 
 /* All zero is the empty string. */
@@ -19,7 +20,17 @@ void text_printf(text_t *text, const char *format, ...) PRINTF_LIKE(2);
 void text_vprintf(text_t *text, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
 
-/* Replaces each `from`, which is not empty. */
+/* In a function whose parameters end with `format, ...`: adds what printf would make of them. */
+#define TEXT_ADD_ARGUMENTS(text, format)                                                           \
+    do {                                                                                           \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        text_vprintf(text, format, arguments);                                                     \
+        va_end(arguments);                                                                         \
+    } while (0)
+
+/* Replaces each `from`, which is not empty: in a string as it is added, or in the whole text. */
+void text_add_replacing(text_t *text, const char *string, const char *from, const char *to);
 void text_replace(text_t *text, const char *from, const char *to);
 
 /* Valid until the text next changes. */
@@ -34,6 +45,9 @@ char *text_format(const char *format, ...) PRINTF_LIKE(1);
 
 /* Describes an error and is false: `return FAIL(error, "...")`. */
 #define FAIL(error, ...) (text_printf((error), __VA_ARGS__), false)
+/* The same, with "name:line: " first. */
+#define FAIL_AT(error, name, line, ...)                                                            \
+    (text_printf((error), "%s:%" PRIu64 ": ", name, line), FAIL(error, __VA_ARGS__))
 
 bool text_ends_with(const char *string, const char *ending);
 

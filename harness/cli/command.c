@@ -206,10 +206,7 @@ static void add_help(text_t *out, const command_t *command)
 void command_note(const char *format, ...)
 {
     text_t text = {0}, safe = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    text_vprintf(&text, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&text, format);
     escape_lines(&safe, text_string(&text));
     fprintf(stderr, "%s\n", text_string(&safe));
     text_free(&safe);

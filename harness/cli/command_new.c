@@ -4,9 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/cli/inputs.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #define STARTER "starter.c"
 #define STARTER_BODY "starter_heap.h"
@@ -51,21 +49,6 @@ static void add_with_headers(new_files_t *files, const course_t *course, const c
     }
 }
 
-static bool write_new(const new_file_t *file, text_t *error)
-{
-    FILE *stream = fopen(file->path, "wx");
-    bool written = stream && fwrite(file->content.bytes, 1, file->content.length, stream) ==
-                                 file->content.length;
-    written = stream && fclose(stream) == 0 && written;
-    return written || FAIL(error, "cannot write %s: %s", file->path, strerror(errno));
-}
-
-static bool exists(const char *path)
-{
-    struct stat info;
-    return lstat(path, &info) == 0;
-}
-
 static bool write_starter(const course_t *course, const char *folder, text_t *error)
 {
     text_t starter = {0}, body = {0};
@@ -75,12 +58,14 @@ static bool write_starter(const course_t *course, const char *folder, text_t *er
     text_replace(&starter, "#include \"" STARTER_BODY "\"\n", text_string(&body));
     add_with_headers(&files, course, folder, course->file, starter, error);
 
-    bool written = error->length == 0 &&
-                   (!exists(files.items->path) ||
-                    FAIL(error, "%s is there already; nothing was written", files.items->path)) &&
-                   paths_make_folder(folder, error);
+    if (error->length == 0 && paths_exists(files.items->path))
+        text_printf(error, "%s is there already; nothing was written", files.items->path);
+    bool written = error->length == 0 && paths_make_folder(folder, error);
     for (size_t i = 0; i < files.count; i++) {
-        written = written && (exists(files.items[i].path) || write_new(&files.items[i], error));
+        const new_file_t *file = &files.items[i];
+        if (written && !paths_exists(file->path))
+            written = paths_write_file(file->path, "wx", file->content.bytes, file->content.length,
+                                       error);
         free(files.items[i].path);
         text_free(&files.items[i].content);
     }

@@ -7,6 +7,7 @@
 #include "harness/trace/recorder/summary.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static uint64_t limit = TRACE_MAX_REQUESTS;
 static const char *output;
@@ -42,19 +43,12 @@ static void add_examples(text_t *out)
 
 static int print_flags(text_t *error)
 {
-    const struct {
-        bool wanted;
-        bool (*add)(text_t *out, text_t *error);
-    } kinds[] = {{wants_header_flags, library_header_flags},
-                 {wants_header_libs, library_header_libs},
-                 {wants_link_flags, library_link_flags}};
     text_t out = {0};
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        text_add(&out, kinds[i].wanted && out.length ? " " : "");
-        if (kinds[i].wanted && !kinds[i].add(&out, error)) {
-            text_free(&out);
-            return EXIT_BAD_INPUT;
-        }
+    if ((wants_header_flags && !library_header_flags(&out, error)) ||
+        (wants_header_libs && !library_header_libs(&out, error)) ||
+        (wants_link_flags && !library_link_flags(&out, error))) {
+        text_free(&out);
+        return EXIT_BAD_INPUT;
     }
     text_add(&out, "\n");
     return output_deliver(&out, EXIT_ALL_OK, error);
@@ -104,8 +98,7 @@ static int run(const strings_t *arguments, text_t *error)
         return EXIT_BAD_INPUT;
 
     char **argv = memory_new(arguments->count + 1, sizeof *argv);
-    for (size_t i = 0; i < arguments->count; i++)
-        argv[i] = arguments->items[i];
+    memcpy(argv, arguments->items, arguments->count * sizeof *argv);
     char *named_after_program = text_format("%s.rep", paths_base_name(path));
     run_t program = {.path = path, .argv = argv, .wait_for_all = wait_for_all};
     bool recorded = record(&program, output ? output : named_after_program, error);

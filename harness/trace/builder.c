@@ -23,11 +23,6 @@ trace_t builder_finish(builder_t *builder)
     return builder->trace;
 }
 
-void builder_locate(const builder_t *builder, text_t *error)
-{
-    text_printf(error, "%s:%" PRIu64 ": ", builder->trace.name, builder->line);
-}
-
 void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char *format, ...)
 {
     if (builder->warned & 1U << kind)
@@ -35,10 +30,7 @@ void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char 
     builder->warned |= 1U << kind;
     text_t warning = {0};
     text_printf(&warning, "%s:%" PRIu64 ": warning: ", builder->trace.name, line);
-    va_list arguments;
-    va_start(arguments, format);
-    text_vprintf(&warning, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&warning, format);
     LIST_PUSH(builder->trace.warnings, text_take(&warning));
 }
 

@@ -55,7 +55,7 @@ void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char 
     PRINTF_LIKE(4);
 
 /* Like FAIL, with "name:line: " first. */
-#define BUILDER_FAIL(builder, error, ...) (builder_locate(builder, error), FAIL(error, __VA_ARGS__))
-void builder_locate(const builder_t *builder, text_t *error);
+#define BUILDER_FAIL(builder, error, ...)                                                          \
+    FAIL_AT(error, (builder)->trace.name, (builder)->line, __VA_ARGS__)
 
 #endif

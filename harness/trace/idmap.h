@@ -41,13 +41,6 @@ uint32_t idmap_get(const idmap_t *map, uint64_t id);
 uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot);
 uint32_t idmap_remove(idmap_t *map, uint64_t id);
 
-/* One step for both, with no branch on which: puts an id that is not live, or if `slot` is
- * SLOT_NULL removes one that is. It may decline any call, and then changes nothing. */
-static inline bool idmap_flip(idmap_t *map, uint64_t id, uint32_t slot, uint32_t *before);
-
-/* Says that the id will be asked for soon. */
-static inline void idmap_prefetch(const idmap_t *map, uint64_t id);
-
 void idmap_free(idmap_t *map);
 
 /* The rest is inline because nearly every line of a trace comes here. */
@@ -57,11 +50,14 @@ static inline idmap_recent_t *idmap_recent(const idmap_t *map, uint64_t id)
     return map->recent ? &map->recent[id & map->recent_mask] : NULL;
 }
 
+/* Says that the id will be asked for soon. */
 static inline void idmap_prefetch(const idmap_t *map, uint64_t id)
 {
     __builtin_prefetch(idmap_recent(map, id));
 }
 
+/* One step for put and remove, with no branch on which: puts an id that is not live, or if `slot`
+ * is SLOT_NULL removes one that is. It may decline any call, and then changes nothing. */
 static inline bool idmap_flip(idmap_t *map, uint64_t id, uint32_t slot, uint32_t *before)
 {
     if (!map->recent || id > UINT32_MAX || id < map->displaced_below)

@@ -5,6 +5,7 @@
 #include "harness/base/huge_array.h"
 #include "harness/base/lines.h"
 #include "harness/base/paths.h"
+#include "harness/base/units.h"
 #include "harness/trace/fast_read.h"
 
 #include <errno.h>
@@ -87,17 +88,17 @@ static bool reject_word(reader_t *reader, const char *before, const char *after)
     char word[SHOWN + 1] = {0};
     size_t length = strcspn(reader->cursor, " \t");
     memcpy(word, reader->cursor, min_u64(length, SHOWN));
-    builder_locate(&reader->builder, reader->error);
-    text_printf(reader->error, "%s \"", before);
-    escape_line(reader->error, word);
-    return FAIL(reader->error, "%s\" %s", length > SHOWN ? "..." : "", after);
+    text_t safe = {0};
+    escape_line(&safe, word);
+    (void)READER_FAIL(reader, "%s \"%s%s\" %s", before, text_string(&safe),
+                      length > SHOWN ? "..." : "", after);
+    text_free(&safe);
+    return false;
 }
 
 static bool reject_number(reader_t *reader, const char *name, const char *cause)
 {
-    char before[32];
-    snprintf(before, sizeof before, "the %s", name);
-    return reject_word(reader, before, cause);
+    return reject_word(reader, units_label("the %s", name).text, cause);
 }
 
 static bool read_number(reader_t *reader, const char *name, uint64_t *number)

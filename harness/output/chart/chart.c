@@ -197,10 +197,7 @@ void chart_axis_titles(chart_t *chart, double top, const char *x, const char *y)
 void chart_footnote(chart_t *chart, const char *format, ...)
 {
     text_t text = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    text_vprintf(&text, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&text, format);
     panel_note(&chart->page, (point_t){CHART_MARGIN, chart->height + LINE_HEIGHT / 2},
                (font_t){INK_FAINT, .size = CHART_TICK_FONT}, TEXT_ROOM, text_string(&text));
     chart->height += LINE_HEIGHT - 2;

@@ -2,8 +2,6 @@
  * allocators on one trace share a panel; more than colours can tell apart get a panel each. */
 #include "harness/output/chart/multiples.h"
 
-#include <stdlib.h>
-
 #define MOST_OVERLAID (INK_COUNT - INK_LINE)
 
 enum { PAYLOAD, PEAK, BOUND, HEAP };

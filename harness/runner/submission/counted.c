@@ -17,16 +17,12 @@ static size_t charge(size_t size)
     return size;
 }
 
-#define BY_LENGTH(type, name, parameters, call)                                                    \
-    SHIM(type counted_##name parameters)                                                           \
-    {                                                                                              \
-        return call;                                                                               \
-    }
 #define COPIES(name)                                                                               \
-    BY_LENGTH(void *, name, (void *to, const void *from, size_t size),                             \
-              memmove(to, from, charge(size)))
+    SHIM_RETURNS(void *counted_##name(void *to, const void *from, size_t size),                    \
+                 memmove(to, from, charge(size)))
 #define SETS(name)                                                                                 \
-    BY_LENGTH(void *, name, (void *to, int byte, size_t size), memset(to, byte, charge(size)))
+    SHIM_RETURNS(void *counted_##name(void *to, int byte, size_t size),                            \
+                 memset(to, byte, charge(size)))
 
 COPIES(memcpy)
 COPIES(memmove)
@@ -35,18 +31,23 @@ COPIES(mm_memcpy)
 SETS(memset)
 SETS(mem_memset)
 SETS(mm_memset)
-BY_LENGTH(void *, bcopy, (const void *from, void *to, size_t size), memmove(to, from, charge(size)))
-BY_LENGTH(void *, bzero, (void *to, size_t size), memset(to, 0, charge(size)))
-BY_LENGTH(int, memcmp, (const void *a, const void *b, size_t size), memcmp(a, b, charge(size)))
-BY_LENGTH(int, bcmp, (const void *a, const void *b, size_t size), memcmp(a, b, charge(size)))
-BY_LENGTH(void *, memchr, (const void *bytes, int byte, size_t size),
-          memchr(bytes, byte, charge(size)))
-BY_LENGTH(size_t, strlen, (const char *string), charge(strlen(string)))
-BY_LENGTH(int, strcmp, (const char *a, const char *b), strncmp(a, b, charge(strlen(a) + 1)))
-BY_LENGTH(int, strncmp, (const char *a, const char *b, size_t size), strncmp(a, b, charge(size)))
-BY_LENGTH(char *, strcpy, (char *to, const char *from), memmove(to, from, charge(strlen(from) + 1)))
-BY_LENGTH(char *, strncpy, (char *to, const char *from, size_t size),
-          strncpy(to, from, charge(size)))
+SHIM_RETURNS(void *counted_bcopy(const void *from, void *to, size_t size),
+             memmove(to, from, charge(size)))
+SHIM_RETURNS(void *counted_bzero(void *to, size_t size), memset(to, 0, charge(size)))
+SHIM_RETURNS(int counted_memcmp(const void *a, const void *b, size_t size),
+             memcmp(a, b, charge(size)))
+SHIM_RETURNS(int counted_bcmp(const void *a, const void *b, size_t size),
+             memcmp(a, b, charge(size)))
+SHIM_RETURNS(void *counted_memchr(const void *bytes, int byte, size_t size),
+             memchr(bytes, byte, charge(size)))
+SHIM_RETURNS(size_t counted_strlen(const char *string), charge(strlen(string)))
+SHIM_RETURNS(int counted_strcmp(const char *a, const char *b), strncmp(a, b, charge(strlen(a) + 1)))
+SHIM_RETURNS(int counted_strncmp(const char *a, const char *b, size_t size),
+             strncmp(a, b, charge(size)))
+SHIM_RETURNS(char *counted_strcpy(char *to, const char *from),
+             memmove(to, from, charge(strlen(from) + 1)))
+SHIM_RETURNS(char *counted_strncpy(char *to, const char *from, size_t size),
+             strncpy(to, from, charge(size)))
 
 /* Nobody reads what a counted run prints. So it prints nothing, which saves the time, and leaves no
  * way to copy bytes at a flat charge through a stream's buffer. */

@@ -30,22 +30,17 @@ EMPTIES_HEAP(mem_deinit)
 EMPTIES_HEAP(mem_reset_brk)
 
 /* The other names that courses give to memlib's functions. */
-#define SAME_AS(type, name, parameters, call)                                                      \
-    SHIM(type shim_##name parameters)                                                              \
-    {                                                                                              \
-        return call;                                                                               \
-    }
-
-SAME_AS(void *, mm_sbrk, (intptr_t increment), mem_sbrk(increment))
-SAME_AS(void *, mm_heap_lo, (void), mem_heap_lo())
-SAME_AS(void *, mm_heap_hi, (void), mem_heap_hi())
-SAME_AS(size_t, mm_heapsize, (void), mem_heapsize())
-SAME_AS(size_t, mm_pagesize, (void), mem_pagesize())
-SAME_AS(void *, mm_memcpy, (void *to, const void *from, size_t size), mem_memcpy(to, from, size))
-SAME_AS(void *, mm_memset, (void *to, int byte, size_t size), mem_memset(to, byte, size))
-SAME_AS(size_t, align, (size_t size), align_up(size, submission_runner.job->alignment))
-SAME_AS(bool, is_aligned, (const char *address),
-        (uintptr_t)address % submission_runner.job->alignment == 0)
+SHIM_RETURNS(void *shim_mm_sbrk(intptr_t increment), mem_sbrk(increment))
+SHIM_RETURNS(void *shim_mm_heap_lo(void), mem_heap_lo())
+SHIM_RETURNS(void *shim_mm_heap_hi(void), mem_heap_hi())
+SHIM_RETURNS(size_t shim_mm_heapsize(void), mem_heapsize())
+SHIM_RETURNS(size_t shim_mm_pagesize(void), mem_pagesize())
+SHIM_RETURNS(void *shim_mm_memcpy(void *to, const void *from, size_t size),
+             mem_memcpy(to, from, size))
+SHIM_RETURNS(void *shim_mm_memset(void *to, int byte, size_t size), mem_memset(to, byte, size))
+SHIM_RETURNS(size_t shim_align(size_t size), align_up(size, submission_runner.job->alignment))
+SHIM_RETURNS(bool shim_is_aligned(const char *address),
+             (uintptr_t)address % submission_runner.job->alignment == 0)
 
 /* The course drivers' -v level, which some submissions reach for. */
 extern int shim_verbose;
@@ -87,11 +82,11 @@ static void allow_in_checker(const char *symbol)
         submission_fail(FAULT_FORBIDDEN_CALL, symbol);
 }
 
-SAME_AS(void *, malloc, (size_t size), (allow_in_checker("malloc"), malloc(size)))
-SAME_AS(void *, calloc, (size_t count, size_t size),
-        (allow_in_checker("calloc"), calloc(count, size)))
-SAME_AS(void *, realloc, (void *old, size_t size),
-        (allow_in_checker("realloc"), realloc(old, size)))
+SHIM_RETURNS(void *shim_malloc(size_t size), (allow_in_checker("malloc"), malloc(size)))
+SHIM_RETURNS(void *shim_calloc(size_t count, size_t size),
+             (allow_in_checker("calloc"), calloc(count, size)))
+SHIM_RETURNS(void *shim_realloc(void *old, size_t size),
+             (allow_in_checker("realloc"), realloc(old, size)))
 
 SHIM(void shim_free(void *payload))
 {

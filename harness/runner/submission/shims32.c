@@ -94,28 +94,24 @@ static int print_list(FILE *to, const char *format, const list32_t *theirs)
     return vfprintf(to, narrowed(format), ours);
 }
 
-#define WIDENS(type, name, parameters, call)                                                       \
-    SHIM(type shim32_##name parameters)                                                            \
-    {                                                                                              \
-        return call;                                                                               \
-    }
-
-WIDENS(int, vprintf, (const char *format, const list32_t *list), print_list(stdout, format, list))
-WIDENS(int, vfprintf, (uint32_t to, const char *format, const list32_t *list),
-       print_list(stream(to), format, list))
-WIDENS(int, fflush, (uint32_t to), fflush(stream(to)))
-WIDENS(int, fputs, (const char *text, uint32_t to), fputs(text, stream(to)))
-WIDENS(int, fputc, (int byte, uint32_t to), fputc(byte, stream(to)))
-WIDENS(int, putc, (int byte, uint32_t to), fputc(byte, stream(to)))
-WIDENS(int, getc, (uint32_t from), fgetc(stream(from)))
-WIDENS(size_t, fwrite, (const void *from, uint32_t size, uint32_t count, uint32_t to),
-       fwrite(from, size, count, stream(to)))
-WIDENS(int, setvbuf, (uint32_t to, char *buffer, int mode, uint32_t size),
-       setvbuf(stream(to), buffer, mode, size))
-WIDENS(void *, memcpy, (void *to, const void *from, uint32_t size), memcpy(to, from, size))
-WIDENS(void *, memmove, (void *to, const void *from, uint32_t size), memmove(to, from, size))
-WIDENS(void *, memset, (void *to, int byte, uint32_t size), memset(to, byte, size))
-WIDENS(int, memcmp, (const void *a, const void *b, uint32_t size), memcmp(a, b, size))
+SHIM_RETURNS(int shim32_vprintf(const char *format, const list32_t *list),
+             print_list(stdout, format, list))
+SHIM_RETURNS(int shim32_vfprintf(uint32_t to, const char *format, const list32_t *list),
+             print_list(stream(to), format, list))
+SHIM_RETURNS(int shim32_fflush(uint32_t to), fflush(stream(to)))
+SHIM_RETURNS(int shim32_fputs(const char *text, uint32_t to), fputs(text, stream(to)))
+SHIM_RETURNS(int shim32_fputc(int byte, uint32_t to), fputc(byte, stream(to)))
+SHIM_RETURNS(int shim32_putc(int byte, uint32_t to), fputc(byte, stream(to)))
+SHIM_RETURNS(int shim32_getc(uint32_t from), fgetc(stream(from)))
+SHIM_RETURNS(size_t shim32_fwrite(const void *from, uint32_t size, uint32_t count, uint32_t to),
+             fwrite(from, size, count, stream(to)))
+SHIM_RETURNS(int shim32_setvbuf(uint32_t to, char *buffer, int mode, uint32_t size),
+             setvbuf(stream(to), buffer, mode, size))
+SHIM_RETURNS(void *shim32_memcpy(void *to, const void *from, uint32_t size), memcpy(to, from, size))
+SHIM_RETURNS(void *shim32_memmove(void *to, const void *from, uint32_t size),
+             memmove(to, from, size))
+SHIM_RETURNS(void *shim32_memset(void *to, int byte, uint32_t size), memset(to, byte, size))
+SHIM_RETURNS(int shim32_memcmp(const void *a, const void *b, uint32_t size), memcmp(a, b, size))
 
 SHIM(void shim32_setbuf(uint32_t to, char *buffer))
 {

@@ -14,6 +14,13 @@
     declaration;                                                                                   \
     declaration
 
+/* A whole shim, which returns the value of one expression. */
+#define SHIM_RETURNS(declaration, value)                                                           \
+    SHIM(declaration)                                                                              \
+    {                                                                                              \
+        return value;                                                                              \
+    }
+
 extern runner_t submission_runner;
 extern uint64_t counted_mdriver_tally[2];
 

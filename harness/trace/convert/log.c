@@ -103,11 +103,6 @@ void log_doubt(log_t *log)
         log->first_doubt = log->line;
 }
 
-void log_locate(const log_t *log, text_t *error)
-{
-    text_printf(error, "%s:%" PRIu64 ": ", log->name, log->line);
-}
-
 bool log_scan_word(const char **cursor, const char *word)
 {
     const char *start = lines_skip_space(*cursor);

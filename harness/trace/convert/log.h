@@ -49,7 +49,6 @@ bool log_scan_word(const char **cursor, const char *word);
 bool log_scan_number(const char **cursor, uint64_t *number); /* decimal, 0x hex or (nil) */
 
 /* Like FAIL, with "name:line: " first. */
-#define LOG_FAIL(log, error, ...) (log_locate(log, error), FAIL(error, __VA_ARGS__))
-void log_locate(const log_t *log, text_t *error);
+#define LOG_FAIL(log, error, ...) FAIL_AT(error, (log)->name, (log)->line, __VA_ARGS__)
 
 #endif

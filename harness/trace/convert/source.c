@@ -42,8 +42,7 @@ static void list_processes(const log_t *log, const log_process_t *chosen, text_t
 
 static void add_notes(const log_t *log, const log_process_t *chosen, strings_t *notes)
 {
-    for (size_t i = 0; i < log->warnings.count; i++)
-        strings_add(notes, log->warnings.items[i]);
+    strings_add_all(notes, &log->warnings);
     text_t note = {0};
     if (log->processes.count > 1) {
         text_printf(&note, "%s: the log is of several processes; the one marked * was taken",

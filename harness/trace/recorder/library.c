@@ -12,29 +12,13 @@
 #define ARCHIVE "lib/mdriver/libmdriver-record.a"
 #define HEADER "include/mdriver_record.h"
 
-/* The build folder's recorder/ is laid out as a prefix is. */
-static void add_prefixes(strings_t *prefixes)
-{
-    const char *chosen = getenv("MDRIVER_RECORDER");
-    if (chosen && *chosen) {
-        strings_add(prefixes, chosen);
-        return;
-    }
-    static const char *const from_program[] = {"build/recorder", "recorder", ".."};
-    char *program = realpath("/proc/self/exe", NULL);
-    for (size_t i = 0; program && i < COUNT_OF(from_program); i++)
-        LIST_PUSH(*prefixes, text_format("%.*s%s", (int)(paths_base_name(program) - program),
-                                         program, from_program[i]));
-    free(program);
-    strings_add(prefixes, "/usr/local");
-    strings_add(prefixes, "/usr");
-}
-
 /* The absolute path, for the caller to free. */
 static char *find(const char *file, text_t *error)
 {
-    strings_t prefixes = {0};
-    add_prefixes(&prefixes);
+    /* The build folder's recorder/ is laid out as a prefix is. */
+    static const char *const usual[] = {"build/recorder", "recorder", "..",
+                                        "/usr/local",     "/usr",     NULL};
+    strings_t prefixes = paths_places("MDRIVER_RECORDER", usual);
     char *found = NULL;
     for (size_t i = 0; i < prefixes.count && !found; i++) {
         char *path = paths_join(prefixes.items[i], file);
@@ -90,7 +74,7 @@ static bool add_path(text_t *out, const char *before, const char *file, text_t *
     char *path = find(file, error);
     if (!path)
         return false;
-    text_add(out, before);
+    text_printf(out, "%s%s", out->length ? " " : "", before);
     escape_shell(out, path);
     free(path);
     return true;

@@ -6,15 +6,11 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 bool recording_start(recording_t *recording, const char *output, const char *program,
                      uint64_t limit, text_t *error)
 {
-    struct stat info;
-    bool is_special = strncmp(output, "/dev/std", 8) == 0 || strncmp(output, "/dev/fd/", 8) == 0 ||
-                      (stat(output, &info) == 0 && !S_ISREG(info.st_mode));
-    const char *path = is_special ? paths_base_name(program) : output;
+    const char *path = outfile_is_in_place(output) ? paths_base_name(program) : output;
     int stem = (int)strlen(path) - (text_ends_with(path, ".rep") ? 4 : 0);
     int folder = (int)(paths_base_name(path) - path);
     *recording = (recording_t){
@@ -29,8 +25,7 @@ bool recording_start(recording_t *recording, const char *output, const char *pro
 static void save_beside(const recording_t *recording, process_t *process)
 {
     char *path = text_format("%s.%s.%d.rep", recording->stem, process->name, (int)process->pid);
-    struct stat info;
-    for (int copy = 2; lstat(path, &info) == 0; copy++) {
+    for (int copy = 2; paths_exists(path); copy++) {
         free(path);
         path =
             text_format("%s.%s.%d-%d.rep", recording->stem, process->name, (int)process->pid, copy);
