@@ -52,14 +52,15 @@ static inline bool is_power_of_two(uint64_t value)
     return value != 0 && (value & (value - 1)) == 0;
 }
 
-/* `value` must not be 0. */
 static inline unsigned floor_log2(uint64_t value)
 {
+    ASSERT(value != 0);
     return 63 - (unsigned)__builtin_clzll(value);
 }
 
 static inline uint64_t align_up(uint64_t value, uint64_t power_of_two)
 {
+    ASSERT(is_power_of_two(power_of_two));
     return (value + power_of_two - 1) & ~(power_of_two - 1);
 }
 

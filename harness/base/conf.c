@@ -102,9 +102,13 @@ static bool store(const conf_field_t *field, const char *value, void *target, te
     conf_split(&words, value);
     bool parsed = parse(field, value, &words, (char *)target + field->offset);
     strings_free(&words);
-    const char *wanted = !parsed ? expected[field->type] : field->vet ? field->vet(value) : NULL;
-    return !wanted || FAIL(cause, "%s is \"%s\", but must be %s%s", field->key, value, wanted,
-                           !parsed && field->choices ? field->choices : "");
+    const char *wanted = parsed ? NULL : expected[field->type];
+    if (parsed && field->vet)
+        wanted = field->vet(value);
+    if (wanted)
+        return FAIL(cause, "%s is \"%s\", but must be %s%s", field->key, value, wanted,
+                    !parsed && field->choices ? field->choices : "");
+    return true;
 }
 
 /* A copy without the white space at either end. */
@@ -137,6 +141,7 @@ static bool read_line(const char *line, const conf_field_t *fields, uint64_t *se
     const conf_field_t *field = fields;
     while (field->key && strcasecmp(field->key, key) != 0)
         field++;
+    ASSERT(field - fields < 64);
     uint64_t bit = (uint64_t)1 << (field - fields);
     bool stored = false;
     if (!field->key) {
@@ -182,7 +187,9 @@ bool conf_read(const char *path, const char *name, const conf_field_t *fields, v
     text_free(&cause);
     lines_close(lines);
     fclose(file);
-    return status == LINES_END && (seen || FAIL(error, "%s:1: the file sets nothing", name));
+    if (status == LINES_END && !seen)
+        return FAIL(error, "%s:1: the file sets nothing", name);
+    return status == LINES_END;
 }
 
 void conf_free(const conf_field_t *fields, void *target)

@@ -84,8 +84,9 @@ bool paths_make_folder(const char *path, text_t *error)
     bool ready =
         access(parent, F_OK) == 0 || strcmp(parent, path) == 0 || paths_make_folder(parent, error);
     free(parent);
-    return ready && (mkdir(path, 0777) == 0 || (errno == EEXIST && paths_is_folder(path)) ||
-                     FAIL(error, "cannot make the folder %s: %s", path, strerror(errno)));
+    if (ready && mkdir(path, 0777) != 0 && !(errno == EEXIST && paths_is_folder(path)))
+        return FAIL(error, "cannot make the folder %s: %s", path, strerror(errno));
+    return ready;
 }
 
 static int remove_entry(const char *path, const struct stat *info, int type, struct FTW *place)

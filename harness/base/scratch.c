@@ -42,6 +42,7 @@ static void on_interruption(int number)
 
 bool scratch_open(text_t *error)
 {
+    ASSERT(!folder);
     const char *chosen = getenv("TMPDIR"), *parent = chosen && *chosen ? chosen : "/tmp";
     folder = paths_join(parent, "mdriver-XXXXXX");
     if (!mkdtemp(folder)) {

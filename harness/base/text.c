@@ -43,6 +43,7 @@ void text_printf(text_t *text, const char *format, ...)
 
 void text_add_replacing(text_t *text, const char *string, const char *from, const char *to)
 {
+    ASSERT(*from != '\0');
     for (const char *found; (found = strstr(string, from)); string = found + strlen(from)) {
         text_append(text, string, (size_t)(found - string));
         text_add(text, to);

@@ -31,16 +31,18 @@ bool option_add_string(const option_t *option, const char *value, text_t *expect
 bool option_set_count(const option_t *option, const char *value, text_t *expected)
 {
     uint64_t *count = option->target;
-    return (units_parse_count(value, count) && *count >= option->min && *count <= option->max) ||
-           FAIL(expected, "a whole number from %s to %s", units_count(option->min).text,
+    if (units_parse_count(value, count) && *count >= option->min && *count <= option->max)
+        return true;
+    return FAIL(expected, "a whole number from %s to %s", units_count(option->min).text,
                 units_count(option->max).text);
 }
 
 bool option_set_size(const option_t *option, const char *value, text_t *expected)
 {
     uint64_t *size = option->target;
-    return (units_parse_size(value, size) && *size >= option->min && *size <= option->max) ||
-           FAIL(expected, "a size from %s to %s, in bytes or whole K, M, G or T",
+    if (units_parse_size(value, size) && *size >= option->min && *size <= option->max)
+        return true;
+    return FAIL(expected, "a size from %s to %s, in bytes or whole K, M, G or T",
                 units_option(option->min).text, units_option(option->max).text);
 }
 
@@ -102,8 +104,9 @@ static bool apply(parser_t *parser, const option_t *option, const char *spelling
     if (!option->value && value)
         return FAIL(parser->error, "%s takes no value", spelling);
     text_t expected = {0};
-    bool set = option->set(option, value, &expected) ||
-               FAIL(parser->error, "%s takes %s, not \"%s\"", spelling, text_string(&expected),
+    bool set = option->set(option, value, &expected);
+    if (!set)
+        text_printf(parser->error, "%s takes %s, not \"%s\"", spelling, text_string(&expected),
                     value ? value : "");
     text_free(&expected);
     return set;

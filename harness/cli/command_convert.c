@@ -17,8 +17,9 @@ static bool set_target(const option_t *option, const char *value, text_t *expect
     for (target = targets; target->name; target++) {
         if (strcmp(target->name, value) == 0)
             return true;
-        text_printf(expected, "%s%s", target == targets ? "" : (target[1].name ? ", " : " or "),
-                    target->name);
+        if (target != targets)
+            text_add(expected, target[1].name ? ", " : " or ");
+        text_add(expected, target->name);
     }
     return false;
 }

@@ -9,6 +9,7 @@ _Static_assert(offsetof(span_t, address) == 0, "compare_u64 orders spans by addr
 
 moment_t breakdown_moment(const replay_t *replay, uint64_t requests)
 {
+    ASSERT(requests <= replay->requests_done); /* later ones have no placements */
     const trace_t *trace = replay->trace;
     moment_t moment = {.payloads = memory_new(trace->slot_count, sizeof(span_t))};
     trace_cursor_t cursor = cursor_open(trace);

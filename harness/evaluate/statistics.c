@@ -17,6 +17,7 @@ static int compare_doubles(const void *a, const void *b)
 
 static double quantile(const double *sorted, size_t count, double fraction)
 {
+    ASSERT(count > 0 && sorted[0] <= sorted[count - 1]);
     double rank = fraction * (double)(count - 1);
     size_t below = (size_t)rank, above = min_u64(below + 1, count - 1);
     return sorted[below] + (rank - (double)below) * (sorted[above] - sorted[below]);

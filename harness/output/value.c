@@ -73,7 +73,8 @@ static void write_json(const value_t *value, int depth, text_t *out)
         bool spread_out = depth < 2 && value->members.count > 0;
         text_add(out, is_object ? "{" : "[");
         for (size_t i = 0; i < value->members.count; i++) {
-            text_add(out, i == 0 ? "" : spread_out ? "," : ", ");
+            if (i > 0)
+                text_add(out, spread_out ? "," : ", ");
             if (spread_out)
                 text_printf(out, "\n%*s", 2 * depth + 2, "");
             if (is_object) {

@@ -69,6 +69,7 @@ bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t
             fault->other = *ledger_find(ledger, address, block.size);
         return false;
     }
+    ASSERT(!has_edges(ledger, &ledger->blocks[asked->slot])); /* or those would stay for ever */
     if (has_edges(ledger, &block)) {
         bittree_add(&ledger->edges, first_edge(ledger, &block));
         bittree_add(&ledger->edges, last_edge(ledger, &block));

@@ -65,6 +65,7 @@ void passes_run(passes_t *passes, uint64_t count, server_t *server)
 {
     runner_t *runner = passes->runner;
     channel_t *channel = runner->channel;
+    ASSERT(count <= PASSES_MAX_BATCH);
     for (uint64_t i = 0; i < count; i++) {
         channel->log_start = i * runner->job->placement_count;
         runner_begin_pass(runner);

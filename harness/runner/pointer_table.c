@@ -40,6 +40,7 @@ word_t *pointer_table_at(pointer_table_t *table, word_list_t *list, uint64_t ind
     uint32_t *link = link_to(table, list->owner, index);
     if (!*link) {
         *link = ++table->count;
+        ASSERT(table->count < table->room); /* every store of the job was counted beforehand */
         table->items[*link] =
             (word_t){.owner = list->owner, .index = (uint32_t)index, .next = list->first};
         list->first = *link;

@@ -190,8 +190,9 @@ bool reachability_open(reachability_t *reachability, const job_t *job)
     if (!job->collector)
         return true;
     graph_t graph = {.job = job, .end = (uint32_t)job->request_count};
-    bool opened = pointer_table_open(&graph.pointers, job) &&
-                  (graph.pointers.room == 0 || plan(&graph, reachability));
+    bool opened = pointer_table_open(&graph.pointers, job);
+    if (opened && graph.pointers.room > 0)
+        opened = plan(&graph, reachability);
     pointer_table_close(&graph.pointers);
     return opened;
 }

@@ -58,6 +58,7 @@ static uint32_t new_slot(builder_t *builder, uint64_t id)
 {
     stock_slots(builder, 1);
     uint32_t slot = builder->spare_slots.items[builder->live_blocks++];
+    ASSERT(slot != SLOT_NULL && builder->sizes.items[slot] == 0);
     builder->trace.slot_count = max_u64(builder->trace.slot_count, (uint64_t)slot + 1);
     if (idmap_put(&builder->slots, id, slot) != SLOT_NULL)
         builder_warn(builder, WARNING_LIVE_ID_REUSED, builder->line,
@@ -130,8 +131,9 @@ static bool reallocate(builder_t *builder, const statement_t *statement, text_t 
 static bool find_live(builder_t *builder, uint64_t id, uint32_t *slot, text_t *error)
 {
     *slot = idmap_get(&builder->slots, id);
-    return *slot != SLOT_NULL ||
-           BUILDER_FAIL(builder, error, "id %" PRIu64 " is used but is not live", id);
+    if (*slot != SLOT_NULL)
+        return true;
+    return BUILDER_FAIL(builder, error, "id %" PRIu64 " is used but is not live", id);
 }
 
 static bool write_bytes(builder_t *builder, const statement_t *statement, text_t *error)

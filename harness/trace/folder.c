@@ -41,6 +41,7 @@ bool folder_find_traces(const char *folder, strings_t *traces, strings_t *others
         free(path);
     }
     strings_free(&names);
-    return traces->count > before ||
-           FAIL(error, "%s: the folder holds no traces (its subfolders are not searched)", folder);
+    if (traces->count > before)
+        return true;
+    return FAIL(error, "%s: the folder holds no traces (its subfolders are not searched)", folder);
 }

@@ -15,6 +15,7 @@ static size_t home(const idmap_hashed_t *table, uint64_t id)
 /* Where the id is, or else where it would go. */
 static size_t find(const idmap_hashed_t *table, uint64_t id)
 {
+    ASSERT(is_power_of_two(table->capacity) && table->count < table->capacity); /* it must end */
     size_t at = home(table, id);
     while (table->entries[at].slot != SLOT_NULL && table->entries[at].id != id)
         at = (at + 1) & (table->capacity - 1);

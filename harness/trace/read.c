@@ -208,8 +208,9 @@ static bool read_header_numbers(reader_t *reader)
 static bool header_is_whole(reader_t *reader)
 {
     size_t count = reader->header_count;
-    return count == 0 || count == HEADER_FIELDS ||
-           READER_FAIL(reader, "the header has %zu number%s; it must have four, or be left out",
+    if (count == 0 || count == HEADER_FIELDS)
+        return true;
+    return READER_FAIL(reader, "the header has %zu number%s; it must have four, or be left out",
                        count, plural(count));
 }
 
@@ -222,7 +223,9 @@ static bool read_line(reader_t *reader, const char *line)
         return read_request(reader);
     if (is_digit(start[*start == '-']))
         return read_header_numbers(reader);
-    return (!find_form(start) || header_is_whole(reader)) && read_request(reader);
+    if (find_form(start) && !header_is_whole(reader))
+        return false;
+    return read_request(reader);
 }
 
 /* Reads on for as long as the lines in memory suit fast_read. The next is left for read_line. */
@@ -272,8 +275,10 @@ static bool read_end(reader_t *reader)
         reader->builder.line = 1;
         return READER_FAIL(reader, "the file is empty");
     }
+    if (trace->requests.count == 0 && !header_is_whole(reader))
+        return false;
     if (trace->requests.count == 0)
-        return header_is_whole(reader) && READER_FAIL(reader, "the file holds no requests");
+        return READER_FAIL(reader, "the file holds no requests");
     if (trace->dialect == DIALECT_HEADERLESS)
         return true;
     compare_header(reader, HEADER_IDS, WARNING_HEADER_IDS, "the number of ids", trace->id_count);

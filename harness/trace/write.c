@@ -18,8 +18,9 @@ void trace_write_header(const header_t *header, FILE *file)
     if (header->dialect == DIALECT_HEADERLESS)
         return;
     int first = header->dialect == DIALECT_CSAPP ? HEAP_HINT : (int)header->weight;
-    uint64_t last = header->dialect == DIALECT_CMU ? header->peak_payload
-                                                   : (header->dialect == DIALECT_CSAPP ? 1 : 0);
+    uint64_t last = header->dialect == DIALECT_CSAPP ? 1 : 0;
+    if (header->dialect == DIALECT_CMU)
+        last = header->peak_payload;
     fprintf(file, "%d\n%" PRIu64 "\n%" PRIu64 "\n%" PRIu64 "\n", first, header->ids,
             header->requests, last);
 }

@@ -53,11 +53,13 @@ bool landlock_confine(int version, const strings_t *readable, const char *also_r
     bool going = ruleset >= 0;
     for (size_t i = 0; going && i < readable->count; i++)
         going = allow(ruleset, readable->items[i], ACCESS_READING | ACCESS_EXECUTE);
-    going =
-        going && (!also_readable || allow(ruleset, also_readable, ACCESS_READING)) &&
-        (!writable || (allow(ruleset, writable, handled & (ACCESS_READING | ACCESS_WRITING)) &&
-                       allow(ruleset, "/dev/null", handled & (ACCESS_READING | ACCESS_WRITING)))) &&
-        syscall(CALL_RESTRICT_SELF, ruleset, 0L) == 0;
+    if (going && also_readable)
+        going = allow(ruleset, also_readable, ACCESS_READING);
+    uint64_t changing = handled & (ACCESS_READING | ACCESS_WRITING);
+    if (going && writable)
+        going = allow(ruleset, writable, changing) && allow(ruleset, "/dev/null", changing);
+    if (going)
+        going = syscall(CALL_RESTRICT_SELF, ruleset, 0L) == 0;
     if (going)
         close((int)ruleset);
     return going;

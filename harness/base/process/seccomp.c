@@ -36,6 +36,7 @@ typedef struct {
 
 static void add(filter_t *filter, step_t step)
 {
+    ASSERT(filter->count < COUNT_OF(filter->steps));
     filter->steps[filter->count++] = step;
 }
 

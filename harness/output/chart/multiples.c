@@ -134,7 +134,8 @@ void multiples_lay_out(multiples_t *multiples, chart_t *chart, const char *y_tit
     size_t count = multiples->tiles.count, columns = column_count(multiples);
     size_t rows = (count + columns - 1) / columns;
     double top = chart->height, width = (CHART_WIDTH - CHART_MARGIN - GRID_LEFT) / (double)columns;
-    double height = TICKS_HEIGHT + (rows == 1 ? 380 : rows == 2 ? 230 : 150);
+    static const double panel_heights[] = {380, 230, 150}; /* for one row, two, and more */
+    double height = TICKS_HEIGHT + panel_heights[min_u64(rows, COUNT_OF(panel_heights)) - 1];
     for (size_t i = 0; i < count; i++) {
         tile_t *tile = &multiples->tiles.items[i];
         if (i % columns == 0)

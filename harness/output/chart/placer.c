@@ -74,12 +74,12 @@ static place_t place_at(point_t point, frame_t size, unsigned ring, unsigned dir
         dy = direction % 2 ? 1 : -1;
     double distance = POINT_RADIUS + 3 + 12 * ring;
     place_t place = {size,
-                     dx > 0.1    ? ANCHOR_START
-                     : dx < -0.1 ? ANCHOR_END
-                                 : ANCHOR_MIDDLE,
+                     ANCHOR_MIDDLE,
                      {point.x + dx * POINT_RADIUS, point.y + dy * POINT_RADIUS},
                      {point.x + dx * distance, point.y + dy * distance},
                      ring > 0};
+    if (fabs(dx) > 0.1)
+        place.anchor = dx > 0 ? ANCHOR_START : ANCHOR_END;
     place.box.left = place.to.x - size.width * anchor_share(place.anchor);
     place.box.top = place.to.y + size.height * (dy - 1) / 2;
     return place;

@@ -48,6 +48,7 @@ void draw_line(text_t *out, text_t *line)
 
 static void add_part(figure_t *figure, label_t name, uint64_t from, uint64_t to, bool roomy)
 {
+    ASSERT(to <= from || figure->count < COUNT_OF(figure->parts));
     if (to > from)
         figure->parts[figure->count++] =
             (part_t){name, units_count(to - from), from, to - from, roomy};
@@ -90,10 +91,12 @@ static void divide_block(figure_t *figure, const box_t *box, label_t name)
 static figure_t box_figure(const scene_t *scene, const box_t *box)
 {
     bool in_use = box->kind == BOX_LIVE || box->kind == BOX_HELD;
-    bool outside = box->kind == BOX_BEFORE || box->kind == BOX_PAST;
-    figure_t figure = {.offset = draw_offset(scene, box->address),
-                       .edge = outside ? '.' : (in_use ? '=' : '-'),
-                       .wall = outside ? ':' : '|'};
+    figure_t figure = {
+        .offset = draw_offset(scene, box->address), .edge = in_use ? '=' : '-', .wall = '|'};
+    if (box->kind == BOX_BEFORE || box->kind == BOX_PAST) {
+        figure.edge = '.';
+        figure.wall = ':';
+    }
     if (box->block)
         divide_block(&figure, box, box_name(scene, box));
     else

@@ -24,7 +24,10 @@ void draw_overview(text_t *out, const scene_t *scene)
             payload++;
         for (const span_t *span = payload; span < last && span->address < to; span++)
             live += min_u64(span->address + span->size, to) - max_u64(span->address, from);
-        text_add(out, live == 0 ? "." : 2 * live < to - from ? "+" : "#");
+        if (live == 0)
+            text_add(out, ".");
+        else
+            text_add(out, 2 * live < to - from ? "+" : "#");
         char sign = ' ';
         for (size_t i = scene->mark_count; i-- > 0;)
             if (ranges_meet(scene->marks[i].address, scene->marks[i].size, from, to - from))

@@ -109,6 +109,7 @@ void scene_mark(scene_t *scene, char sign, uint64_t address, uint64_t size, labe
 
 size_t scene_find(const scene_t *scene, uint64_t address)
 {
+    ASSERT(scene->boxes.count > 0);
     size_t low = 0, high = scene->boxes.count;
     while (high - low > 1) {
         size_t middle = low + (high - low) / 2;

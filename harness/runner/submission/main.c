@@ -156,5 +156,8 @@ int main(int count, char **argv)
     for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
         if (strcmp(registered[i]->name, job.entry.builtin) == 0)
             submission_runner.allocator = registered[i];
-    (job.entry.bits == 32 ? run_on_low_stack : run)();
+    if (job.entry.bits == 32)
+        run_on_low_stack();
+    else
+        run();
 }

@@ -11,9 +11,9 @@
 SHIM(void *shim_mem_sbrk(intptr_t increment))
 {
     sbrk_argument_t type = submission_runner.job->entry.sbrk_argument;
-    return mem_sbrk(type == SBRK_INT        ? (int)increment
-                    : type == SBRK_UNSIGNED ? (intptr_t)(unsigned)increment
-                                            : increment);
+    if (type == SBRK_INT)
+        return mem_sbrk((int)increment);
+    return mem_sbrk(type == SBRK_UNSIGNED ? (intptr_t)(unsigned)increment : increment);
 }
 
 /* Emptying the heap is harmless before the first block is placed. */

@@ -64,6 +64,7 @@ uint64_t gen_size(const gen_t *gen, uint64_t id)
 
 static uint64_t take(id_set_t *ids, size_t index)
 {
+    ASSERT(index < ids->count);
     uint64_t id = ids->items[index];
     ids->items[index] = ids->items[--ids->count];
     return id;

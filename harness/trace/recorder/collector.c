@@ -104,6 +104,8 @@ bool collector_close(collector_t *collector, text_t *error)
     free(collector->readers.items);
     int failure = (int)atomic_load(&collector->control->failure);
     shmdt(collector->control);
-    return failure == 0 || FAIL(error, "a process was not recorded, for want of shared memory: %s",
-                                strerror(failure));
+    if (failure == 0)
+        return true;
+    return FAIL(error, "a process was not recorded, for want of shared memory: %s",
+                strerror(failure));
 }

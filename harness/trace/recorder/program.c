@@ -79,8 +79,9 @@ static bool check_binary(int fd, const Elf64_Ehdr *header, const char *path, tex
     if (header->e_ident[EI_CLASS] != ELFCLASS64)
         return FAIL(error, "cannot record %s: it is not a 64-bit program", path);
     bool is_loader = strncmp(paths_base_name(path), "ld-", 3) == 0;
-    return is_loader || gets_recorder(fd, header) ||
-           FAIL(error,
+    if (is_loader || gets_recorder(fd, header))
+        return true;
+    return FAIL(error,
                 "cannot record %s: it is statically linked, so nothing can be preloaded.\n"
                 "Link it again with the recorder: cc ... $(mdriver record --link-flags)",
                 path);

@@ -86,8 +86,9 @@ static bool reallocate(translator_t *translator, const event_t *event, text_t *e
     if (entry != 0 && event->size > 0)
         return place(translator, 'r', entry, event, error);
     /* Asked for 0 bytes, glibc gives NULL, and musl a block. */
-    return release(translator, 'r', entry, error) &&
-           (event->result == 0 || place(translator, 'a', 0, event, error));
+    if (!release(translator, 'r', entry, error))
+        return false;
+    return event->result == 0 || place(translator, 'a', 0, event, error);
 }
 
 bool translator_add(translator_t *translator, const event_t *event, text_t *error)
