@@ -11,7 +11,7 @@
 #ifndef MDRIVER_HEADERLESS_END_BITS_H
 #define MDRIVER_HEADERLESS_END_BITS_H
 
-#include "allocators/headerless/survey.h"
+#include "allocators/headerless/walk.h"
 
 #define SHORT_UNITS ((size_t)64)
 
@@ -118,15 +118,15 @@ static bool map_shows_listed(const char *block, size_t list)
     return short_units(block) == list + 1;
 }
 
-static const char *survey_blocks(survey_t *survey)
+static const char *map_walk_blocks(walk_t *walk)
 {
-    size_t size = short_units(survey->at) << bins.unit_shift, header = 0;
-    if (!heap_holds(survey->at, size, unit_size()))
+    size_t size = short_units(walk->at) << bins.unit_shift, header = 0;
+    if (!heap_holds(walk->at, size, unit_size()))
         return "the map gives a block no end";
     /* A header looks like a block of one unit, but what follows it is neither block nor hole. */
-    char *after = survey->at + size;
-    if (size == unit_size() && survey->at != (char *)survey->next_free && after < heap.top &&
-        !survey_is_hole(survey, after) && short_units(after) == 0) {
+    char *after = walk->at + size;
+    if (size == unit_size() && walk->at != (char *)walk->next_free && after < heap.top &&
+        !walk_is_hole(walk, after) && short_units(after) == 0) {
         size_t capacity = capacity_of(after);
         header = header_size(capacity);
         if (!header || !heap_holds(after, capacity, unit_size()) ||
@@ -134,7 +134,7 @@ static const char *survey_blocks(survey_t *survey)
             return "a long block's header disagrees with the map";
         size += capacity;
     }
-    survey_block(survey, size, header);
+    walk_report(walk, size, header);
     return NULL;
 }
 

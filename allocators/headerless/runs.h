@@ -12,7 +12,7 @@
 #ifndef MDRIVER_HEADERLESS_RUNS_H
 #define MDRIVER_HEADERLESS_RUNS_H
 
-#include "allocators/headerless/survey.h"
+#include "allocators/headerless/walk.h"
 
 #define PAGE ((size_t)256)
 #define LARGEST_CLASS ((size_t)32768)
@@ -125,21 +125,21 @@ static bool map_shows_listed(const char *block, size_t list)
     return page_of(block)->kind == list;
 }
 
-static const char *survey_blocks(survey_t *survey)
+static const char *map_walk_blocks(walk_t *walk)
 {
-    const page_t *first = page_of(survey->at);
+    const page_t *first = page_of(walk->at);
     if (first->kind > HUGE || first->mark != 0)
         return "the map shows no run where one should start";
-    size_t size = capacity_of(survey->at);
+    size_t size = capacity_of(walk->at);
     size_t count = first->kind == HUGE ? 1 : (size_t)1 << run_shift(size);
-    if (!heap_holds(survey->at, count * size, unit_size()))
+    if (!heap_holds(walk->at, count * size, unit_size()))
         return "a run does not fit in the heap";
     size_t pages = count * size / PAGE;
     for (size_t i = count > 1 ? 1 : pages - 1; i < pages; i++)
         if (first[i].kind != first->kind || first[i].mark != (count > 1 ? LATER + i : 0))
             return "the pages of a run disagree";
     while (count-- > 0)
-        survey_block(survey, size, 0);
+        walk_report(walk, size, 0);
     return NULL;
 }
 

@@ -1,13 +1,13 @@
 /* The walker and the checker of a headerless heap.
  *
- * The map alone cannot tell which blocks are free, so a survey chains every hole and listed block
+ * The map alone cannot tell which blocks are free, so a walk chains every hole and listed block
  * in address order, and follows that chain as it reads the map. The chain needs no memory: it
  * borrows the second word of each, and a hole's `prev` can be worked out again afterwards.
  *
- * A survey takes O(blocks + free blocks * log(free blocks)).
+ * A walk takes O(blocks + free blocks * log(free blocks)).
  */
-#ifndef MDRIVER_HEADERLESS_SURVEY_H
-#define MDRIVER_HEADERLESS_SURVEY_H
+#ifndef MDRIVER_HEADERLESS_WALK_H
+#define MDRIVER_HEADERLESS_WALK_H
 
 #include "allocators/headerless/heap.h"
 
@@ -20,16 +20,16 @@ typedef struct {
     hole_t *next_free; /* the first of the chain that is not yet reported */
     allocator_visit_t *visit;
     void *context;
-} survey_t;
+} walk_t;
 
 /* What a design supplies. */
 
 /* Whether the map agrees that this is a hole, or a block for this list. */
 static bool map_shows_hole(const char *start, size_t size);
 static bool map_shows_listed(const char *block, size_t list);
-/* Calls survey_block for one or more blocks from survey->at, where there is no hole. Gives NULL, or
+/* Calls walk_report for one or more blocks from walk->at, where there is no hole. Gives NULL, or
  * what is wrong with the map there. */
-static const char *survey_blocks(survey_t *survey);
+static const char *map_walk_blocks(walk_t *walk);
 
 static hole_t *chain_next(const hole_t *link)
 {
@@ -88,38 +88,38 @@ static void restore_prev_links(void)
             chain_join(hole, prev);
 }
 
-static bool survey_is_hole(const survey_t *survey, const char *start)
+static bool walk_is_hole(const walk_t *walk, const char *start)
 {
-    return start == (char *)survey->next_free && !(survey->next_free->prev & LISTED);
+    return start == (char *)walk->next_free && !(walk->next_free->prev & LISTED);
 }
 
-/* Reports the block at survey->at, whose payload follows `header` bytes, and steps over it. */
-static void survey_block(survey_t *survey, size_t size, size_t header)
+/* Reports the block at walk->at, whose payload follows `header` bytes, and steps over it. */
+static void walk_report(walk_t *walk, size_t size, size_t header)
 {
-    allocator_block_t block = {.start = survey->at,
+    allocator_block_t block = {.start = walk->at,
                                .size = size,
-                               .payload = survey->at + header,
+                               .payload = walk->at + header,
                                .capacity = size - header,
-                               .allocated = survey->at != (char *)survey->next_free};
+                               .allocated = walk->at != (char *)walk->next_free};
     if (!block.allocated) {
-        block.next_free = ((listed_t *)survey->at)->next;
-        survey->next_free = chain_next(survey->next_free);
+        block.next_free = ((listed_t *)walk->at)->next;
+        walk->next_free = chain_next(walk->next_free);
     }
-    if (survey->visit)
-        survey->visit(&block, survey->context);
-    survey->at += size;
+    if (walk->visit)
+        walk->visit(&block, walk->context);
+    walk->at += size;
 }
 
-static const char *survey_heap(allocator_visit_t *visit, void *context)
+static const char *walk_and_check(allocator_visit_t *visit, void *context)
 {
-    survey_t survey = {heap.base, chain_free_blocks(), visit, context};
+    walk_t walk = {heap.base, chain_free_blocks(), visit, context};
     const char *complaint = NULL;
-    while (survey.at < heap.top && !complaint) {
-        if (survey_is_hole(&survey, survey.at))
-            survey_block(&survey, hole_size(survey.next_free), 0);
+    while (walk.at < heap.top && !complaint) {
+        if (walk_is_hole(&walk, walk.at))
+            walk_report(&walk, hole_size(walk.next_free), 0);
         else
-            complaint = survey_blocks(&survey);
-        if (!complaint && survey.next_free && (char *)survey.next_free < survey.at)
+            complaint = map_walk_blocks(&walk);
+        if (!complaint && walk.next_free && (char *)walk.next_free < walk.at)
             complaint = "a free block starts inside another block";
     }
     restore_prev_links();
@@ -128,7 +128,7 @@ static const char *survey_heap(allocator_visit_t *visit, void *context)
 
 static void heap_walk(allocator_visit_t *visit, void *context)
 {
-    survey_heap(visit, context);
+    walk_and_check(visit, context);
     if (wilderness_size() > 0)
         visit(&(allocator_block_t){.start = heap.top,
                                    .size = wilderness_size(),
@@ -192,7 +192,7 @@ static const char *heap_check(void)
         complaint = check_bin(bin);
     for (size_t list = 0; list < LIST_COUNT && !complaint; list++)
         complaint = check_list(list);
-    return complaint ? complaint : survey_heap(NULL, NULL);
+    return complaint ? complaint : walk_and_check(NULL, NULL);
 }
 
 #endif
