@@ -86,11 +86,13 @@ static void fill(plane_t plane, bool value, size_t from, size_t to)
 
 static size_t block_end(size_t start)
 {
+    ASSERT(start < count && scan(USED, true, start, start + 1) == start);
     return scan(LAST, true, start, count) + 1;
 }
 
 static void *occupy(size_t from, size_t to)
 {
+    ASSERT(from < to && to <= count);
     fill(USED, true, from, to);
     fill(LAST, true, to - 1, to);
     return address_of(from);
@@ -169,8 +171,9 @@ static bool add_chunks(size_t added)
 
 static bool grow(size_t missing)
 {
-    return (missing < chunks_for(MIN_GROWTH) && add_chunks(chunks_for(MIN_GROWTH))) ||
-           add_chunks(missing);
+    if (missing < chunks_for(MIN_GROWTH) && add_chunks(chunks_for(MIN_GROWTH)))
+        return true;
+    return add_chunks(missing);
 }
 
 static void *bitmap_malloc(size_t size)
@@ -196,8 +199,11 @@ static void bitmap_free(void *payload)
 static bool make_way(size_t start, size_t end, size_t wanted)
 {
     size_t reach = scan(USED, true, end, size_min(wanted, count));
-    return reach == wanted ||
-           (reach == count && first_fit(wanted - start) == NOWHERE && grow(wanted - count));
+    if (reach == wanted)
+        return true;
+    if (reach != count || first_fit(wanted - start) != NOWHERE)
+        return false;
+    return grow(wanted - count);
 }
 
 static void *bitmap_realloc(void *payload, size_t size)

@@ -53,6 +53,7 @@ static block_t *free_buddy(size_t offset, size_t size)
 
 static void deposit(block_t *block, size_t size)
 {
+    ASSERT(size >= min_block && offset_of(block) % size == 0);
     block->header = size;
     bins_insert(&lists, list_for(size), block);
 }
@@ -114,8 +115,11 @@ static void *buddy_malloc(size_t payload_size)
 
 static void buddy_free(void *payload)
 {
-    if (payload)
-        release(offset_of(block_of(payload)), block_size(block_of(payload)));
+    if (!payload)
+        return;
+    block_t *block = block_of(payload);
+    ASSERT(offset_of(block) < extent && !block_is_free(block));
+    release(offset_of(block), block_size(block));
 }
 
 /* A block can double where it is while it is the lower half, and the upper half is free or lies
@@ -179,11 +183,6 @@ static bool buddy_init(const allocator_config_t *config)
     return true;
 }
 
-static bool could_be_block(const block_t *block)
-{
-    return offset_of(block) < extent && offset_of(block) % min_block == 0;
-}
-
 static const char *buddy_check(void)
 {
     if ((char *)first + extent != (char *)mem_heap_hi() + 1)
@@ -201,7 +200,11 @@ static const char *buddy_check(void)
             return "two buddies are both free";
         free_blocks += block_is_free(block);
     }
-    return bins_check(&lists, LISTS, free_blocks, list_for, could_be_block);
+    heap_t heap = {.first = first,
+                   .end = block_at(first, extent),
+                   .alignment = min_block,
+                   .min_block = min_block};
+    return bins_check(heap, &lists, LISTS, free_blocks, list_for);
 }
 
 static void buddy_walk(allocator_visit_t *visit, void *context)

@@ -18,7 +18,7 @@
  *
  * Given no roots, it is an ordinary allocator whose free frees.
  */
-#define LEAN_FOOTER FOOTER_ALL
+#define LEAN_FOOTERS FOOTER_ALL /* marking borrows them */
 #include "allocators/shared/bins.h"
 #include "allocators/shared/lean_heap.h"
 
@@ -67,14 +67,9 @@ static inline void index_remove(block_t *block)
     bins_remove(&lists, list_for(block_size(block)), block);
 }
 
-static inline block_t **index_next(block_t *block)
-{
-    return &links(block)->next;
-}
-
 static inline const char *index_check(size_t free_blocks)
 {
-    return bins_check(&lists, LISTS, free_blocks, list_for, heap_could_hold);
+    return bins_check(heap, &lists, LISTS, free_blocks, list_for);
 }
 
 static size_t heap_bytes(void)
@@ -98,6 +93,7 @@ static void enlarge_card_table(void)
 
 static void fill_card_table(void)
 {
+    ASSERT(table->card_count >= MIN_CARDS);
     table->card_log2 = highest_bit(heap_bytes() / table->card_count) + 1;
     size_t card = 0;
     for (block_t *block = heap.first; block != heap.end; block = block_right(block))
@@ -115,21 +111,21 @@ static block_t *block_around(uintptr_t word)
     while ((uintptr_t)block_right(block) <= word)
         block = block_right(block);
     bool in_payload =
-        word >= (uintptr_t)block_payload(block) && word <= (uintptr_t)block_footer(LEAN, block);
+        word >= (uintptr_t)block_payload(block) && word <= (uintptr_t)block_footer(block);
     return in_payload && !block_is_free(block) ? block : NULL;
 }
 
 /* A link is even and an allocated block's header is odd, so they always differ. */
 static bool is_marked(block_t *block)
 {
-    return *block_footer(LEAN, block) != block->header;
+    return *block_footer(block) != block->header;
 }
 
 static void mark(uintptr_t word)
 {
     block_t *block = block_around(word);
     if (block && !is_marked(block)) {
-        *block_footer(LEAN, block) = (uintptr_t)table->unscanned;
+        *block_footer(block) = (uintptr_t)table->unscanned;
         table->unscanned = block;
     }
 }
@@ -137,12 +133,12 @@ static void mark(uintptr_t word)
 static void mark_from_roots(void)
 {
     if (table->cards) /* kept, but not scanned */
-        *block_footer(LEAN, block_of(table->cards)) = 0;
+        *block_footer(block_of(table->cards)) = 0;
     for (size_t i = 0; i < root_count; i++)
         mark((uintptr_t)roots[i]);
     while (table->unscanned) {
         block_t *block = table->unscanned;
-        const tag_t *footer = block_footer(LEAN, block);
+        const tag_t *footer = block_footer(block);
         table->unscanned = (block_t *)(uintptr_t)*footer;
         for (const char *at = block_payload(block); at < (const char *)footer;
              at += sizeof(void *)) {
@@ -160,10 +156,10 @@ static void sweep(void)
         if (block_is_free(block))
             continue;
         if (is_marked(block)) {
-            *block_footer(LEAN, block) = block->header;
+            *block_footer(block) = block->header;
         } else {
             table->totals.bytes_reclaimed += block_size(block);
-            block = heap_release(LEAN, block);
+            block = coalesce(block);
         }
     }
 }
@@ -189,7 +185,7 @@ static void *collector_memalign(size_t boundary, size_t size)
 {
     if (!roots || size == 0 || size > BLOCK_MAX_REQUEST)
         return allocate(boundary, size);
-    size_t needed = heap_block_size(LEAN, size);
+    size_t needed = block_size_for(size);
     bool due = allocated > 0 && allocated + needed >= (heap_bytes() + root_count * 8) / 4;
     if (due && !index_find(needed + boundary))
         collect();
@@ -200,7 +196,7 @@ static void *collector_memalign(size_t boundary, size_t size)
     }
     if (payload) {
         allocated += needed;
-        memset(payload, 0, block_capacity(LEAN, block_of(payload)));
+        memset(payload, 0, block_capacity(block_of(payload)));
     }
     return payload;
 }
@@ -224,10 +220,10 @@ static void *collector_realloc(void *payload, size_t size)
     if (!payload || size == 0 || size > BLOCK_MAX_REQUEST)
         return collector_malloc(size);
 
-    block_t *block = block_of(payload);
-    size_t had = block_capacity(LEAN, block);
-    if (heap_resize(LEAN, block, heap_block_size(LEAN, size))) {
-        size_t has = block_capacity(LEAN, block), kept = size_min(had, size);
+    block_t *block = allocated_block(payload);
+    size_t had = block_capacity(block);
+    if (resize_in_place(block, block_size_for(size))) {
+        size_t has = block_capacity(block), kept = size_min(had, size);
         allocated += has - size_min(had, has);
         memset((char *)payload + kept, 0, has - kept);
         return payload;
@@ -250,7 +246,7 @@ static bool collector_init(const allocator_config_t *config)
 static void collector_walk(allocator_visit_t *visit, void *context)
 {
     for (block_t *block = heap.first; block != heap.end; block = block_right(block)) {
-        allocator_block_t seen = heap_describe(LEAN, block);
+        allocator_block_t seen = tagged_describe(heap, lean_layout, block);
         if (seen.payload != table->cards)
             visit(&seen, context);
     }

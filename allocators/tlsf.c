@@ -15,7 +15,7 @@
  * scans find the next cell that is not empty. Every block there fits, and no list is searched. The
  * price is that a fit further down the request's own list is missed.
  *
- * Splitting and coalescing are in shared/tagged_heap.h.
+ * Splitting and coalescing are in shared/lean_heap.h.
  */
 #include "allocators/shared/free_list.h"
 #include "allocators/shared/lean_heap.h"
@@ -45,6 +45,7 @@ static cell_t cell_of(size_t size)
 
 static block_t **list_in(cell_t cell)
 {
+    ASSERT(cell.row < ROWS && cell.column < COLUMNS);
     return &table->heads[cell.row][cell.column];
 }
 
@@ -85,15 +86,10 @@ static inline void index_remove(block_t *block)
         table->filled_rows &= ~((uint64_t)1 << cell.row);
 }
 
-static inline block_t **index_next(block_t *block)
-{
-    return &links(block)->next;
-}
-
 static const char *check_cell(cell_t cell, size_t *listed)
 {
     block_t *front = *list_in(cell);
-    const char *complaint = list_check(front, heap_could_hold, listed);
+    const char *complaint = list_check(heap, front, listed);
     if (complaint)
         return complaint;
     if ((table->filled_columns[cell.row] >> cell.column & 1) != (front != NULL))
@@ -119,6 +115,11 @@ static inline const char *index_check(size_t free_blocks)
     return listed == free_blocks ? NULL : "the free lists do not hold every free block";
 }
 
+static void tlsf_walk(allocator_visit_t *visit, void *context)
+{
+    tagged_walk(heap, lean_layout, visit, context);
+}
+
 static bool tlsf_init(const allocator_config_t *config)
 {
     table = mem_heap_lo();
@@ -130,6 +131,12 @@ static const allocator_t tlsf = {
     .summary = "two levels of size classes and bitmaps: constant time",
     .rank = 60,
     .init = tlsf_init,
-    LEAN_ENTRY_POINTS,
+    .malloc = lean_malloc,
+    .free = lean_free,
+    .realloc = lean_realloc,
+    .memalign = lean_memalign,
+    .check = lean_check,
+    .walk = tlsf_walk,
+    .least_block = lean_least_block,
 };
 ALLOCATOR_REGISTER(tlsf)

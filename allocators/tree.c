@@ -9,7 +9,7 @@
  * takes no room: a colour or a height would have to be squeezed into the smallest block.
  *
  * malloc takes the lowest of the smallest blocks that fit. It and free take expected logarithmic
- * time in the free blocks. Splitting and coalescing are in shared/tagged_heap.h.
+ * time in the free blocks. Splitting and coalescing are in shared/lean_heap.h.
  */
 #include "allocators/shared/lean_heap.h"
 
@@ -83,8 +83,10 @@ static inline void index_insert(block_t *block)
 static inline void index_remove(block_t *block)
 {
     block_t **place = &root;
-    while (*place != block)
+    while (*place != block) {
+        ASSERT(*place);
         place = towards(*place, block);
+    }
 
     block_t *smaller = node(block)->smaller, *larger = node(block)->larger;
     while (smaller && larger) {
@@ -101,20 +103,13 @@ static inline void index_remove(block_t *block)
     *place = smaller ? smaller : larger;
 }
 
-/* There is no list. */
-static inline block_t **index_next(block_t *block)
-{
-    (void)block;
-    return NULL;
-}
-
 /* Every node must lie strictly between `low` and `high`, which also rules out a cycle. */
 static const char *check_subtree(block_t *block, const block_t *low, const block_t *high,
                                  uint64_t ceiling, size_t *nodes)
 {
     if (!block)
         return NULL;
-    if (!heap_could_hold(block))
+    if (!heap_could_hold(heap, block))
         return "the tree points to something that is not a block";
     if (!block_is_free(block))
         return "an allocated block is in the tree";
@@ -137,6 +132,13 @@ static inline const char *index_check(size_t free_blocks)
     return nodes == free_blocks ? NULL : "the tree does not hold every free block";
 }
 
+static void tree_walk(allocator_visit_t *visit, void *context)
+{
+    layout_t layout = lean_layout;
+    layout.listed = false;
+    tagged_walk(heap, layout, visit, context);
+}
+
 static bool tree_init(const allocator_config_t *config)
 {
     root = NULL;
@@ -148,6 +150,12 @@ static const allocator_t tree = {
     .summary = "best fit from a balanced tree of the free blocks",
     .rank = 50,
     .init = tree_init,
-    LEAN_ENTRY_POINTS,
+    .malloc = lean_malloc,
+    .free = lean_free,
+    .realloc = lean_realloc,
+    .memalign = lean_memalign,
+    .check = lean_check,
+    .walk = tree_walk,
+    .least_block = lean_least_block,
 };
 ALLOCATOR_REGISTER(tree)

@@ -119,6 +119,7 @@ static void copy_entries(const allocator_block_t *block, void *new_map)
 /* Makes the wilderness at least `size` bytes, which is more than it is. */
 static bool heap_grow(size_t size)
 {
+    ASSERT(size > wilderness_size());
     size_t covered = heap_offset(heap.map), old_map_size = map_size(covered);
     size_t needed = size - wilderness_size();
     /* The map of a few giant blocks is mostly meaningless, and may be larger than the machine's
@@ -156,6 +157,7 @@ static inline void heap_add_hole(char *start, size_t size)
 static void heap_release(char *start, size_t size)
 {
     char *end = start + size;
+    ASSERT(start >= heap.base && end <= heap.top);
     while (start > heap.base && map_hole_before(start))
         start -= hole_remove(hole_ending_at(start));
     if (end == heap.top) {
@@ -169,6 +171,7 @@ static void heap_release(char *start, size_t size)
 
 static inline char *cut_hole(hole_t *hole, size_t size)
 {
+    ASSERT(size <= hole_size(hole));
     size_t spare = hole_remove(hole) - size;
     if (spare > 0)
         heap_add_hole((char *)hole + size, spare);
@@ -177,6 +180,7 @@ static inline char *cut_hole(hole_t *hole, size_t size)
 
 static inline char *cut_wilderness(size_t size)
 {
+    ASSERT(size <= wilderness_size());
     heap.top += size;
     return heap.top - size;
 }

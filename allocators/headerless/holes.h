@@ -11,6 +11,8 @@
 #ifndef MDRIVER_HEADERLESS_HOLES_H
 #define MDRIVER_HEADERLESS_HOLES_H
 
+#include "allocators/shared/assertion.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -88,6 +90,7 @@ static inline hole_t *hole_ending_at(char *end)
 
 static inline void hole_insert(char *start, size_t size)
 {
+    ASSERT(size > 0 && size % unit_size() == 0);
     hole_t *hole = (hole_t *)start;
     unsigned bin = bin_of(size);
     uintptr_t tiny = size == SMALLEST_BLOCK ? TINY : 0;
@@ -106,6 +109,7 @@ static inline size_t hole_remove(const hole_t *hole)
 {
     size_t size = hole_size(hole);
     hole_t *prev = (hole_t *)(hole->prev & ~TINY);
+    ASSERT(hole == (prev ? prev->next : bins.first[bin_of(size)]));
     if (hole->next)
         hole->next->prev = hole->prev; /* a bin's holes are all TINY, or none is */
     if (prev) {

@@ -27,21 +27,21 @@ static inline void bins_remove(bins_t *bins, unsigned bin, block_t *block)
         bins->filled &= ~((uint64_t)1 << bin);
 }
 
-/* The front block of the lowest bin from `bin` up that has one, or NULL. `bin` is below 64. */
+/* The front block of the lowest bin from `bin` up that has one, or NULL. */
 static inline block_t *bins_first_from(const bins_t *bins, unsigned bin)
 {
+    ASSERT(bin < 64);
     uint64_t candidates = bins->filled >> bin;
     return candidates ? bins->heads[bin + lowest_bit(candidates)] : NULL;
 }
 
 /* Like allocator_t.check, for `count` bins that should hold `free_blocks` between them. */
-static inline const char *bins_check(const bins_t *bins, unsigned count, size_t free_blocks,
-                                     unsigned (*bin_for)(size_t size),
-                                     bool (*could_be_block)(const block_t *))
+static inline const char *bins_check(heap_t heap, const bins_t *bins, unsigned count,
+                                     size_t free_blocks, unsigned (*bin_for)(size_t size))
 {
     size_t listed = 0;
     for (unsigned bin = 0; bin < count; bin++) {
-        const char *complaint = list_check(bins->heads[bin], could_be_block, &listed);
+        const char *complaint = list_check(heap, bins->heads[bin], &listed);
         if (complaint)
             return complaint;
         if ((bins->filled >> bin & 1) != (bins->heads[bin] != NULL))

@@ -25,7 +25,9 @@ static inline block_t **list_after(block_t **head, block_t *prev)
 
 static inline void list_insert(block_t **head, block_t *prev, block_t *block)
 {
+    ASSERT(block_is_free(block));
     block_t *next = *list_after(head, prev);
+    ASSERT(block != prev && block != next);
     *links(block) = (links_t){next, prev};
     *list_after(head, prev) = block;
     if (next)
@@ -36,29 +38,20 @@ static inline void list_insert(block_t **head, block_t *prev, block_t *block)
 static inline block_t *list_remove(block_t **head, block_t *block)
 {
     links_t around = *links(block);
+    ASSERT(*list_after(head, around.prev) == block);
+    ASSERT(!around.next || links(around.next)->prev == block);
     *list_after(head, around.prev) = around.next;
     if (around.next)
         links(around.next)->prev = around.prev;
     return around.prev;
 }
 
-/* The first block of at least `size` bytes, from `block` on and before `stop`, or NULL. */
-static inline block_t *list_first_fit(block_t *block, const block_t *stop, size_t size)
-{
-    for (; block != stop; block = links(block)->next)
-        if (block_size(block) >= size)
-            return block;
-    return NULL;
-}
-
-/* Like allocator_t.check, and adds the list's length to `listed`. `could_be_block` says whether
- * a pointer is safe to follow. */
-static inline const char *list_check(block_t *head, bool (*could_be_block)(const block_t *),
-                                     size_t *listed)
+/* Like allocator_t.check, and adds the list's length to `listed`. */
+static inline const char *list_check(heap_t heap, block_t *head, size_t *listed)
 {
     /* A cycle cannot keep this going: it would enter some block from two sides. */
     for (block_t *prev = NULL, *block = head; block; prev = block, block = links(block)->next) {
-        if (!could_be_block(block))
+        if (!heap_could_hold(heap, block))
             return "a free list points to something that is not a block";
         if (!block_is_free(block))
             return "an allocated block is on a free list";

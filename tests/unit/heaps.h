@@ -19,6 +19,15 @@ static inline allocator_config_t config_for(const char *name, size_t alignment)
     return config;
 }
 
+/* Every key of `allocator` at its default. It may be a variant, which a bare name does not find. */
+static inline allocator_config_t default_config(const allocator_t *allocator, size_t alignment)
+{
+    allocator_config_t config;
+    text_t error = {0};
+    CHECK(keys_configure(allocator, allocator->name, alignment, &config, &error));
+    return config;
+}
+
 static inline const allocator_t *start_heap(const char *name, size_t alignment, size_t limit)
 {
     test_case("%s", name);

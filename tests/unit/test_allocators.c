@@ -254,10 +254,10 @@ TEST(every_allocator_works_under_every_combination_of_keys)
     size_t combinations = 0, refusals = 0;
     CHECK(memlib_open(MEMLIB_DEFAULT_BASE, 40001) && memlib_unguard(0));
     for (size_t i = 0; i < builtin_count(); i++) {
-        const allocator_t *allocator = builtin_at(i);
+        const allocator_t *allocator = builtin_keyed(builtin_at(i));
         if (!allocator->keys)
             continue;
-        allocator_config_t config = config_for(allocator->name, 8);
+        allocator_config_t config = default_config(allocator, 8);
         size_t digits[ALLOCATOR_MAX_KEYS] = {0};
         do {
             if (allocator->refuse && allocator->refuse(&config))
