@@ -18,7 +18,7 @@
  *
  * Given no roots, it is an ordinary allocator whose free frees.
  */
-#define LEAN_FOOTERS FOOTER_ALL /* marking borrows them */
+#define LEAN_ALL_FOOTERS true /* marking borrows them */
 #include "allocators/shared/bins.h"
 #include "allocators/shared/lean_heap.h"
 

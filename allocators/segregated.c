@@ -13,7 +13,8 @@
  * malloc is constant for a small block, and linear in one class for a large one; free is constant.
  * Invariants: each free block is on the list of its class; no two of them are neighbours.
  *
- * Speed is graded against this file's count of instructions, so changing that changes grades.
+ * Speed is graded against this file's count of instructions, so changing that changes grades. Even
+ * what is inlined moves it by several percent; tests/cli/design-costs.sh pins it.
  */
 #include "allocators/allocator.h"
 #include "allocators/shared/block.h"
@@ -121,7 +122,7 @@ static inline bool move_break(size_t missing)
 }
 
 /* Grows the heap so that it ends in a free block of at least `size` bytes, and returns that. */
-static inline block_t *extend_heap(size_t size)
+ALWAYS_INLINE block_t *extend_heap(size_t size)
 {
     block_t *last = free_left(heap.end);
     block_t *block = last ? last : heap.end;
@@ -179,7 +180,7 @@ static inline void place(block_t *block, size_t size)
     }
 }
 
-static void *segregated_malloc(size_t payload_size)
+ALWAYS_INLINE void *segregated_malloc(size_t payload_size)
 {
     if (payload_size == 0 || payload_size > BLOCK_MAX_REQUEST)
         return NULL;
@@ -201,7 +202,7 @@ static void segregated_free(void *payload)
 
 /* Allocates `size` of the `room` bytes at `block`, none of which are on a list. The rest is freed
  * like any other block, unless it is too small to be one. */
-static inline void trim(block_t *block, size_t room, size_t size)
+ALWAYS_INLINE void trim(block_t *block, size_t room, size_t size)
 {
     ASSERT(size <= room);
     size_t rest = room - size < heap.min_block ? 0 : room - size;
@@ -234,22 +235,19 @@ static bool resize_in_place(block_t *block, size_t size)
 
 static void *segregated_realloc(void *payload, size_t payload_size)
 {
-    if (!payload)
-        return segregated_malloc(payload_size);
     if (payload_size == 0) {
         segregated_free(payload);
         return NULL;
     }
     if (payload_size > BLOCK_MAX_REQUEST)
         return NULL;
-    block_t *block = allocated_block(payload);
-    if (resize_in_place(block, block_size_for(payload_size)))
+    if (payload && resize_in_place(allocated_block(payload), block_size_for(payload_size)))
         return payload;
 
     void *moved = segregated_malloc(payload_size);
-    if (moved) {
-        memcpy(moved, payload, block_size(block) - OVERHEAD);
-        coalesce(block);
+    if (moved && payload) {
+        memcpy(moved, payload, size_min(payload_size, block_size(block_of(payload)) - OVERHEAD));
+        coalesce(block_of(payload));
     }
     return moved;
 }

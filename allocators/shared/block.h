@@ -27,6 +27,9 @@ typedef uint64_t tag_t;
 /* No heap is this large, and sums of a few such sizes cannot overflow. */
 #define BLOCK_MAX_REQUEST ((size_t)1 << 44)
 
+/* For the steps of malloc, free and realloc that a compiler would otherwise leave as calls. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 typedef struct {
     tag_t header;
 } block_t;

@@ -19,17 +19,14 @@
 
 #include <string.h>
 
-/* A design that defines this first as FOOTER_ALL has a footer on every block, and no flag f. */
-#ifndef LEAN_FOOTERS
-#define LEAN_FOOTERS FOOTER_FREE
+/* A design that defines this first as true has a footer on every block, and no flag f. */
+#ifndef LEAN_ALL_FOOTERS
+#define LEAN_ALL_FOOTERS false
 #endif
 
-#define LEAN_OVERHEAD (LEAN_FOOTERS == FOOTER_ALL ? 2 * sizeof(tag_t) : sizeof(tag_t))
+#define LEAN_OVERHEAD (LEAN_ALL_FOOTERS ? 2 * sizeof(tag_t) : sizeof(tag_t))
 #define LEAN_LINK_BYTES (2 * sizeof(block_t *))
 #define LEAN_MIN_GROWTH 512
-
-/* For the steps of malloc, free and realloc that a compiler would otherwise leave as calls. */
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* A free block of at least `size` bytes, left in the index, or NULL. It may overlook one. */
 static inline block_t *index_find(size_t size);
@@ -41,7 +38,8 @@ static inline const char *index_check(size_t free_blocks);
 static heap_t heap;
 static size_t min_growth;
 
-static const layout_t lean_layout = {.footers = LEAN_FOOTERS, .listed = true};
+static const layout_t lean_layout = {.footers = LEAN_ALL_FOOTERS ? FOOTER_ALL : FOOTER_FREE,
+                                     .listed = true};
 
 static inline size_t block_size_for(size_t payload_size)
 {
@@ -72,20 +70,23 @@ ALWAYS_INLINE void write_tags(block_t *block, size_t size, bool allocated)
 {
     ASSERT(size % heap.alignment == 0 && size <= block_distance(block, heap.end));
     block_t *right = block_at(block, size);
-    tag_t kept = LEAN_FOOTERS == FOOTER_FREE ? block->header & TAG_LEFT_FREE : 0;
-    block->header = size | kept | (allocated ? TAG_ALLOCATED : 0);
-    if (LEAN_FOOTERS == FOOTER_ALL || !allocated)
+    if (LEAN_ALL_FOOTERS) {
+        block->header = size | (allocated ? TAG_ALLOCATED : 0);
         ((tag_t *)right)[-1] = block->header;
-    if (LEAN_FOOTERS == FOOTER_FREE) {
-        tag_t *next = header_at(right);
-        *next = allocated ? *next & ~TAG_LEFT_FREE : *next | TAG_LEFT_FREE;
+    } else if (allocated) {
+        block->header = size | (block->header & TAG_LEFT_FREE) | TAG_ALLOCATED;
+        *header_at(right) &= ~TAG_LEFT_FREE;
+    } else {
+        block->header = size | (block->header & TAG_LEFT_FREE);
+        ((tag_t *)right)[-1] = block->header;
+        *header_at(right) |= TAG_LEFT_FREE;
     }
 }
 
 /* A neighbour if there is one and it is free, or else NULL. */
 ALWAYS_INLINE block_t *free_left(block_t *block)
 {
-    if (LEAN_FOOTERS == FOOTER_FREE)
+    if (!LEAN_ALL_FOOTERS)
         return *header_at(block) & TAG_LEFT_FREE ? block_left(block) : NULL;
     if (block == heap.first || block_left_footer(block) & TAG_ALLOCATED)
         return NULL;
