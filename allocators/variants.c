@@ -49,13 +49,13 @@ static const allocator_key_t explicit_keys[] = {
     {0},
 };
 
-/* The enums are kept in bytes, to stay within a built-in's 128 bytes of globals. */
+/* Small numbers and enums are kept in bytes, to stay within a built-in's 128 bytes of globals. */
 typedef struct {
-    size_t tag;        /* bytes in a header or footer */
-    size_t overhead;   /* bytes of tags in an allocated block */
     size_t min_rest;   /* the least that is split off a block */
     size_t min_listed; /* the least free block on the list; an implicit design lists none */
     size_t min_growth;
+    uint8_t tag;      /* bytes in a header or footer */
+    uint8_t overhead; /* bytes of tags in an allocated block */
     uint8_t list, fit, footers, coalesce;
     bool always_move; /* realloc never stays in place */
     bool slivers;
@@ -306,13 +306,14 @@ static block_t *list_best_fit(size_t size)
 /* A free block of at least `size` bytes, or NULL. */
 static inline block_t *find_fit(size_t size)
 {
-    bool implicit = policy.list == LIST_IMPLICIT;
+    if (policy.list == LIST_IMPLICIT) {
+        if (policy.fit == FIRST_FIT)
+            return heap_first_fit(heap.first, heap.end, size);
+        return policy.fit == NEXT_FIT ? heap_next_fit(size) : heap_best_fit(size);
+    }
     if (policy.fit == FIRST_FIT)
-        return implicit ? heap_first_fit(heap.first, heap.end, size)
-                        : list_first_fit(head, NULL, size);
-    if (policy.fit == NEXT_FIT)
-        return implicit ? heap_next_fit(size) : list_next_fit(size);
-    return implicit ? heap_best_fit(size) : list_best_fit(size);
+        return list_first_fit(head, NULL, size);
+    return policy.fit == NEXT_FIT ? list_next_fit(size) : list_best_fit(size);
 }
 
 /* For when find_fit has failed. NULL if the heap is full. */
@@ -478,8 +479,8 @@ static bool variant_init(const allocator_config_t *config, list_t list, fit_t fi
     bool implicit = list == LIST_IMPLICIT;
     size_t tag = tag_bytes(config), split = config->values[KEY_SPLIT];
     size_t min_block = least_block(config, 1, implicit ? 0 : sizeof(links_t));
-    policy = (policy_t){.tag = tag,
-                        .overhead = overhead(config, true),
+    policy = (policy_t){.tag = (uint8_t)tag,
+                        .overhead = (uint8_t)overhead(config, true),
                         .min_rest = split == 0 ? tag : size_max(split, min_block),
                         .min_listed = implicit ? SIZE_MAX : min_block,
                         .min_growth = size_align(config->values[KEY_GROW], config->alignment),

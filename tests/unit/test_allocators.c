@@ -115,17 +115,28 @@ static bool random_request(model_t *model, rng_t *rng)
     return payload != NULL;
 }
 
-/* Runs a property for each allocator on the memlib heap, at each alignment. */
-static void for_each_design(property_t *property)
+static void for_each_alignment(property_t *property, const allocator_t *allocator)
 {
     static const size_t alignments[] = {8, 16, 64, 4096};
+    for (size_t a = 0; a < COUNT_OF(alignments); a++) {
+        test_case("%s%s at alignment %zu", allocator->name, allocator->variant ? ", keyed," : "",
+                  alignments[a]);
+        allocator_config_t config = default_config(allocator, alignments[a]);
+        property(allocator, &config);
+    }
+}
+
+/* Runs a property for each allocator on the memlib heap, and its variant, at each alignment. */
+static void for_each_design(property_t *property)
+{
     CHECK(builtin_count() > 6);
     for (size_t i = 0; i < builtin_count(); i++) {
-        for (size_t a = 0; a < COUNT_OF(alignments) && !builtin_at(i)->foreign_heap; a++) {
-            test_case("%s at alignment %zu", builtin_at(i)->name, alignments[a]);
-            allocator_config_t config = config_for(builtin_at(i)->name, alignments[a]);
-            property(builtin_at(i), &config);
-        }
+        const allocator_t *design = builtin_at(i);
+        if (design->foreign_heap)
+            continue;
+        for_each_alignment(property, design);
+        if (builtin_keyed(design) != design)
+            for_each_alignment(property, builtin_keyed(design));
     }
 }
 

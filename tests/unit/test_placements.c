@@ -38,11 +38,9 @@ static void *random_request(const allocator_t *allocator, void **slots, rng_t *r
 }
 
 /* A digest of every address and heap size in one pass, on the heap that is open. */
-static uint64_t digest_pass(const char *name, size_t alignment, uint64_t seed)
+static uint64_t digest_pass(const allocator_t *allocator, allocator_config_t config, uint64_t seed)
 {
-    const allocator_t *allocator = builtin_find(name);
     void *slots[SLOTS] = {0};
-    allocator_config_t config = config_for(name, alignment);
     config.roots = slots;
     config.root_count = SLOTS;
     memlib_restart();
@@ -59,13 +57,19 @@ static uint64_t digest_pass(const char *name, size_t alignment, uint64_t seed)
 }
 
 /* The same for one pass with room to spare and one without. */
-static uint64_t digest_design(const char *name, size_t alignment, uint64_t seed)
+static uint64_t digest_passes(const allocator_t *allocator, allocator_config_t config,
+                              uint64_t seed)
+{
+    CHECK(memlib_open(MEMLIB_DEFAULT_BASE, GIB) && memlib_unguard(0));
+    uint64_t roomy = digest_pass(allocator, config, seed);
+    CHECK(memlib_open(MEMLIB_DEFAULT_BASE, SMALL_HEAP) && memlib_unguard(0));
+    return digest_add(roomy, digest_pass(allocator, config, seed));
+}
+
+static uint64_t digest_design(const char *name, size_t alignment)
 {
     test_case("%s at alignment %zu", name, alignment);
-    CHECK(memlib_open(MEMLIB_DEFAULT_BASE, GIB) && memlib_unguard(0));
-    uint64_t roomy = digest_pass(name, alignment, seed);
-    CHECK(memlib_open(MEMLIB_DEFAULT_BASE, SMALL_HEAP) && memlib_unguard(0));
-    return digest_add(roomy, digest_pass(name, alignment, seed));
+    return digest_passes(builtin_find(name), config_for(name, alignment), 1);
 }
 
 static const struct {
@@ -109,7 +113,35 @@ static const struct {
 TEST(placements_are_the_pinned_ones)
 {
     for (size_t i = 0; i < COUNT_OF(pinned); i++) {
-        CHECK_EQUAL(digest_design(pinned[i].name, 8, 1), pinned[i].at_8);
-        CHECK_EQUAL(digest_design(pinned[i].name, 16, 1), pinned[i].at_16);
+        CHECK_EQUAL(digest_design(pinned[i].name, 8), pinned[i].at_8);
+        CHECK_EQUAL(digest_design(pinned[i].name, 16), pinned[i].at_16);
     }
+}
+
+static void check_same_placements(const allocator_t *plain, const allocator_t *variant,
+                                  size_t alignment)
+{
+    test_case("%s at alignment %zu", plain->name, alignment);
+    allocator_config_t no_keys = default_config(plain, alignment);
+    allocator_config_t defaults = default_config(variant, alignment);
+    for (uint64_t seed = 0; seed < 8; seed++)
+        CHECK_EQUAL(digest_passes(variant, defaults, seed), digest_passes(plain, no_keys, seed));
+    for (size_t size = 1; size < 100; size++)
+        CHECK_EQUAL(variant->least_block(&defaults, size), plain->least_block(&no_keys, size));
+}
+
+/* A run swaps one for the other when a keyed form joins it, and no utilization may move. */
+TEST(a_variant_at_its_default_keys_places_as_the_plain_design_does)
+{
+    static const size_t alignments[] = {8, 16, 64, 4096};
+    size_t variants = 0;
+    for (size_t i = 0; i < builtin_count(); i++) {
+        const allocator_t *plain = builtin_at(i), *variant = builtin_keyed(plain);
+        if (variant == plain)
+            continue;
+        variants++;
+        for (size_t a = 0; a < COUNT_OF(alignments); a++)
+            check_same_placements(plain, variant, alignments[a]);
+    }
+    CHECK(variants >= 5);
 }
