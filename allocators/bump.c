@@ -7,6 +7,7 @@
  * Invariant: the break is aligned.
  */
 #include "allocators/allocator.h"
+#include "allocators/shared/assertion.h"
 #include "memlib.h"
 
 #include <string.h>
@@ -53,6 +54,7 @@ static void *bump_realloc(void *payload, size_t size)
     if (!payload || size == 0)
         return bump_malloc(size);
 
+    ASSERT((char *)payload >= (char *)mem_heap_lo() && (char *)payload < heap_end());
     /* With no header the old size is unknown, but it is at most this. */
     size_t span = (size_t)(heap_end() - (char *)payload);
     if (payload == newest)

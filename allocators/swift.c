@@ -166,6 +166,7 @@ static void *swift_malloc(size_t size)
 
 static void swift_free(void *payload)
 {
+    ASSERT(!payload || ((char *)payload >= heap.base && (char *)payload < heap.top));
     if (payload)
         list_push(page_of(payload)->kind, payload);
 }

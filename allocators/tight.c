@@ -134,6 +134,7 @@ static void tight_free(void *payload)
 {
     if (!payload)
         return;
+    ASSERT((char *)payload >= heap.base && (char *)payload < heap.top);
     size_t units = short_units(payload);
     if (units - 1 < LIST_COUNT) {
         list_push(units - 1, payload);

@@ -1,5 +1,5 @@
-/* ASSERT states a precondition or an invariant. It is tested only under -DMDRIVER_ASSERTS, which
- * the unit tests are built with. Elsewhere it must cost nothing: allocators are timed and their
+/* ASSERT states a precondition or an invariant. It is tested only under -DMDRIVER_ASSERTS, in the
+ * test programs of tools/asserts.mk. Elsewhere it must cost nothing: allocators are timed and their
  * instructions are counted.
  */
 #ifndef MDRIVER_ASSERTION_H
