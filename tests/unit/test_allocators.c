@@ -115,17 +115,28 @@ static bool random_request(model_t *model, rng_t *rng)
     return payload != NULL;
 }
 
-/* Runs a property for each allocator on the memlib heap, at each alignment. */
-static void for_each_design(property_t *property)
+static void for_each_alignment(property_t *property, const allocator_t *allocator)
 {
     static const size_t alignments[] = {8, 16, 64, 4096};
+    for (size_t a = 0; a < COUNT_OF(alignments); a++) {
+        test_case("%s%s at alignment %zu", allocator->name, allocator->variant ? ", keyed," : "",
+                  alignments[a]);
+        allocator_config_t config = default_config(allocator, alignments[a]);
+        property(allocator, &config);
+    }
+}
+
+/* Runs a property for each allocator on the memlib heap, and its variant, at each alignment. */
+static void for_each_design(property_t *property)
+{
     CHECK(builtin_count() > 6);
     for (size_t i = 0; i < builtin_count(); i++) {
-        for (size_t a = 0; a < COUNT_OF(alignments) && !builtin_at(i)->foreign_heap; a++) {
-            test_case("%s at alignment %zu", builtin_at(i)->name, alignments[a]);
-            allocator_config_t config = config_for(builtin_at(i)->name, alignments[a]);
-            property(builtin_at(i), &config);
-        }
+        const allocator_t *design = builtin_at(i);
+        if (design->foreign_heap)
+            continue;
+        for_each_alignment(property, design);
+        if (builtin_keyed(design) != design)
+            for_each_alignment(property, builtin_keyed(design));
     }
 }
 
@@ -254,10 +265,10 @@ TEST(every_allocator_works_under_every_combination_of_keys)
     size_t combinations = 0, refusals = 0;
     CHECK(memlib_open(MEMLIB_DEFAULT_BASE, 40001) && memlib_unguard(0));
     for (size_t i = 0; i < builtin_count(); i++) {
-        const allocator_t *allocator = builtin_at(i);
+        const allocator_t *allocator = builtin_keyed(builtin_at(i));
         if (!allocator->keys)
             continue;
-        allocator_config_t config = config_for(allocator->name, 8);
+        allocator_config_t config = default_config(allocator, 8);
         size_t digits[ALLOCATOR_MAX_KEYS] = {0};
         do {
             if (allocator->refuse && allocator->refuse(&config))
