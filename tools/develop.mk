@@ -2,7 +2,7 @@
 #
 # make lint       formatting, layers, clang-tidy, shellcheck, and strict warnings from gcc and clang
 # make format     reformat the C
-# make sanitize   the tests, under AddressSanitizer and UndefinedBehaviorSanitizer
+# make sanitize   the tests, with every ASSERT on, under the address and undefined-behaviour sanitizers
 # make fuzz       the trace reader under libFuzzer, for FUZZ_SECONDS
 # make bench      the speed and memory targets
 # make traces     make the shipped traces again
@@ -13,7 +13,7 @@ FUZZ_SECONDS ?= 120
 ALL_C := $(sort $(wildcard *.[ch] $(foreach folder,allocators courses harness tests tools, \
                                     $(folder)/*.[ch] $(folder)/*/*.[ch] $(folder)/*/*/*.[ch])))
 # These fixtures are wrong on purpose, or as careless as students' files are.
-SOUND_C := $(filter-out tests/broken/% tests/peers/% tests/submissions/%,$(filter %.c,$(ALL_C)))
+SOUND_C := $(filter-out tests/broken/% tests/peers/% tests/release/% tests/submissions/%,$(filter %.c,$(ALL_C)))
 SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh tools/*/*.sh traces/*/*.sh harness/*/assets/*.sh)
 STRICT = -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
          -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual
@@ -45,7 +45,7 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
 format:
 	@clang-format -i $(ALL_C)
 
-SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -DMDRIVER_ASSERTS
 
 sanitize:
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize PROGRAM=$(BUILD)/sanitize/mdriver \

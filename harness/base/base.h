@@ -1,6 +1,5 @@
 /* Small things that every stage uses. Nothing here needs linking. */
-#ifndef MDRIVER_BASE_H
-#define MDRIVER_BASE_H
+#pragma once
 
 #include <signal.h>
 #include <stdbool.h>
@@ -84,5 +83,3 @@ static inline const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";
 }
-
-#endif

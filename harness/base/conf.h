@@ -1,7 +1,6 @@
 /* Files of `key = value` lines, read into a struct by a table. `#` starts a comment at the start of
  * a line or after a space. They may be saved in any way that lines.h can read. */
-#ifndef MDRIVER_CONF_H
-#define MDRIVER_CONF_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -41,5 +40,3 @@ void conf_free(const conf_field_t *fields, void *target);
 
 /* Adds the words of a string, which spaces or tabs separate. */
 void conf_split(strings_t *words, const char *string);
-
-#endif

@@ -1,8 +1,7 @@
 /* Files that are part of the program, so that a copy of it works anywhere: the courses, each
  * assets/ folder, the runner's object, and the source, for counting costs and for making bundles.
  * The Makefile lists them, and tools/embed.sh puts them in. */
-#ifndef MDRIVER_EMBEDDED_H
-#define MDRIVER_EMBEDDED_H
+#pragma once
 
 #include <stddef.h>
 #include <string.h>
@@ -23,5 +22,3 @@ static inline const embedded_t *embedded_find(const char *path)
             return file;
     return NULL;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* Users' text stays text. Each function appends `string` to `out` in the form that is inert for
  * one kind of reader. Any bytes may go in; valid UTF-8 comes out. */
-#ifndef MDRIVER_ESCAPE_H
-#define MDRIVER_ESCAPE_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -22,5 +21,3 @@ void escape_markdown(text_t *out, const char *string);
 
 /* One word of a shell command. This one keeps every byte, so print it through escape_lines. */
 void escape_shell(text_t *out, const char *string);
-
-#endif

@@ -1,8 +1,7 @@
 /* Growing arrays on huge pages, for reading traces: a fault for each small page costs more than
  * parsing the requests that fill it. An array too small to fill huge pages of its own shares those
  * of a region, whose room is used again once all its arrays are released. */
-#ifndef MDRIVER_HUGE_ARRAY_H
-#define MDRIVER_HUGE_ARRAY_H
+#pragma once
 
 #include "harness/base/base.h"
 #include "harness/base/memory.h"
@@ -39,5 +38,3 @@ void huge_array_release(void *items);
          huge_array_expect(kind, (list).items, &(list).capacity, room, sizeof(*(list).items)))
 #define HUGE_ARRAY_PUSH(kind, list, ...)                                                           \
     (HUGE_ARRAY_RESERVE(kind, list, (list).count + 1), (list).items[(list).count++] = (__VA_ARGS__))
-
-#endif

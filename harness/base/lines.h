@@ -1,8 +1,7 @@
 /* Reads a text file line by line, however it was saved: LF, CRLF or CR; UTF-8, a one-byte code
  * page, UTF-16 or UTF-32, with or without a byte-order mark; with or without a final newline.
  * Memory is constant, and the file may be a pipe. */
-#ifndef MDRIVER_LINES_H
-#define MDRIVER_LINES_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -38,5 +37,3 @@ uint64_t lines_number(const lines_t *lines);
 
 /* Steps over white space, which includes no-break and zero-width spaces. */
 const char *lines_skip_space(const char *cursor);
-
-#endif

@@ -1,7 +1,6 @@
 /* Users' text stays text in HTML and XML. Any bytes may go in; what comes out is valid UTF-8 that
  * both allow, with control characters and invalid bytes spelled out as in escape.h. */
-#ifndef MDRIVER_MARKUP_H
-#define MDRIVER_MARKUP_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -16,5 +15,3 @@ void markup_element(text_t *out, const char *tag, const char *format, ...) PRINT
 
 /* A JSON document as the content of a script element, which no string in it can then close. */
 void markup_json(text_t *out, const char *json);
-
-#endif

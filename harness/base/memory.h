@@ -1,6 +1,5 @@
 /* The harness's own memory. When there is none, these say so and exit with status 2. */
-#ifndef MDRIVER_MEMORY_H
-#define MDRIVER_MEMORY_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -38,5 +37,3 @@ void strings_add(strings_t *strings, const char *text);
 void strings_add_all(strings_t *strings, const strings_t *more);
 bool strings_have(const strings_t *strings, const char *text);
 void strings_free(strings_t *strings);
-
-#endif

@@ -1,7 +1,6 @@
 /* Writes results to a file or to standard output. A regular file is replaced whole or not at
  * all. */
-#ifndef MDRIVER_OUTFILE_H
-#define MDRIVER_OUTFILE_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -29,5 +28,3 @@ bool outfile_commit(outfile_t *out, text_t *error);
 
 /* Open, write and commit. */
 bool outfile_write(const char *path, const text_t *content, text_t *error);
-
-#endif

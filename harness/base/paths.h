@@ -1,6 +1,5 @@
 /* File names, folders, and where mdriver's own data is. Strings returned are the caller's. */
-#ifndef MDRIVER_PATHS_H
-#define MDRIVER_PATHS_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -50,5 +49,3 @@ strings_t paths_places(const char *variable, const char *const *usual);
  * looked for in $MDRIVER_DATA if that is set, else beside the program (a checkout), in
  * ../share/mdriver from the program (an installation), and in the usual prefixes. */
 char *paths_shipped(const char *name, text_t *error);
-
-#endif

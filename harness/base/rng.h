@@ -1,6 +1,5 @@
 /* Seeded random numbers. Integer arithmetic only, so a seed means the same on every machine. */
-#ifndef MDRIVER_RNG_H
-#define MDRIVER_RNG_H
+#pragma once
 
 #include "harness/base/base.h"
 
@@ -39,5 +38,3 @@ static inline uint64_t rng_heavy_tail(rng_t *rng, uint64_t low, uint64_t high, u
         low *= 2;
     return rng_between(rng, low, min_u64(low * 2 - 1, high));
 }
-
-#endif

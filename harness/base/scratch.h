@@ -1,7 +1,6 @@
 /* A private temporary folder of plain files. It is removed even if mdriver is interrupted. There is
  * one at a time. */
-#ifndef MDRIVER_SCRATCH_H
-#define MDRIVER_SCRATCH_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -14,5 +13,3 @@ const char *scratch_folder(void);
 const char *scratch_path(const char *name);
 
 bool scratch_write(const char *name, const void *bytes, size_t size, text_t *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* A string that grows. Errors travel up in one: a function that can fail takes a `text_t *error`,
  * describes the cause there and returns false. */
-#ifndef MDRIVER_TEXT_H
-#define MDRIVER_TEXT_H
+#pragma once
 
 #include "harness/base/base.h"
 
@@ -50,5 +49,3 @@ char *text_format(const char *format, ...) PRINTF_LIKE(1);
     (text_printf((error), "%s:%" PRIu64 ": ", name, line), FAIL(error, __VA_ARGS__))
 
 bool text_ends_with(const char *string, const char *ending);
-
-#endif

@@ -1,6 +1,5 @@
 /* Numbers as people type and read them. */
-#ifndef MDRIVER_UNITS_H
-#define MDRIVER_UNITS_H
+#pragma once
 
 #include "harness/base/base.h"
 
@@ -21,5 +20,3 @@ label_t units_count(uint64_t count);  /* 1,234,567 */
 label_t units_bytes(uint64_t bytes);  /* 1 byte; 1,024 bytes */
 label_t units_size(uint64_t bytes);   /* 1.50 MiB */
 label_t units_option(uint64_t bytes); /* 4G: exact, and as units_parse_size reads it */
-
-#endif

@@ -1,6 +1,5 @@
 /* Reads and writes UTF-8, whatever the locale. */
-#ifndef MDRIVER_UTF8_H
-#define MDRIVER_UTF8_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -16,5 +15,3 @@ size_t utf8_encode(uint32_t character, char *to);
 
 /* The terminal columns that a string takes. */
 size_t utf8_width(const char *string);
-
-#endif

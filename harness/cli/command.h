@@ -1,6 +1,5 @@
 /* Subcommands and their options, as tables. */
-#ifndef MDRIVER_COMMAND_H
-#define MDRIVER_COMMAND_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -59,5 +58,3 @@ int command_main(const command_t *command, int count, char **argv);
 void command_note(const char *format, ...) PRINTF_LIKE(1);
 
 extern const command_t command_evaluate;
-
-#endif

@@ -1,4 +1,4 @@
-/* mdriver bundle */
+/* mdriver bundle: packs mdriver's source, a course, a rubric and traces as an autograder. */
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
@@ -69,29 +69,15 @@ static bool add_traces(archive_t *archive, const assignment_t *assignment, text_
     return added;
 }
 
-static void add_rules(text_t *command, const assignment_t *assignment)
-{
-    subject_t like = {.source = (char[]){""}};
-    load_settings_t load = assignment->load;
-    load.course = NULL;
-    load_rules(&like, &load);
-    text_printf(command, "%s%s%s%s", like.options, load.quiet_checker ? " -q" : "",
-                assignment->settings.thorough ? " -D" : "",
-                grading_options.weak_sandbox ? " --allow-weak-sandbox" : "");
-    if (options.timeout > 0)
-        text_printf(command, " -s %f", options.timeout);
-    free(like.options);
-}
-
 static bool add_common(archive_t *archive, const assignment_t *assignment, text_t *error)
 {
-    const char *reference = assignment->rubric->reference;
+    const char *reference = assignment->rules.rubric->reference;
     if (reference && !builtin_find(reference))
         return FAIL(error, "a bundle's reference must be a built-in allocator, not %s", reference);
-    for (size_t i = 0; i < assignment->rubric->hidden.count; i++)
-        if (strchr(assignment->rubric->hidden.items[i], '/'))
+    for (size_t i = 0; i < assignment->rules.rubric->hidden.count; i++)
+        if (strchr(assignment->rules.rubric->hidden.items[i], '/'))
             return FAIL(error, "in a bundle traces lose their folders, so hide \"%s\" by file name",
-                        assignment->rubric->hidden.items[i]);
+                        assignment->rules.rubric->hidden.items[i]);
     for (const embedded_t *file = embedded_files; file->path; file++)
         if (!text_ends_with(file->path, ".o"))
             archive_add(archive, "mdriver/", file->path, file->bytes, file->size, false);
@@ -100,12 +86,14 @@ static bool add_common(archive_t *archive, const assignment_t *assignment, text_
         &command,
         "#!/bin/sh\n# Grades with this bundle's course, rubric and traces. Run it in this folder.\n"
         "exec mdriver/mdriver grade --rubric rubric.txt");
-    add_rules(&command, assignment);
-    if (assignment->rubric->path)
-        add_file(archive, "", "rubric.txt", assignment->rubric->path, error);
+    rules_write_options(&assignment->rules.overrides, true, &command);
+    text_add(&command, grading_allows_weak_sandbox ? " --allow-weak-sandbox" : "");
+    if (assignment->rules.rubric->path)
+        add_file(archive, "", "rubric.txt", assignment->rules.rubric->path, error);
     else
-        add_embedded(archive, assignment->rubric_name, "rubric.txt", false);
-    bool added = error->length == 0 && add_course(archive, assignment->course, &command, error) &&
+        add_embedded(archive, assignment->rules.rubric->name, "rubric.txt", false);
+    bool added = error->length == 0 &&
+                 add_course(archive, assignment->rules.course, &command, error) &&
                  add_traces(archive, assignment, &command, error);
     text_add(&command, " \\\n    \"$@\"\n");
     archive_add(archive, "", "grade.sh", command.bytes, command.length, true);
@@ -116,10 +104,10 @@ static bool add_common(archive_t *archive, const assignment_t *assignment, text_
 static bool write_gradescope(archive_t *archive, const assignment_t *assignment, text_t *error)
 {
     /* The image needs the course's first compiler, and gcc for 32-bit code. */
-    const strings_t *compilers = &assignment->course->compilers;
-    const char *first = assignment->load.compiler ? assignment->load.compiler
-                        : compilers->count > 0    ? compilers->items[0]
-                                                  : "gcc";
+    const strings_t *compilers = &assignment->rules.course->compilers;
+    const char *first = assignment->rules.overrides.compiler;
+    if (!first)
+        first = compilers->count > 0 ? compilers->items[0] : "gcc";
     const char *needed = strcmp(first, "clang") == 0 ? "gcc\nclang\n" : "gcc\n";
     archive_add(archive, "", "compilers", needed, strlen(needed), false);
     add_embedded(archive, ASSETS "setup.sh", "setup.sh", true);
@@ -138,7 +126,7 @@ static bool write_gradescope(archive_t *archive, const assignment_t *assignment,
 static bool write_autolab(archive_t *archive, const assignment_t *assignment, text_t *error)
 {
     /* It is built for each submission, so in haste, unless a built-in is to be timed. */
-    const char *cflags = assignment->rubric->speed == SPEED_RATIO ? "-O2\n" : "-O0\n";
+    const char *cflags = assignment->rules.rubric->speed == SPEED_RATIO ? "-O2\n" : "-O0\n";
     archive_add(archive, "", "cflags", cflags, strlen(cflags), false);
     const embedded_t *makefile = embedded_find(ASSETS "autograde-Makefile");
     text_t tar = {0}, rules = {0};
@@ -171,16 +159,13 @@ static int run(const strings_t *arguments, text_t *error)
         command_note("bundling for the course csapp; --course names another");
     }
     assignment_t assignment = {0};
-    rubric_t rubric = {0};
     archive_t archive = {0};
-    bool written = inputs_find_course(error) &&
-                   grading_set_assignment(&assignment, &rubric, error) &&
+    bool written = options_settle(error) && grading_set_assignment(&assignment, error) &&
                    add_common(&archive, &assignment, error) &&
                    (gradescope ? write_gradescope(&archive, &assignment, error)
                                : write_autolab(&archive, &assignment, error));
     archive_free(&archive);
     assignment_free(&assignment);
-    rubric_free(&rubric);
     return written ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 

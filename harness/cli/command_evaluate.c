@@ -2,10 +2,8 @@
 #include "harness/cli/debugger.h"
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
-#include "harness/cli/scoring.h"
 
 static course_lines_t lines;
-static scoring_t scoring;
 static uint64_t rounds;
 static bool tab_separated, with_gdb, with_cost, with_latency, ignored;
 
@@ -28,29 +26,24 @@ static void write_report(const report_t *report, text_t *out)
     report_scores(report, &lines, &page);
 }
 
-static int evaluate_and_report(const inputs_t *inputs, text_t *error)
+static int evaluate_and_report(inputs_t *inputs, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
-    settings.breakdown = output_is_data() || options.verbosity >= 2;
-    settings.cost = with_cost || scoring_needs_cost(&inputs->subjects);
-    settings.rounds = rounds;
-    settings.latency = with_latency;
-    scoring.required = lines.autograder || lines.autolab;
-    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
-    bool evaluated =
-        evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error);
-    output_end_progress();
-    evaluated = evaluated && (!settings.cost || scoring_count(&evaluation, &settings, error));
+    inputs_add_variants(inputs);
+    bool with_breakdown = output_is_data() || options.verbosity >= 2;
+    plan_t plan =
+        inputs_plan(inputs, STAGE_SCORE | (options.check_only ? 0 : STAGE_TIME) |
+                                (with_latency ? STAGE_LATENCY : 0) | (with_cost ? STAGE_COUNT : 0) |
+                                (with_breakdown ? STAGE_BREAKDOWN : 0));
+    plan.rounds = rounds;
+    evaluation_t evaluation = evaluation_new(&plan);
     int status = EXIT_BAD_INPUT;
-    if (evaluated && scoring_apply(&scoring, &evaluation, &inputs->traces, &settings, error)) {
-        report_t report = {&evaluation, &settings, (unsigned)min_u64(options.verbosity, 2)};
-        output_allocators_words(&report);
+    if (output_evaluate(&evaluation, error)) {
+        report_t report = {&evaluation, (unsigned)min_u64(options.verbosity, 2)};
         text_t out = {0};
         write_report(&report, &out);
         status = evaluation_all_ok(&evaluation) ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED;
         status = output_deliver(&out, status, error);
     }
-    scoring_free(&scoring);
     evaluation_free(&evaluation);
     return status;
 }
@@ -59,6 +52,7 @@ static int run(const strings_t *arguments, text_t *error)
 {
     inputs_t inputs = {0};
     int status = EXIT_BAD_INPUT;
+    options.overrides.needs_score = lines.autograder || lines.autolab;
     if (with_latency && options.check_only)
         text_add(error, "--latency is a timing, so it cannot go with --check-only or -c");
     else if (inputs_load(&inputs, arguments, error))
@@ -96,8 +90,8 @@ static const option_t *const accepted[] = {
     FLAG('g', NULL, "add the lines correct:N and perfidx:N", &lines.autograder),
     FLAG('A', NULL, "end with Autolab's line of scores", &lines.autolab),
     FLAG('T', NULL, "a tab-separated table", &tab_separated),
-    FLAG('p', NULL, "score by the course's checkpoint; so does -C", &scoring.checkpoint),
-    FLAG('C', NULL, NULL, &scoring.checkpoint),
+    FLAG('p', NULL, "score by the course's checkpoint; so does -C", &options.overrides.checkpoint),
+    FLAG('C', NULL, NULL, &options.overrides.checkpoint),
     FLAG('a', NULL, "accepted: no team is ever required", &ignored),
     &option_seed,
     NULL,

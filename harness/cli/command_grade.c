@@ -1,4 +1,4 @@
-/* mdriver grade */
+/* mdriver grade: reads the roster, sets up the sandbox, and grades the class into a folder. */
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
@@ -41,9 +41,9 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
                     "grade takes the submissions, as in: mdriver grade -o graded submissions/");
     if (export && paths->count > 1)
         return FAIL(error, "--format is for one submission");
-    if (!inputs_find_course(error))
+    if (!options_settle(error))
         return false;
-    roster->course = options.load.course;
+    roster->course = options.overrides.course;
     for (size_t i = 0; i < paths->count; i++) {
         if (export && paths_is_folder(paths->items[i]))
             roster_add_student(roster, paths->items[i]);
@@ -55,18 +55,18 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
                     roster->strays.items[0].path, roster->strays.items[0].why);
     if (roster->students.count == 0)
         return FAIL(error, "%s: there is no submission there", paths->items[0]);
-    if (!options.load.course) { /* one course for all, or a student could pick an easier one */
+    if (!options.overrides.course) { /* one course for all, or a student could pick an easier one */
         size_t agreeing;
         roster_settle(roster);
-        options.load.course = roster_course(roster, &agreeing);
-        if (!options.load.course)
-            options.load.course = course_find("csapp", error);
+        options.overrides.course = roster_course(roster, &agreeing);
+        if (!options.overrides.course)
+            options.overrides.course = course_find("csapp", error);
         command_note("grading for the course %s, detected in %zu of %zu submission%s; "
                      "--course names another",
-                     options.load.course->name, agreeing, roster->students.count,
+                     options.overrides.course->name, agreeing, roster->students.count,
                      plural(roster->students.count));
     }
-    roster->course = options.load.course;
+    roster->course = options.overrides.course;
     roster_settle(roster);
     roster_list_rivals(roster);
     return true;
@@ -84,13 +84,12 @@ static bool set_sandbox(assignment_t *assignment, const strings_t *paths, const 
                         text_t *error)
 {
     strings_t compilers = {0};
-    conf_split(&compilers, options.load.compiler ? options.load.compiler : "cc");
-    strings_add_all(&compilers, &assignment->course->compilers);
+    conf_split(&compilers, options.overrides.compiler ? options.overrides.compiler : "cc");
+    strings_add_all(&compilers, &assignment->rules.course->compilers);
     sandbox_t *sandbox = &assignment->sandbox;
     *sandbox = sandbox_probe(&compilers);
     strings_free(&compilers);
-    sandbox->memory = assignment_memory(assignment);
-    if ((!sandbox->landlock || !sandbox->seccomp) && !grading_options.weak_sandbox)
+    if ((!sandbox->landlock || !sandbox->seccomp) && !grading_allows_weak_sandbox)
         return FAIL(error,
                     "this kernel does not offer %s%s%s. Nobody was graded; --allow-weak-sandbox "
                     "accepts the risk",
@@ -188,12 +187,14 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
     class->folder = make_folder(error);
     if (!class->folder || !set_sandbox(assignment, paths, class->folder, error))
         return false;
-    class->jobs = options_replay_settings().jobs;
-    if (!assignment->settings.check_only && class->jobs > 1 && class->roster->students.count > 1) {
+    class->jobs = options_jobs();
+    if (rubric_needs_clock(assignment->rules.rubric) && class->jobs > 1 &&
+        class->roster->students.count > 1) {
         command_note("this rubric goes by the clock, so students are graded one at a time");
         class->jobs = 1;
     }
-    assignment_take_fingerprint(assignment);
+    if (!assignment_take_fingerprint(assignment, error))
+        return false;
     seal_descriptors();
     bool ran = class_run(class, error);
     output_end_progress();
@@ -204,7 +205,6 @@ static int run(const strings_t *paths, text_t *error)
 {
     roster_t roster = {0};
     assignment_t assignment = {0};
-    rubric_t rubric = {0};
     class_t class = {.assignment = &assignment,
                      .roster = &roster,
                      .gradebook = (gradebook_t)gradebook,
@@ -213,13 +213,11 @@ static int run(const strings_t *paths, text_t *error)
     bool graded = (options.output || export ||
                    FAIL(error, "grade needs a folder for its results, as in -o graded")) &&
                   read_roster(&roster, paths, error) &&
-                  grading_set_assignment(&assignment, &rubric, error) &&
-                  grade(&class, paths, error);
+                  grading_set_assignment(&assignment, error) && grade(&class, paths, error);
     if (class.folder && !options.output)
         paths_remove_tree(class.folder);
     class_free(&class);
     assignment_free(&assignment);
-    rubric_free(&rubric);
     roster_free(&roster);
     return graded ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }

@@ -18,14 +18,15 @@
 typedef struct {
     const char *name;
     chart_maker_t *make;
-    bool has_panels; /* one for each replay, drawn from its heap samples */
+    bool has_panels; /* one for each replay, drawn from its sampled */
+    unsigned stages;
 } kind_t;
 
 static const kind_t kinds[] = {
-    {"utilization", chart_utilization, true},
-    {"heapmap", chart_heapmap, true},
-    {"tradeoff", chart_tradeoff, false},
-    {"breakdown", chart_breakdown, false},
+    {"utilization", chart_utilization, true, 0},
+    {"heapmap", chart_heapmap, true, 0},
+    {"tradeoff", chart_tradeoff, false, STAGE_TIME},
+    {"breakdown", chart_breakdown, false, STAGE_BREAKDOWN},
 };
 
 typedef enum { PICTURE_SVG, PICTURE_SCRIPT, PICTURE_PNG, PICTURE_PDF } picture_t;
@@ -128,24 +129,20 @@ static int draw(const chart_data_t *data, picture_t picture, text_t *error)
     return status;
 }
 
-static int evaluate_and_draw(const subjects_t *subjects, const traces_t *traces, picture_t picture,
-                             text_t *error)
+static int evaluate_and_draw(const inputs_t *inputs, picture_t picture, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
-    settings.check_only = kind->make != chart_tradeoff;
-    settings.breakdown = kind->make == chart_breakdown;
-    evaluation_t evaluation = evaluation_new(subjects, traces);
-    chart_data_t data = chart_data_new(&evaluation, subjects->count * traces->count);
+    plan_t plan = inputs_plan(inputs, kind->stages);
+    evaluation_t evaluation = evaluation_new(&plan);
+    chart_data_t data =
+        chart_data_new(&evaluation, evaluation.subject_count * evaluation.trace_count);
     if (kind->make != chart_heapmap)
         data.detail.most_bins = data.detail.most_blocks = 0;
     data.one_scale = one_scale;
-    observer_t observer = {.progress = output_progress,
-                           .checked = kind->has_panels ? chart_data_observe : NULL,
-                           .context = &data};
-    bool evaluated = evaluate(&evaluation, &settings, &observer, error);
-    output_end_progress();
+    evaluation.plan.observer.checked = kind->has_panels ? chart_data_observe : NULL;
+    evaluation.plan.observer.context = &data;
+    bool evaluated = output_evaluate(&evaluation, error);
     if (evaluated)
-        tell_failures(&(report_t){&evaluation, &settings, (unsigned)min_u64(options.verbosity, 2)});
+        tell_failures(&(report_t){&evaluation, (unsigned)min_u64(options.verbosity, 2)});
     int status = evaluated ? draw(&data, picture, error) : EXIT_BAD_INPUT;
     chart_data_free(&data);
     evaluation_free(&evaluation);
@@ -162,10 +159,10 @@ static int run(const strings_t *arguments, text_t *error)
     picture_t picture;
     int status = EXIT_BAD_INPUT;
     if (choose_picture(&picture, error) && inputs_load(&inputs, arguments, error)) {
-        traces_t traces = inputs.traces;
+        inputs_t chosen = inputs;
         bool named = options.trace_sources.count + arguments->count > 0;
-        if (choose_traces(&inputs.subjects, &traces, named, error))
-            status = evaluate_and_draw(&inputs.subjects, &traces, picture, error);
+        if (choose_traces(&inputs.subjects, &chosen.traces, named, error))
+            status = evaluate_and_draw(&chosen, picture, error);
     }
     inputs_free(&inputs);
     return status;

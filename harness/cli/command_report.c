@@ -5,25 +5,25 @@
 
 #include <unistd.h>
 
-static int evaluate_and_write(const inputs_t *inputs, text_t *error)
+static int evaluate_and_write(inputs_t *inputs, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
-    settings.breakdown = true;
-    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
+    inputs_add_variants(inputs);
+    explorer_t explorer;
+    plan_t plan =
+        inputs_plan(inputs, STAGE_SCORE | STAGE_BREAKDOWN | (options.check_only ? 0 : STAGE_TIME));
+    plan.observer.checked = explorer_observe;
+    plan.observer.context = &explorer;
+    evaluation_t evaluation = evaluation_new(&plan);
     chart_data_t data = chart_data_new(&evaluation, evaluation.subject_count);
-    explorer_t explorer = explorer_new(&data);
-    observer_t observer = {
-        .progress = output_progress, .checked = explorer_observe, .context = &explorer};
-    int status = evaluate(&evaluation, &settings, &observer, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
-    output_end_progress();
+    explorer = explorer_new(&data);
+    int status = output_evaluate(&evaluation, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
     if (status == EXIT_ALL_OK) {
         if (!evaluation_all_ok(&evaluation)) {
             command_note("an allocator failed; the report says how");
             status = EXIT_ALLOCATOR_FAILED;
         }
         text_t out = {0};
-        comparison_write(&(report_t){.evaluation = &evaluation, .settings = &settings}, &explorer,
-                         &out);
+        comparison_write(&(report_t){.evaluation = &evaluation}, &explorer, &out);
         status = output_deliver(&out, status, error);
     }
     explorer_free(&explorer);

@@ -1,4 +1,4 @@
-/* mdriver show */
+/* mdriver show: the verdict on one trace, and pictures of the heap on the way to it. */
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
 #include "harness/output/heap/show.h"
@@ -25,24 +25,29 @@ static bool load(inputs_t *inputs, const strings_t *arguments, text_t *error)
     if (inputs->traces.count != 1)
         return FAIL(error, "show draws one trace, not a folder of %zu: name it with -f FILE",
                     inputs->traces.count);
+    for (size_t i = 0; i < inputs->subjects.count; i++)
+        if (subject_is_foreign(&inputs->subjects.items[i]))
+            return FAIL(error, "%s has a heap of its own, which cannot be drawn",
+                        inputs->subjects.items[i].name);
     return named || inputs->subjects.count == 1 ||
            FAIL(error, "name the allocator to draw, as in -m explicit-lifo; see mdriver list");
 }
 
 static int draw(const inputs_t *inputs, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
+    plan_t plan = inputs_plan(inputs, 0);
+    evaluation_t evaluation = evaluation_new(&plan);
     text_t out = {0};
     page_t page = output_page(&out);
-    int worst = EXIT_ALL_OK;
-    for (size_t i = 0; i < inputs->subjects.count; i++) {
-        show_t show = {&inputs->subjects.items[i], inputs->traces.items, &settings, line};
-        int status = show_heap(&show, &page, error);
-        if (status == EXIT_BAD_INPUT) {
-            text_free(&out);
-            return status;
-        }
+    int worst = output_evaluate(&evaluation, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
+    for (size_t i = 0; worst != EXIT_BAD_INPUT && i < evaluation.subject_count; i++) {
+        int status = show_heap(&evaluation.results[i], line, &page, error);
         worst = status > worst ? status : worst;
+    }
+    evaluation_free(&evaluation);
+    if (worst == EXIT_BAD_INPUT) {
+        text_free(&out);
+        return worst;
     }
     return output_deliver(&out, worst, error);
 }

@@ -28,7 +28,8 @@ static int run(const strings_t *arguments, text_t *error)
     inputs_t inputs = {0};
     int status = EXIT_BAD_INPUT;
     if (inputs_load_traces(&inputs, arguments, error)) {
-        uint64_t alignment = options.load.alignment ? options.load.alignment : DEFAULT_ALIGNMENT;
+        uint64_t alignment =
+            options.overrides.alignment ? options.overrides.alignment : DEFAULT_ALIGNMENT;
         stats_t *stats = memory_new(inputs.traces.count, sizeof *stats);
         for (size_t i = 0; i < inputs.traces.count; i++)
             stats[i] = stats_compute(&inputs.traces.items[i], alignment);

@@ -53,23 +53,19 @@ static int say(text_t *out, int status, text_t *error)
 }
 
 /* The explanation is of the trace as it is saved, so that its lines are the file's. */
-static int explain_failure(const inputs_t *inputs, trace_t *trace, page_t *page, text_t *error)
+static bool explain_failure(subject_t *subject, trace_t *trace, page_t *page, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
-    settings.check_only = true;
-    settings.stall = STRESS_STALL_SECONDS;
-    evaluation_t evaluation = evaluation_new(&inputs->subjects, &(traces_t){trace, 1, 1});
-    bool evaluated = evaluate(&evaluation, &settings, &(observer_t){0}, error);
-    if (evaluated && evaluation.results->status != STATUS_OK) {
-        output_allocators_words(&(report_t){&evaluation, &settings, 0});
-        report_failure(evaluation.results, true, page);
-    } else if (evaluated) {
+    plan_t plan = plan_for_one(subject, trace, STAGES_VERDICT);
+    evaluation_t evaluation = evaluation_new(&plan);
+    bool evaluated = output_evaluate(&evaluation, error);
+    if (evaluated && evaluation.results->status != STATUS_OK)
+        report_verdict_in_full(evaluation.results, DETAIL_ALL, page);
+    else if (evaluated)
         page_sentence(page, TONE_BAD,
                       "It did not fail when run once more: does it use the time, or "
                       "a variable that is never set?");
-    }
     evaluation_free(&evaluation);
-    return say(page->out, evaluated ? EXIT_ALLOCATOR_FAILED : EXIT_BAD_INPUT, error);
+    return evaluated;
 }
 
 static void list_requests(const trace_t *trace, page_t *page)
@@ -93,22 +89,20 @@ static void list_requests(const trace_t *trace, page_t *page)
     free(text);
 }
 
-static int shrink_and_explain(const inputs_t *inputs, const trial_t *trial, const trace_t *failing,
-                              text_t *error)
+static int shrink_and_explain(subject_t *subject, trace_t *failing, page_t *page, text_t *error)
 {
     trace_t small;
     char *path = choose_path();
     int status = EXIT_BAD_INPUT;
-    if (shrink(trial, failing, path, SHRINK_SECONDS, &small, error) &&
+    if (shrink(subject, failing, path, SHRINK_SECONDS, &small, error) &&
         trace_save(&small, path, error)) {
-        text_t out = {0};
-        page_t page = {.out = &out};
-        page_sentence(&page, TONE_PLAIN, "%s fails on %s. Cut from %s request%s to %s, that is %s",
-                      trial->subject->name, failing->name,
-                      units_count(failing->requests.count).text, plural(failing->requests.count),
-                      units_count(small.requests.count).text, path);
-        list_requests(&small, &page);
-        status = explain_failure(inputs, &small, &page, error);
+        page_sentence(page, TONE_PLAIN, "%s fails on %s. Cut from %s request%s to %s, that is %s",
+                      subject->name, failing->name, units_count(failing->requests.count).text,
+                      plural(failing->requests.count), units_count(small.requests.count).text,
+                      path);
+        list_requests(&small, page);
+        if (explain_failure(subject, &small, page, error))
+            status = EXIT_ALLOCATOR_FAILED;
     }
     trace_free(&small);
     free(path);
@@ -128,66 +122,72 @@ static bool name_one_allocator(inputs_t *inputs, text_t *error)
     return false;
 }
 
-/* Runs the job on a submission that built, after saying how it was built. */
-static int with_trial(const inputs_t *inputs,
-                      int (*job)(const inputs_t *, trial_t *, page_t *, text_t *), text_t *error)
+/* Runs the job, after saying how a submission was built. Returns the exit status. */
+static int run_job(inputs_t *inputs, int (*job)(inputs_t *, page_t *, text_t *), text_t *error)
 {
-    trial_t trial = {.subject = inputs->subjects.items, .settings = options_replay_settings()};
+    subject_t *subject = inputs->subjects.items;
+    if (!inputs_build(inputs, error))
+        return EXIT_BAD_INPUT;
     text_t out = {0};
     page_t page = {.out = &out};
-    if (trial.subject->source) {
-        report_subject(trial.subject, &out);
-        command_note("%s: %s", trial.subject->name, text_string(&out));
+    if (subject->source) {
+        report_subject(subject, &out);
+        command_note("%s: %s", subject->name, text_string(&out));
         text_free(&out);
     }
-    if (!trial.subject->barred)
-        return job(inputs, &trial, &page, error);
-    page_verbatim(&page, TONE_BAD, trial.subject->why_barred);
-    return say(&out, EXIT_ALLOCATOR_FAILED, error);
+    if (subject_can_run(subject))
+        return say(&out, job(inputs, &page, error), error);
+    trace_t any = evaluate_easy_trace();
+    bool explained = explain_failure(subject, &any, &page, error);
+    trace_free(&any);
+    return say(&out, explained ? EXIT_ALLOCATOR_FAILED : EXIT_BAD_INPUT, error);
 }
 
-static int stress_job(const inputs_t *inputs, trial_t *trial, page_t *page, text_t *error)
+static int stress_job(inputs_t *inputs, page_t *page, text_t *error)
 {
+    subject_t *subject = inputs->subjects.items;
     stress_t found;
-    if (!stress(trial, options.seed, (double)stress_seconds, &found, error))
+    if (!stress(subject, options.seed, (double)stress_seconds, &found, error))
         return EXIT_BAD_INPUT;
     if (found.failed) {
-        int status = shrink_and_explain(inputs, trial, &found.trace, error);
+        int status = shrink_and_explain(subject, &found.trace, page, error);
         trace_free(&found.trace);
         return status;
     }
     page_sentence(
         page, TONE_GOOD,
         "%s passed %s random traces, with %s requests in all. Another --seed tries others.",
-        trial->subject->name, units_count(found.passed).text, units_count(found.requests).text);
+        subject->name, units_count(found.passed).text, units_count(found.requests).text);
     if (found.exhausted > 0)
         page_sentence(page, TONE_PLAIN,
                       "On %s more it ran out of memory, which is wasteful but not wrong.",
                       units_count(found.exhausted).text);
-    return say(page->out, EXIT_ALL_OK, error);
+    return EXIT_ALL_OK;
 }
 
-static int shrink_job(const inputs_t *inputs, trial_t *trial, page_t *page, text_t *error)
+static int shrink_job(inputs_t *inputs, page_t *page, text_t *error)
 {
-    outcome_t outcome;
-    if (!trial_first_run(trial, inputs->traces.items, &outcome, error))
-        return EXIT_BAD_INPUT;
-    if (outcome.status != STATUS_OK)
-        return shrink_and_explain(inputs, trial, inputs->traces.items, error);
-    page_sentence(page, TONE_GOOD, "%s passes %s, so there is nothing to shrink.",
-                  trial->subject->name, inputs->traces.items->name);
-    return say(page->out, EXIT_ALL_OK, error);
+    plan_t plan = inputs_plan(inputs, 0);
+    evaluation_t evaluation = evaluation_new(&plan);
+    int status = evaluate(&evaluation, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
+    output_end_progress();
+    if (status == EXIT_ALL_OK && evaluation.results->status == STATUS_OK) {
+        page_sentence(page, TONE_GOOD, "%s passes %s, so there is nothing to shrink.",
+                      inputs->subjects.items->name, inputs->traces.items->name);
+    } else if (status == EXIT_ALL_OK) {
+        report_verdict_in_full(evaluation.results, 0, page);
+        status = shrink_and_explain(inputs->subjects.items, inputs->traces.items, page, error);
+    }
+    evaluation_free(&evaluation);
+    return status;
 }
 
 static int run_stress(const strings_t *arguments, text_t *error)
 {
     (void)arguments;
     inputs_t inputs = {0};
-    /* The width of pointers is chosen on an easy trace, so that no bug escapes by changing it. */
-    LIST_PUSH(inputs.traces, stress_easy_trace());
-    bool ready = outfile_check(options.output, error) && name_one_allocator(&inputs, error) &&
-                 inputs_build(&inputs, error);
-    int status = ready ? with_trial(&inputs, stress_job, error) : EXIT_BAD_INPUT;
+    bool ready = outfile_check(options.output, error) && name_one_allocator(&inputs, error);
+    int status = ready ? run_job(&inputs, stress_job, error) : EXIT_BAD_INPUT;
     inputs_free(&inputs);
     return status;
 }
@@ -196,10 +196,10 @@ static int run_shrink(const strings_t *arguments, text_t *error)
 {
     inputs_t inputs = {0};
     bool ready =
-        name_one_allocator(&inputs, error) && inputs_load_traces(&inputs, arguments, error) &&
-        (inputs.traces.count == 1 || FAIL(error, "shrink takes one trace, as in -f failing.rep")) &&
-        inputs_fit_traces(&inputs, error) && inputs_build(&inputs, error);
-    int status = ready ? with_trial(&inputs, shrink_job, error) : EXIT_BAD_INPUT;
+        name_one_allocator(&inputs, error) && inputs_load_traces(&inputs, arguments, error);
+    if (ready && inputs.traces.count != 1)
+        ready = FAIL(error, "shrink takes one trace, as in -f failing.rep");
+    int status = ready ? run_job(&inputs, shrink_job, error) : EXIT_BAD_INPUT;
     inputs_free(&inputs);
     return status;
 }

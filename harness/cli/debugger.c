@@ -1,3 +1,4 @@
+/* Writes a submission's program and a script for gdb into a scratch folder, and runs gdb. */
 #include "harness/cli/debugger.h"
 
 #include "harness/base/paths.h"
@@ -15,15 +16,15 @@
 
 static const char *function_for(const subject_t *subject, const result_t *result)
 {
-    const course_t *course = subject->course;
-    request_kind_t kind = result->trace->requests.items[result->error.request].kind;
-    if (result->status != STATUS_OK && result->error.line == 0)
+    const course_t *course = subject->rules.course;
+    request_kind_t kind = result->trace->requests.items[result->failure.request].kind;
+    if (result->status != STATUS_OK && result->failure.line == 0)
         return course->init;
     if (kind == REQUEST_CALLOC && subject->program->entry.calloc)
         return course->calloc;
-    return kind <= REQUEST_MEMALIGN ? course->malloc
-           : kind == REQUEST_FREE   ? course->free
-                                    : course->realloc;
+    if (kind <= REQUEST_MEMALIGN)
+        return course->malloc;
+    return kind == REQUEST_FREE ? course->free : course->realloc;
 }
 
 /* gdb wants a real file. */
@@ -45,7 +46,8 @@ static bool save_commands(const result_t *result, text_t *error)
 {
     const subject_t *subject = result->subject;
     const char *function = function_for(subject, result);
-    bool at_init = function == subject->course->init, narrow = subject->program->entry.bits == 32;
+    bool at_init = function == subject->rules.course->init,
+         narrow = subject->program->entry.bits == 32;
     static const char go_to[] = "tbreak %s\ncommands\nsilent\nend\n%s\n";
     text_t commands = {0};
     text_add(&commands, "define again\n");
@@ -72,13 +74,13 @@ static _Noreturn void become_gdb(const replay_t *replay)
     _exit(EXIT_BAD_INPUT);
 }
 
-static bool open_gdb(const result_t *result, const replay_settings_t *settings, text_t *error)
+static bool open_gdb(const result_t *result, text_t *error)
 {
     replay_t replay;
-    replay_prepare(&replay, result->subject, result->trace, settings);
-    uint64_t pass = result->error.timed_pass;
+    evaluate_again(&replay, result);
+    uint64_t pass = result->failure.timed_pass;
     replay.job.probe = (probe_t){
-        .debugging = true, .stop_pass = max_u64(pass, 1), .stop_request = result->error.request};
+        .debugging = true, .stop_pass = max_u64(pass, 1), .stop_request = result->failure.request};
     if (pass > 0) {
         replay.job.mode = JOB_TIME;
         replay.job.timing = (timing_plan_t){.min_passes = pass, .scrub = true};
@@ -100,40 +102,39 @@ static bool open_gdb(const result_t *result, const replay_settings_t *settings, 
 }
 
 /* Optimized code is hard to follow, so a plain build is used if it fails in the same way. */
-static bool debug(const result_t *result, const replay_settings_t *settings, text_t *error)
+static bool debug(const result_t *result, text_t *error)
 {
     const subject_t *subject = result->subject;
-    load_settings_t load = options.load;
-    load.course = subject->course;
-    load.bits = subject->program->entry.bits;
-    load.cflags = (strings_t){0};
-    strings_add_all(&load.cflags, &options.load.cflags);
-    strings_add(&load.cflags, "-O0");
-    subjects_t plain = {0};
+    subject_t plain = {.name = memory_copy_string(subject->name),
+                       .source = memory_copy_string(subject->source),
+                       .rules = subject->rules};
+    overrides_t *overrides = &plain.rules.overrides;
+    plain.rules.max_globals = NO_GLOBALS_LIMIT;
+    overrides->bits = subject->program->entry.bits;
+    overrides->cflags = (strings_t){0};
+    strings_add_all(&overrides->cflags, &subject->rules.overrides.cflags);
+    strings_add(&overrides->cflags, "-O0");
     trace_t trace = *result->trace;
-    traces_t one = {&trace, 1, 1};
-    bool done = load_submission(&plain, subject->source, &load, error);
-    if (done)
-        plain.items->max_globals = NO_GLOBALS_LIMIT;
-    done = done && load_build(plain.items, &one, &load, settings, error);
-    evaluation_t again = evaluation_new(&plain, &one);
-    if (done && evaluate(&again, settings, &(observer_t){0}, error)) {
+    plan_t plan = plan_for_one(&plain, &trace, STAGES_VERDICT);
+    evaluation_t again = evaluation_new(&plan);
+    bool done = evaluate(&again, error);
+    if (done) {
         bool same = again.results->status == result->status &&
-                    again.results->error.line == result->error.line;
+                    again.results->failure.line == result->failure.line;
         command_note(
             same
                 ? "\nIn gdb, the file is built without optimization."
                 : "\nIn gdb, the file is optimized, since otherwise it does not fail in this way.");
         command_note("The command `again` starts over, and stops at the same call.");
-        if (load.bits == 32)
+        if (overrides->bits == 32)
             command_note("Its pointers have 4 bytes and gdb's have 8, so cast by way of long, as "
                          "in: print *(int *)(long)p");
-        done = open_gdb(same ? again.results : result, settings, error);
+        done = open_gdb(same ? again.results : result, error);
     }
     evaluation_free(&again);
-    subjects_free(&plain);
-    strings_free(&load.cflags);
-    return done && error->length == 0;
+    strings_free(&overrides->cflags);
+    subject_free(&plain);
+    return done;
 }
 
 int debugger_run(const inputs_t *inputs, text_t *error)
@@ -145,25 +146,22 @@ int debugger_run(const inputs_t *inputs, text_t *error)
     if (error->length > 0)
         return EXIT_BAD_INPUT;
 
-    replay_settings_t settings = options_replay_settings();
-    settings.check_only = true;
-    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
+    plan_t plan = inputs_plan(inputs, 0);
+    evaluation_t evaluation = evaluation_new(&plan);
     int status = EXIT_BAD_INPUT;
-    if (evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error)) {
-        output_end_progress();
-        const result_t *result = evaluation.results;
-        while (!evaluation_all_ok(&evaluation) && result->status == STATUS_OK)
-            result++;
+    if (output_evaluate(&evaluation, error)) {
+        const result_t *failed = evaluation.summaries->first_failure;
+        const result_t *result = failed ? failed : evaluation.results;
         text_t out = {0};
         page_t page = output_page(&out);
         if (result->status == STATUS_OK)
             page_sentence(&page, TONE_GOOD, "Nothing fails, so gdb stops at the start of %s.",
                           result->trace->name);
         else
-            report_failure(result, true, &page);
+            report_verdict_in_full(result, DETAIL_ALL, &page);
         status = output_deliver(
             &out, result->status == STATUS_OK ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED, error);
-        if (!result->subject->barred && !debug(result, &settings, error))
+        if (subject_can_run(result->subject) && !debug(result, error))
             status = EXIT_BAD_INPUT;
     }
     evaluation_free(&evaluation);

@@ -1,13 +1,12 @@
+/* Finds the files that the command line means, by the conventions of the courses' drivers. */
 #include "harness/cli/inputs.h"
 
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
-#include "harness/base/units.h"
+#include "harness/cli/output.h"
+#include "harness/evaluate/suite.h"
 #include "harness/trace/folder.h"
-#include "harness/trace/reduce.h"
-#include "memlib_control.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -16,9 +15,9 @@
 static const course_t *leading_course(const inputs_t *inputs)
 {
     for (size_t i = 0; i < inputs->subjects.count; i++)
-        if (inputs->subjects.items[i].course)
-            return inputs->subjects.items[i].course;
-    return options.load.course;
+        if (inputs->subjects.items[i].rules.course)
+            return inputs->subjects.items[i].rules.course;
+    return options.overrides.course;
 }
 
 static bool add_course_defaults(strings_t *paths, const char *folder, const course_t *course)
@@ -80,6 +79,36 @@ static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *argu
     return found;
 }
 
+static bool is_hidden_and_missing(const rubric_t *rubric, const strings_t *paths, const char *path)
+{
+    bool wanted = false;
+    for (size_t i = 0; i < rubric->hidden.count; i++)
+        wanted = wanted || rubric_hides(rubric->hidden.items[i], path);
+    for (size_t i = 0; wanted && i < paths->count; i++)
+        wanted = !paths_are_same_file(paths->items[i], path);
+    return wanted;
+}
+
+/* Of a folder with all the course's own traces, -t takes no others. The hidden ones are meant. */
+static bool add_hidden_paths(const inputs_t *inputs, strings_t *paths, text_t *error)
+{
+    const rules_t *rules = inputs->subjects.count ? &inputs->subjects.items->rules : NULL;
+    if (!rules || !rules->overrides.grading || rules->rubric->hidden.count == 0)
+        return true;
+    strings_t found = {0}, others = {0};
+    bool listed = true;
+    for (size_t i = 0; listed && i < options.trace_sources.count; i++)
+        if (options.trace_sources.items[i].is_folder)
+            listed =
+                folder_find_traces(options.trace_sources.items[i].path, &found, &others, error);
+    for (size_t i = 0; i < found.count; i++)
+        if (is_hidden_and_missing(rules->rubric, paths, found.items[i]))
+            strings_add(paths, found.items[i]);
+    strings_free(&others);
+    strings_free(&found);
+    return listed;
+}
+
 static bool load_trace(traces_t *traces, const char *path, text_t *error)
 {
     if (!outfile_is_stdout(options.output) && paths_are_same_file(path, options.output))
@@ -93,41 +122,6 @@ static bool load_trace(traces_t *traces, const char *path, text_t *error)
     return true;
 }
 
-bool inputs_load_traces(inputs_t *inputs, const strings_t *arguments, text_t *error)
-{
-    strings_t paths = {0};
-    bool loaded =
-        outfile_check(options.output, error) && find_paths(inputs, &paths, arguments, error);
-    for (size_t i = 0; loaded && i < paths.count; i++)
-        loaded = load_trace(&inputs->traces, paths.items[i], error);
-    strings_free(&paths);
-    return loaded;
-}
-
-static bool check_fits(const trace_t *trace, const subject_t *subject, text_t *error)
-{
-    if (trace->peak_payload <= subject->heap_limit)
-        return true;
-    text_printf(error,
-                "%s:%" PRIu64 ": the peak payload is %" PRIu64 " bytes (%s), but the heap "
-                "limit is %" PRIu64 " bytes (%s); ",
-                trace->name, trace_line(trace, trace->peak_request), trace->peak_payload,
-                units_size(trace->peak_payload).text, subject->heap_limit,
-                units_size(subject->heap_limit).text);
-    if (trace->peak_payload > MEMLIB_MAX_LIMIT)
-        return FAIL(error, "even --heap-limit goes no higher than %s",
-                    units_option(MEMLIB_MAX_LIMIT).text);
-    uint64_t roomy = min_u64((uint64_t)4 << floor_log2(trace->peak_payload), MEMLIB_MAX_LIMIT);
-    return FAIL(error, "raise it, as in --heap-limit %s", units_option(roomy).text);
-}
-
-bool inputs_find_course(text_t *error)
-{
-    if (options.course && !options.load.course)
-        options.load.course = course_find(options.course, error);
-    return !options.course || options.load.course;
-}
-
 static bool has_libc(const subjects_t *subjects)
 {
     for (size_t i = 0; i < subjects->count; i++)
@@ -139,15 +133,16 @@ static bool has_libc(const subjects_t *subjects)
 bool inputs_name_allocators(inputs_t *inputs, text_t *error)
 {
     subjects_t *subjects = &inputs->subjects;
-    if (!inputs_find_course(error))
+    options.overrides.rubric_option = options.rubric;
+    if (!options_settle(error))
         return false;
     if (options.allocator_lists.count == 0) {
-        const char *file = load_file_here(options.load.course);
+        const char *file = load_file_here(options.overrides.course);
         if (file)
             command_note("using ./%s; -m all compares the built-in allocators instead", file);
         strings_add(&options.allocator_lists, file ? file : "all");
     }
-    if (!load_subjects(subjects, &options.allocator_lists, &options.load, error))
+    if (!load_subjects(subjects, &options.allocator_lists, &options.overrides, error))
         return false;
     for (size_t i = 0; i < subjects->count; i++)
         if (subjects->items[i].source && !outfile_is_stdout(options.output) &&
@@ -155,7 +150,7 @@ bool inputs_name_allocators(inputs_t *inputs, text_t *error)
             return FAIL(error, "-o %s would overwrite the submission", options.output);
     strings_t libc = {(char *[]){(char[]){"libc"}}, 1, 1};
     return !options.with_libc || has_libc(subjects) ||
-           load_subjects(subjects, &libc, &options.load, error);
+           load_subjects(subjects, &libc, &options.overrides, error);
 }
 
 static void note_reduction(const char *name, unsigned changed)
@@ -177,28 +172,13 @@ static void note_reduction(const char *name, unsigned changed)
     text_free(&list);
 }
 
-/* Every allocator gets the same trace, so it asks only what all their courses would. */
-static bool fit_trace(const subjects_t *subjects, trace_t *trace, unsigned *changed, text_t *error)
-{
-    unsigned allowed = ALLOW_ALL;
-    for (size_t s = 0; s < subjects->count; s++) {
-        const subject_t *subject = &subjects->items[s];
-        if (!check_fits(trace, subject, error))
-            return false;
-        allowed &= subject->course ? subject->course->allows : ALLOW_ALL;
-    }
-    *changed = allowed == ALLOW_ALL ? 0 : trace_reduce(trace, allowed);
-    return trace->requests.count > 0 ||
-           FAIL(error, "%s: it holds no request that the course would make", trace->name);
-}
-
-bool inputs_fit_traces(inputs_t *inputs, text_t *error)
+static bool fit_traces(inputs_t *inputs, text_t *error)
 {
     traces_t *traces = &inputs->traces;
     unsigned changed, in_suite = 0;
     for (size_t t = 0; t < traces->count;) {
         trace_t *trace = &traces->items[t];
-        if (fit_trace(&inputs->subjects, trace, &changed, error)) {
+        if (suite_fit(&inputs->subjects, trace, &changed, error)) {
             if (inputs->shipped)
                 in_suite |= changed;
             else
@@ -217,12 +197,23 @@ bool inputs_fit_traces(inputs_t *inputs, text_t *error)
     return true;
 }
 
+bool inputs_load_traces(inputs_t *inputs, const strings_t *arguments, text_t *error)
+{
+    strings_t paths = {0};
+    bool loaded = outfile_check(options.output, error) &&
+                  find_paths(inputs, &paths, arguments, error) &&
+                  add_hidden_paths(inputs, &paths, error);
+    for (size_t i = 0; loaded && i < paths.count; i++)
+        loaded = load_trace(&inputs->traces, paths.items[i], error);
+    strings_free(&paths);
+    return loaded && (inputs->subjects.count == 0 || fit_traces(inputs, error));
+}
+
 bool inputs_build(inputs_t *inputs, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
     for (size_t s = 0; s < inputs->subjects.count; s++) {
         subject_t *subject = &inputs->subjects.items[s];
-        if (!load_build(subject, &inputs->traces, &options.load, &settings, error))
+        if (!evaluate_build(subject, error))
             return false;
         for (size_t i = 0; i < subject->notes.count; i++)
             command_note("%s: %s", subject->name, subject->notes.items[i]);
@@ -233,13 +224,36 @@ bool inputs_build(inputs_t *inputs, text_t *error)
 bool inputs_load(inputs_t *inputs, const strings_t *arguments, text_t *error)
 {
     return inputs_name_allocators(inputs, error) && inputs_load_traces(inputs, arguments, error) &&
-           inputs_fit_traces(inputs, error) && inputs_build(inputs, error);
+           inputs_build(inputs, error);
+}
+
+void inputs_add_variants(inputs_t *inputs)
+{
+    const rules_t *rules = &inputs->subjects.items->rules;
+    for (size_t p = 0; rules->overrides.grading && p < rules->rubric->hidden.count; p++) {
+        bool used = false;
+        for (size_t t = 0; t < inputs->traces.count; t++)
+            used =
+                used || rubric_hides(rules->rubric->hidden.items[p], inputs->traces.items[t].name);
+        if (!used)
+            command_note("the rubric also grades on %s, which is not here, so the grade may differ",
+                         rules->rubric->hidden.items[p]);
+    }
+    inputs->variants = suite_add_variants(&inputs->traces, rules);
+}
+
+plan_t inputs_plan(const inputs_t *inputs, unsigned stages)
+{
+    return (plan_t){.subjects = inputs->subjects,
+                    .traces = inputs->traces,
+                    .variants = inputs->variants,
+                    .stages = STAGES_VERDICT | stages,
+                    .jobs = options_jobs(),
+                    .observer = {.progress = output_progress}};
 }
 
 void inputs_free(inputs_t *inputs)
 {
-    for (size_t i = 0; i < inputs->traces.count; i++)
-        trace_free(&inputs->traces.items[i]);
-    free(inputs->traces.items);
+    suite_free(&inputs->traces);
     subjects_free(&inputs->subjects);
 }

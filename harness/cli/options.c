@@ -1,3 +1,4 @@
+/* The table entry of each shared option, and where its value goes. */
 #include "harness/cli/options.h"
 
 #include "harness/base/units.h"
@@ -80,31 +81,39 @@ const option_t option_course = {
     .help = "csapp, cmu14, cmu, psu, cs107, nyu, mit, or the path\nof a profile; by default, told "
             "from the submission",
 };
+const option_t option_rubric = {
+    .name = "rubric",
+    .value = "FILE",
+    .set = option_set_string,
+    .target = &options.rubric,
+    .help = "apply the limits and the score of grading: a file,\n\"default\" for grade's own, or a "
+            "course's name for\nits wall-clock formula",
+};
 const option_t option_bits = {
     .name = "bits",
     .value = "32|64",
     .set = set_bits,
-    .target = &options.load.bits,
+    .target = &options.overrides.bits,
     .help = "a submission's pointers; by default, what suits it",
 };
 const option_t option_cc = {
     .name = "cc",
     .value = "COMPILER",
     .set = option_set_string,
-    .target = &options.load.compiler,
+    .target = &options.overrides.compiler,
     .help = "compiles submissions; by default, the course's",
 };
 const option_t option_cflags = {
     .name = "cflags",
     .value = "FLAGS",
     .set = add_words,
-    .target = &options.load.cflags,
+    .target = &options.overrides.cflags,
     .help = "more flags for it, separated by spaces; repeatable",
 };
 const option_t option_quiet = {
     .letter = 'q',
     .set = option_set_flag,
-    .target = &options.load.quiet_checker,
+    .target = &options.overrides.quiet_checker,
     .help = "cs107: do not call validate_heap",
 };
 const option_t option_file = {
@@ -138,14 +147,14 @@ const option_t option_align = {
     .name = "align",
     .value = "N",
     .set = set_alignment,
-    .target = &options.load.alignment,
+    .target = &options.overrides.alignment,
     .help = "of every payload; by default the course's, or 16",
 };
 const option_t option_heap_limit = {
     .name = "heap-limit",
     .value = "SIZE",
     .set = option_set_size,
-    .target = &options.load.heap_limit,
+    .target = &options.overrides.heap_limit,
     .min = 1,
     .max = MEMLIB_MAX_LIMIT,
     .help = "the largest heap; by default the course's, or 4G",
@@ -155,7 +164,7 @@ const option_t option_timeout = {
     .name = "timeout",
     .value = "SECONDS",
     .set = set_seconds,
-    .target = &options.timeout,
+    .target = &options.overrides.timeout,
     .help = "for each allocator on each trace; by default 60, and\n3 for any one request",
 };
 const option_t option_jobs = {
@@ -240,13 +249,17 @@ static unsigned usable_cores(void)
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (unsigned)CPU_COUNT(&cores) : 1;
 }
 
-replay_settings_t options_replay_settings(void)
+unsigned options_jobs(void)
 {
     enum { DEFAULT_MAX_JOBS = 16 }; /* each has a heap of its own */
-    return (replay_settings_t){
-        .timeout = options.timeout,
-        .jobs = (unsigned)(options.jobs ? options.jobs : min_u64(usable_cores(), DEFAULT_MAX_JOBS)),
-        .check_only = options.check_only,
-        .thorough = options.check_level >= 2,
-    };
+    return (unsigned)(options.jobs ? options.jobs : min_u64(usable_cores(), DEFAULT_MAX_JOBS));
+}
+
+bool options_settle(text_t *error)
+{
+    overrides_t *overrides = &options.overrides;
+    overrides->thorough = options.check_level >= 2;
+    if (options.course && !(overrides->course = course_find(options.course, error)))
+        return false;
+    return !options.rubric || rules_choose_rubric(overrides, options.rubric, error);
 }

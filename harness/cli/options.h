@@ -1,6 +1,5 @@
 /* The options that mean the same in every subcommand that takes them. */
-#ifndef MDRIVER_OPTIONS_H
-#define MDRIVER_OPTIONS_H
+#pragma once
 
 #include "harness/cli/command.h"
 #include "harness/output/report.h"
@@ -15,9 +14,8 @@ typedef struct {
     LIST_OF(trace_source_t) trace_sources; /* in the order given */
     strings_t allocator_lists;
     bool with_libc;
-    const char *course; /* inputs.c finds it, and puts it in `load` */
-    load_settings_t load;
-    double timeout;
+    const char *course, *rubric; /* options_settle finds these, and puts them in the overrides */
+    overrides_t overrides;
     uint64_t jobs;
     bool check_only;
     uint64_t check_level;
@@ -35,13 +33,16 @@ extern const option_t option_file, option_folder, option_allocator, option_libc,
     option_check_level, option_thorough, option_verbose, option_very_verbose, option_seed,
     option_output, option_format;
 
-extern const option_t option_course, option_bits, option_cc, option_cflags, option_quiet;
+extern const option_t option_course, option_rubric, option_bits, option_cc, option_cflags,
+    option_quiet;
 
 /* For every command that loads allocators. */
 #define OPTIONS_FOR_ALLOCATORS                                                                     \
-    &option_allocator, &option_course, &option_align, &option_heap_limit, &option_bits,            \
-        &option_cc, &option_cflags, &option_quiet
+    &option_allocator, &option_course, &option_rubric, &option_align, &option_heap_limit,          \
+        &option_bits, &option_cc, &option_cflags, &option_quiet
 
-replay_settings_t options_replay_settings(void);
+/* Completes the overrides, once the command line has been read. */
+bool options_settle(text_t *error);
 
-#endif
+/* How many things to do at once. */
+unsigned options_jobs(void);

@@ -1,9 +1,11 @@
+/* Chooses the format, and writes to the terminal what is not a result. */
 #include "harness/cli/output.h"
 
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/base/utf8.h"
+#include "harness/evaluate/limits.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -75,14 +77,37 @@ static void warn_of_zeros(const evaluation_t *evaluation)
     }
 }
 
-void output_allocators_words(const report_t *report)
+static void warn_of_grading(const evaluation_t *evaluation, size_t subject)
 {
+    strings_t breaches = {0};
+    limits_find_breaches(evaluation, subject, &breaches);
+    for (size_t i = 0; i < breaches.count; i++)
+        command_note(
+            "warning: mdriver grade would not accept %s: %s; --rubric default gives its grade",
+            evaluation->subjects[subject].name, breaches.items[i]);
+    strings_free(&breaches);
+}
+
+bool output_evaluate(evaluation_t *evaluation, text_t *error)
+{
+    bool evaluated = evaluate(evaluation, error);
+    output_end_progress();
+    if (!evaluated)
+        return false;
     text_t words = {0};
-    report_output(report, &(page_t){.out = &words});
+    report_output(&(report_t){evaluation, 0}, &(page_t){.out = &words});
     if (words.length > 0)
         fprintf(stderr, "%s\n", text_string(&words));
     text_free(&words);
-    warn_of_zeros(report->evaluation);
+    warn_of_zeros(evaluation);
+    for (size_t s = 0; s < evaluation->subject_count; s++) {
+        const summary_t *summary = &evaluation->summaries[s];
+        if (summary->no_cost.length > 0)
+            command_note("%s has no cost: %s", summary->subject->name,
+                         text_string(&summary->no_cost));
+        warn_of_grading(evaluation, s);
+    }
+    return true;
 }
 
 void output_progress(const char *activity, const result_t *result, size_t done, size_t total)

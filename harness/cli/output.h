@@ -1,6 +1,5 @@
 /* Where a command's results go, and in what form: -o, --format, colour and the progress line. */
-#ifndef MDRIVER_OUTPUT_H
-#define MDRIVER_OUTPUT_H
+#pragma once
 
 #include "harness/cli/options.h"
 #include "harness/evaluate/evaluate.h"
@@ -18,11 +17,10 @@ page_t output_page(text_t *out);
 /* Writes `out` where -o says, frees it, and returns `status`, or EXIT_BAD_INPUT if it cannot. */
 int output_deliver(text_t *out, int status, text_t *error);
 
-/* Prints what the allocators printed, on standard error. */
-void output_allocators_words(const report_t *report);
+/* Calls evaluate, and then says on standard error what a user should know besides the results: what
+ * the allocators printed, and any warnings. */
+bool output_evaluate(evaluation_t *evaluation, text_t *error);
 
 /* A line on standard error that each call redraws, if that is a terminal. */
-progress_t output_progress;
+void output_progress(const char *activity, const result_t *result, size_t done, size_t total);
 void output_end_progress(void);
-
-#endif

@@ -31,7 +31,7 @@ uint64_t breakdown_least_block(const subject_t *subject, uint64_t size)
 {
     if (size > 0 && subject->allocator && subject->allocator->least_block)
         return subject->allocator->least_block(&subject->config, size);
-    return align_up(size, subject->alignment);
+    return align_up(size, subject->rules.alignment);
 }
 
 static uint64_t least_block(uint64_t size, const void *subject)

@@ -1,6 +1,5 @@
 /* What the heap held at some moment of a checked pass, from its placements and its walk. */
-#ifndef MDRIVER_BREAKDOWN_H
-#define MDRIVER_BREAKDOWN_H
+#pragma once
 
 #include "harness/evaluate/replay.h"
 #include "harness/evaluate/result.h"
@@ -23,5 +22,3 @@ void breakdown_grow(breakdown_t *parts, double bytes);
 /* The smallest block that the allocator could give a payload. Where the allocator does not say,
  * it is the payload rounded up to the alignment, which no allocator can beat. */
 uint64_t breakdown_least_block(const subject_t *subject, uint64_t size);
-
-#endif

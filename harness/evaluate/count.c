@@ -1,6 +1,7 @@
-#include "harness/evaluate/count.h"
-
-#include "harness/evaluate/rounds.h"
+/* The count stage: the instructions that an allocator executes for each request, which do not vary
+ * as time does. It runs a build that counts, on the traces that the ordinary build has passed, and
+ * gives no verdict of its own. docs/cost.md gives the method. */
+#include "harness/evaluate/stages.h"
 #include "harness/subject/build/build.h"
 
 /* Counting makes an allocator several times slower, which must not make it fail. */
@@ -10,9 +11,7 @@
 
 static uint64_t unmetered_zeroing(const replay_t *replay)
 {
-    const subject_t *subject = replay->subject;
-    bool has_calloc = subject->allocator ? subject->allocator->calloc != NULL
-                                         : subject->program->entry.calloc != 0;
+    bool has_calloc = subject_has_calloc(replay->subject);
     uint64_t cost = 0;
     for (uint64_t i = 0; !has_calloc && i < replay->job.request_count; i++)
         if (replay->job.requests[i].kind == REQUEST_CALLOC)
@@ -30,12 +29,6 @@ static uint64_t calls_made(const job_t *job)
     return calls;
 }
 
-static double cost_per_op(const replay_t *replay)
-{
-    return ((double)replay->channel->cost + (double)unmetered_zeroing(replay)) /
-           (double)replay->job.request_count;
-}
-
 /* An allocator that notices that it is being counted must not gain by placing blocks badly. */
 static const char *find_obstacle(const replay_t *replay, double plain_heap_size)
 {
@@ -48,12 +41,10 @@ static const char *find_obstacle(const replay_t *replay, double plain_heap_size)
     return NULL;
 }
 
-static bool count_one(const subject_t *counting, result_t *result,
-                      const replay_settings_t *settings, text_t *obstacle, text_t *error)
+static bool count_one(const subject_t *counting, result_t *result, text_t *obstacle, text_t *error)
 {
-    replay_settings_t plain = {.timeout = settings->timeout, .stall = settings->stall};
     replay_t replay;
-    replay_prepare(&replay, counting, result->trace, &plain);
+    replay_prepare(&replay, counting, result->trace);
     replay.child.limits.total *= SLOWDOWN;
     replay.child.limits.stall *= SLOWDOWN;
     bool ran = replay_run(&replay, error);
@@ -61,70 +52,34 @@ static bool count_one(const subject_t *counting, result_t *result,
     if (found)
         text_add(obstacle, found);
     else if (ran)
-        result->cost_per_op = cost_per_op(&replay);
+        result->cost_per_op = ((double)replay.channel->cost + (double)unmetered_zeroing(&replay)) /
+                              (double)replay.job.request_count;
     replay_free(&replay);
     return ran;
 }
 
-bool cost_measure(evaluation_t *evaluation, size_t subject, const load_settings_t *load,
-                  const replay_settings_t *settings, progress_t *progress, text_t *obstacle,
-                  text_t *error)
+/* If any result cannot have a cost, none of the row's has. */
+bool stage_count(const run_t *run, size_t row)
 {
-    result_t *results = evaluation_result(evaluation, subject, 0);
-    subject_t counting = evaluation->subjects[subject];
-    counting.checker_always = false;
-    counting.program = build_counting(&evaluation->subjects[subject], load, obstacle, error);
-    for (size_t t = 0; counting.program && obstacle->length == 0 && t < evaluation->trace_count;
-         t++) {
-        if (progress)
-            progress("counting", &results[t], t, evaluation->trace_count);
-        if (results[t].status == STATUS_OK &&
-            !count_one(&counting, &results[t], settings, obstacle, error))
-            break;
+    const evaluation_t *evaluation = run->evaluation;
+    summary_t *summary = &evaluation->summaries[row];
+    size_t first = row * evaluation->trace_count, end = first + evaluation->trace_count;
+    subject_t counting = *summary->subject;
+    counting.rules.call_checker = counting.rules.overrides.thorough = false;
+    counting.program = NULL;
+    bool going = !subject_is_foreign(&counting);
+    for (size_t i = first; going && i < end; i++) {
+        if (!run_wants(run, i, STAGE_COUNT))
+            continue;
+        run_announce(run, "counting", i, i);
+        if (!counting.program)
+            counting.program = build_counting(summary->subject, &summary->no_cost, run->error);
+        going = counting.program &&
+                count_one(&counting, &evaluation->results[i], &summary->no_cost, run->error) &&
+                summary->no_cost.length == 0;
     }
-    for (size_t t = 0; obstacle->length > 0 && t < evaluation->trace_count; t++)
-        results[t].cost_per_op = UNMEASURED;
+    for (size_t i = first; summary->no_cost.length > 0 && i < end; i++)
+        evaluation->results[i].cost_per_op = UNMEASURED;
     program_free(counting.program);
-    evaluation_summarize(evaluation);
-    return error->length == 0;
-}
-
-/* The counting build makes the checked pass, within the usual limits, and the plain one the
- * repeats. */
-static bool passes_counted(const subject_t *counting, result_t *result,
-                           const replay_settings_t *settings, text_t *error)
-{
-    replay_t replay;
-    replay_prepare(&replay, counting, result->trace, settings);
-    bool passed = replay_run(&replay, error) && !find_obstacle(&replay, (double)replay.heap_size);
-    if (passed) {
-        timing_t timing = timing_new(&replay);
-        round_t round;
-        const replay_t *plain = timing_round(&timing, &round, result, false, settings, error);
-        passed = plain && plain->fault.kind == FAULT_NONE && plain->heap_size == replay.heap_size &&
-                 replay.heap_size > 0;
-        round_free(&round);
-        timing_free(&timing);
-    }
-    if (passed) {
-        result->heap_size = (double)replay.heap_size;
-        result->utilization = (double)result->trace->peak_payload / result->heap_size;
-        result->cost_per_op = cost_per_op(&replay);
-    }
-    replay_free(&replay);
-    return passed;
-}
-
-bool cost_evaluate_quickly(evaluation_t *evaluation, const load_settings_t *load,
-                           const replay_settings_t *settings, text_t *error)
-{
-    text_t obstacle = {0};
-    subject_t counting = *evaluation->subjects;
-    counting.program = build_counting(evaluation->subjects, load, &obstacle, error);
-    bool passed = counting.program != NULL;
-    for (size_t t = 0; passed && t < evaluation->trace_count; t++)
-        passed = passes_counted(&counting, &evaluation->results[t], settings, error);
-    program_free(counting.program);
-    text_free(&obstacle);
-    return passed;
+    return run->error->length == 0;
 }

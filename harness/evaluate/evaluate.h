@@ -1,26 +1,24 @@
-/* Every allocator on every trace: the checked passes side by side, then the timed ones, taking
- * turns so that none competes with another for a core. */
-#ifndef MDRIVER_EVALUATE_H
-#define MDRIVER_EVALUATE_H
+/* The one pipeline. Every command that runs an allocator comes through here:
+ *
+ *   evaluation_t evaluation = evaluation_new(&plan);
+ *   evaluate(&evaluation, error); [read the results]; evaluation_free(&evaluation);
+ */
+#pragma once
 
 #include "harness/evaluate/replay.h"
 #include "harness/evaluate/result.h"
 
-/* Told of each replay as it starts. `activity` is a word such as "checking". */
-typedef void progress_t(const char *activity, const result_t *result, size_t done, size_t total);
+/* Fills in the results and the summaries. False only when the system gets in the way; an
+ * allocator's failure is a result. */
+bool evaluate(evaluation_t *evaluation, text_t *error);
 
-/* Any of these may be NULL. */
-typedef struct {
-    progress_t *progress;
-    /* Given each checked pass as it ends, failed or not, while its placements still exist. An
-     * allocator that did not build has none. */
-    void (*checked)(const result_t *result, const replay_t *replay, void *context);
-    void *context;
-} observer_t;
+/* The first stage alone, which gives a submission its program or its build failure. It does nothing
+ * for a subject that needs no build, or has had one. */
+bool evaluate_build(subject_t *subject, text_t *error);
 
-/* Fills in the results and summaries. False only when the system gets in the way; an allocator's
- * failure is a result. */
-bool evaluate(evaluation_t *evaluation, const replay_settings_t *settings,
-              const observer_t *observer, text_t *error);
+/* Sets up a result's checked pass again, for a closer look. If it failed there, it will do so on
+ * the line of its verdict. */
+void evaluate_again(replay_t *replay, const result_t *result);
 
-#endif
+/* A few hundred mallocs and frees, which any allocator that works at all can serve. */
+trace_t evaluate_easy_trace(void);

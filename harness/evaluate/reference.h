@@ -1,20 +1,18 @@
-/* The allocator that a rubric measures speed against. */
-#ifndef MDRIVER_REFERENCE_H
-#define MDRIVER_REFERENCE_H
+/* The allocator that a rubric measures speed against. It goes through the same stages as the
+ * subjects, in a row of its own, so that it is timed in turns with them. */
+#pragma once
 
-#include "harness/evaluate/evaluate.h"
-#include "harness/subject/load.h"
+#include "harness/evaluate/result.h"
 
-typedef struct {
-    subjects_t subjects;
-    evaluation_t evaluation;
-} reference_t;
+/* Adds the reference of the rules' rubric, with their alignment and compiler, and room enough. */
+bool reference_load(subjects_t *subjects, const rules_t *rules, const traces_t *traces,
+                    text_t *error);
 
-/* Times it on the traces, or counts its cost, as the rubric needs: with the alignment and the
- * compiler of `like`, and room enough. It is an error if it fails. Free it either way. */
-bool reference_measure(reference_t *reference, const rubric_t *rubric, const subject_t *like,
-                       const load_settings_t *load, const traces_t *traces,
-                       const replay_settings_t *settings, progress_t *progress, text_t *error);
-void reference_free(reference_t *reference);
+/* What the reference of this rubric is put through. */
+unsigned reference_stages(const rubric_t *rubric);
 
-#endif
+/* Gives each subject whose score needs one a reference, and adds the rows for those. */
+bool reference_add_rows(evaluation_t *evaluation, text_t *error);
+
+/* It is an error if the reference in this row failed, or has no cost. */
+bool reference_vet(const evaluation_t *evaluation, size_t row, text_t *error);

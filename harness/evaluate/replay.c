@@ -1,8 +1,11 @@
+/* Starts the runner in a child, and takes nothing that it reports on trust. */
 #include "harness/evaluate/replay.h"
 
 #include "harness/base/process/sandbox.h"
+#include "harness/evaluate/limits.h"
 #include "harness/runner/runner.h"
 #include "harness/subject/peer.h"
+#include "memlib_control.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,9 +13,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define SECONDS_PER_MILLION_REQUESTS 60.0
-#define STALL_SECONDS 3.0
-#define SLOWEST_BYTES_PER_SECOND 100e6 /* for touching new memory */
+/* Above the runner's low stack, and low enough that every address is a positive int. */
+#define LOW_HEAP_BASE ((uint64_t)0x50000000)
 
 static void run_builtin(void *context)
 {
@@ -54,7 +56,9 @@ static void run_submission(void *context)
     strings_add(&command, "mdriver-runner");
     replay_pass_files(replay, &command);
     LIST_PUSH(command, NULL);
-    if (sandbox_confine_runner(replay->job.heap_limit, replay->child.limits.total))
+    const limits_t *limits = &replay->child.limits;
+    if (!replay->subject->rules.overrides.grading ||
+        sandbox_confine_runner(replay->job.heap_limit, limits->memory, limits->total))
         fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
     report_no_exec(replay, "start the submission's program");
 }
@@ -65,52 +69,43 @@ static uint64_t position(void *context)
     return channel->pass << 32 ^ channel->request;
 }
 
-/* Without a timeout, the limit is generous, but a single request that stalls is soon a hang. */
-static limits_t limits_for(const replay_t *replay)
+void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace)
 {
-    const trace_t *trace = replay->trace;
-    const replay_settings_t *settings = replay->settings;
-    if (settings->timeout > 0)
-        return (limits_t){settings->timeout, settings->stall};
-    double touching = (double)min_u64(trace->peak_payload, 16 * GIB) / SLOWEST_BYTES_PER_SECOND;
-    double stall = settings->stall > 0 ? settings->stall : STALL_SECONDS;
-    double millions = (double)max_u64(trace->requests.count, 1000000) / 1e6;
-    if (replay->job.call_checker &&
-        settings->stall == 0) /* takes time in the square of the trace's length */
-        return (limits_t){.stall = (settings->thorough ? 10 : 2) * stall + touching};
-    return (limits_t){SECONDS_PER_MILLION_REQUESTS * millions + touching, stall + touching};
-}
-
-void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace,
-                    const replay_settings_t *settings)
-{
+    ASSERT(subject_can_run(subject) && (subject->allocator || subject->program));
     const allocator_t *allocator = subject->allocator;
-    *replay = (replay_t){.subject = subject, .trace = trace, .settings = settings};
+    const rules_t *rules = &subject->rules;
+    *replay = (replay_t){.subject = subject, .trace = trace};
     replay->job = (job_t){
         .mode = JOB_CHECK,
         .requests = trace->requests.items,
         .request_count = trace->requests.count,
         .placement_count = trace->ids.count,
         .slot_count = trace->slot_count,
-        .alignment = subject->alignment,
-        .heap_base = subject->heap_base,
-        .heap_limit = subject->heap_limit,
-        .foreign_heap = allocator && allocator->foreign_heap,
+        .alignment = rules->alignment,
+        .heap_base = MEMLIB_DEFAULT_BASE,
+        .heap_limit = rules->heap_limit,
+        .foreign_heap = subject_is_foreign(subject),
         .collector = allocator && allocator->collected,
-        .segment = subject->segment,
         .native_memalign = allocator && allocator->memalign,
         .config = subject->config,
-        .call_checker = settings->thorough || subject->checker_always,
-        .verify_all = settings->thorough,
+        .call_checker = rules->call_checker,
+        .verify_all = rules->overrides.thorough,
     };
-    if (subject->program)
-        replay->job.entry = subject->program->entry;
-    replay->child = (child_t){.body = subject->program              ? run_submission
-                                      : subject_is_foreign(subject) ? run_peer
-                                                                    : run_builtin,
+    replay->child = (child_t){.body = subject_is_foreign(subject) ? run_peer : run_builtin,
                               .position = position,
                               .context = replay,
-                              .limits = limits_for(replay)};
+                              .limits = limits_for(rules, trace)};
+    if (subject->program) {
+        replay->job.entry = subject->program->entry;
+        replay->child.body = run_submission;
+    }
+    if (subject->source) {
+        replay->job.heap_base =
+            replay->job.entry.bits == 32 ? LOW_HEAP_BASE : rules->course->heap_base;
+        replay->job.segment = rules->course->heap == HEAP_SEGMENT;
+        if (rules->memory == 0) /* watched all the same, to warn of grading's limit */
+            replay->child.limits.memory = UINT64_MAX;
+    }
 }
 
 static bool write_all(int fd, const void *bytes, size_t size)
@@ -169,7 +164,9 @@ static fault_t reported_fault(const replay_t *replay)
     const channel_t *channel = replay->channel;
     const child_t *child = &replay->child;
     fault_t fault = {.phase = channel->phase, .pass = channel->pass, .request = channel->request};
-    if (channel->finished) {
+    if (child->overrun == OVERRUN_MEMORY) {
+        fault.kind = FAULT_MEMORY_LIMIT;
+    } else if (channel->finished) {
         fault = channel->fault;
         fault.note[sizeof fault.note - 1] = '\0';
         if (fault.kind == FAULT_TIMEOUT && child->overrun == OVERRUN_NONE)
@@ -192,7 +189,7 @@ static bool is_possible(const replay_t *replay, const fault_t *fault)
 {
     const job_t *job = &replay->job;
     const channel_t *channel = replay->channel;
-    return fault->kind < FAULT_KINDS && fault->phase < PHASE_KINDS &&
+    return fault->kind < FAULT_OUT_OF_MEMORY && fault->phase < PHASE_KINDS &&
            fault->request < job->request_count && fault->block.request < job->request_count &&
            fault->other.request < job->request_count && channel->heap_size <= job->heap_limit &&
            channel->log_start <= (job->mode == JOB_TIME ? CHANNEL_BATCH_ROOM : 0) &&

@@ -2,32 +2,16 @@
  *
  *   replay_prepare, [adjust the job and limits], replay_run, [read the outcome], replay_free
  */
-#ifndef MDRIVER_REPLAY_H
-#define MDRIVER_REPLAY_H
+#pragma once
 
 #include "harness/base/process/child.h"
 #include "harness/runner/ledger.h"
 #include "harness/subject/subject.h"
 #include "harness/trace/trace.h"
 
-typedef struct {
-    double timeout;  /* seconds for each allocator on each trace; 0 for the default */
-    unsigned jobs;   /* checked passes at once */
-    uint64_t rounds; /* of timing, up to RESULT_MAX_ROUNDS; 0 for as many as are worth their time */
-    bool check_only; /* no timing */
-    bool thorough;   /* call the heap checker, and verify every live block, at each request */
-    bool breakdown;  /* find where the memory went at the peak */
-    double stall;    /* seconds for one request; 0 for the default */
-    bool hasty;      /* make no search for a fault's cause */
-    bool once;       /* make the checked pass alone, even for a submission */
-    bool latency;    /* also time each request by itself */
-    bool cost;       /* the results have a cost, which harness/cost adds after evaluate */
-} replay_settings_t;
-
-typedef struct {
+typedef struct replay {
     const subject_t *subject;
     const trace_t *trace;
-    const replay_settings_t *settings;
     job_t job;
     child_t child;
 
@@ -43,9 +27,8 @@ typedef struct {
     int job_fd, channel_fd; /* while a submission or a peer is being started */
 } replay_t;
 
-/* Sets up a checked pass. The replay must not move afterwards. */
-void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace,
-                    const replay_settings_t *settings);
+/* Sets up a checked pass under the subject's rules. The replay must not move afterwards. */
+void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace);
 
 /* These are false only when the system gets in the way, which is no verdict on the allocator. To
  * run several at once, start them, and finish each as child_wait_any gives its child. */
@@ -60,5 +43,3 @@ void replay_pass_files(const replay_t *replay, strings_t *command);
 void replay_close_files(replay_t *replay);
 
 void replay_free(replay_t *replay);
-
-#endif

@@ -1,10 +1,9 @@
+/* The table of results: making it, marking a failure in it, and freeing it. */
 #include "harness/evaluate/result.h"
 
-#include "harness/evaluate/statistics.h"
+#include "harness/subject/load.h"
 
 #include <stdlib.h>
-
-#define NO_RATIO ((ratio_t){UNMEASURED, UNMEASURED, false})
 
 static void drop_figures(result_t *result)
 {
@@ -18,35 +17,72 @@ static void drop_figures(result_t *result)
     result->has_breakdown = result->has_latency = false;
 }
 
-void result_fail(result_t *result, status_t status, const char *kind, uint64_t line, char *message)
+void result_fail(result_t *result, failure_t failure)
 {
+    ASSERT(failure.kind != FAULT_NONE);
     drop_figures(result);
-    free(result->error.message);
-    result->status = status;
-    result->error.kind = kind;
-    result->error.line = line;
-    result->error.message = message;
+    failure_free(&result->failure);
+    result->failure = failure;
+    result->status = failure_status(failure.kind);
 }
 
-evaluation_t evaluation_new(const subjects_t *subjects, const traces_t *traces)
+void evaluation_add_row(evaluation_t *evaluation, const subject_t *subject, unsigned stages)
 {
-    evaluation_t evaluation = {
-        .subjects = subjects->items,
-        .traces = traces->items,
-        .subject_count = subjects->count,
-        .trace_count = traces->count,
-        .results = memory_new(subjects->count * traces->count, sizeof(result_t)),
-        .summaries = memory_new(subjects->count, sizeof(summary_t)),
-    };
-    for (size_t s = 0; s < subjects->count; s++) {
-        for (size_t t = 0; t < traces->count; t++) {
-            result_t *result = evaluation_result(&evaluation, s, t);
-            result->subject = &subjects->items[s];
-            result->trace = &traces->items[t];
-            drop_figures(result);
-        }
+    size_t row = evaluation->row_count++, traces = evaluation->trace_count;
+    evaluation->results = memory_reserve(evaluation->results, &(size_t){row * traces},
+                                         (row + 1) * traces + 1, sizeof(result_t));
+    evaluation->summaries =
+        memory_reserve(evaluation->summaries, &(size_t){row}, row + 1, sizeof(summary_t));
+    evaluation->summaries[row] = (summary_t){.subject = subject, .stages = stages};
+    for (size_t t = 0; t < traces; t++) {
+        result_t *result = evaluation_result(evaluation, row, t);
+        *result = (result_t){.subject = subject, .trace = &evaluation->traces[t]};
+        drop_figures(result);
     }
+}
+
+evaluation_t evaluation_new(const plan_t *plan)
+{
+    ASSERT(plan->variants == 0 || plan->variants < plan->traces.count);
+    evaluation_t evaluation = {.plan = *plan,
+                               .subjects = plan->subjects.items,
+                               .traces = plan->traces.items,
+                               .subject_count = plan->subjects.count,
+                               .trace_count = plan->traces.count};
+    for (size_t s = 0; s < plan->subjects.count; s++)
+        evaluation_add_row(&evaluation, &plan->subjects.items[s], plan->stages | STAGE_CHECK);
     return evaluation;
+}
+
+void evaluation_free(evaluation_t *evaluation)
+{
+    for (size_t i = 0; i < evaluation->row_count * evaluation->trace_count; i++) {
+        failure_free(&evaluation->results[i].failure);
+        free(evaluation->results[i].probe);
+        free(evaluation->results[i].output);
+    }
+    for (size_t row = 0; row < evaluation->row_count; row++)
+        text_free(&evaluation->summaries[row].no_cost);
+    free(evaluation->results);
+    free(evaluation->summaries);
+    subjects_free(&evaluation->references);
+    *evaluation = (evaluation_t){0};
+}
+
+bool evaluation_all_ok(const evaluation_t *evaluation)
+{
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        if (!evaluation->summaries[s].valid)
+            return false;
+    return true;
+}
+
+bool evaluation_has(const evaluation_t *evaluation, unsigned stage)
+{
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        if (evaluation->summaries[s].stages & stage)
+            return true;
+    return false;
 }
 
 static bool carries(const trace_t *trace, weight_t measure)
@@ -62,112 +98,4 @@ bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t me
         if (carries(&evaluation->traces[t], measure))
             return false;
     return true;
-}
-
-static summary_t summarize(const evaluation_t *evaluation, size_t subject)
-{
-    summary_t summary = {.subject = &evaluation->subjects[subject],
-                         .ratio = NO_RATIO,
-                         .score = {.total = UNMEASURED}};
-    double utilizations = 0, reciprocals = 0, spaced = 0, timed = 0, costs = 0, costed = 0;
-    for (size_t t = 0; t < evaluation->trace_count; t++) {
-        const result_t *result = evaluation_result(evaluation, subject, t);
-        summary.passed += result->status == STATUS_OK;
-        if (evaluation_counts(evaluation, t, WEIGHT_UTILIZATION) && !isnan(result->utilization)) {
-            utilizations += result->utilization;
-            spaced++;
-        }
-        if (evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT) && !isnan(result->ops_per_sec)) {
-            reciprocals += 1 / result->ops_per_sec;
-            timed++;
-        }
-        if (evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT)) {
-            costs += result->cost_per_op;
-            costed++;
-        }
-    }
-    summary.valid = summary.passed == evaluation->trace_count;
-    summary.utilization = summary.valid && spaced > 0 ? utilizations / spaced : UNMEASURED;
-    summary.ops_per_sec = summary.valid && timed > 0 ? timed / reciprocals : UNMEASURED;
-    summary.cost_per_op = summary.valid ? costs / costed : UNMEASURED;
-    return summary;
-}
-
-/* A comparison is on one trace, or else on all that count for throughput. */
-#define SUMMARY SIZE_MAX
-
-static double speed_on(const evaluation_t *evaluation, size_t subject, size_t trace)
-{
-    return trace == SUMMARY ? evaluation->summaries[subject].ops_per_sec
-                            : evaluation_result(evaluation, subject, trace)->ops_per_sec;
-}
-
-static ratio_t ratio_on(const evaluation_t *evaluation, size_t subject, size_t fastest,
-                        size_t trace)
-{
-    if (subject == fastest)
-        return (ratio_t){1, UNMEASURED, true};
-    const result_t **ours = memory_new(2 * evaluation->trace_count, sizeof(result_t *));
-    const result_t **theirs = ours + evaluation->trace_count;
-    size_t count = 0;
-    for (size_t t = 0; t < evaluation->trace_count; t++) {
-        if (trace == SUMMARY ? evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT) : t == trace) {
-            ours[count] = evaluation_result(evaluation, subject, t);
-            theirs[count++] = evaluation_result(evaluation, fastest, t);
-        }
-    }
-    ratio_t ratio = statistics_ratio(ours, theirs, count);
-    free((void *)ours);
-    return ratio;
-}
-
-static void compare_on(evaluation_t *evaluation, size_t trace)
-{
-    size_t fastest = 0, timed = 0;
-    for (size_t s = 0; s < evaluation->subject_count; s++) {
-        double speed = speed_on(evaluation, s, trace);
-        if (!isnan(speed) && (timed++ == 0 || speed > speed_on(evaluation, fastest, trace)))
-            fastest = s;
-    }
-    for (size_t s = 0; timed > 1 && s < evaluation->subject_count; s++) {
-        ratio_t *ratio = trace == SUMMARY ? &evaluation->summaries[s].ratio
-                                          : &evaluation_result(evaluation, s, trace)->ratio;
-        if (!isnan(speed_on(evaluation, s, trace)))
-            *ratio = ratio_on(evaluation, s, fastest, trace);
-    }
-}
-
-void evaluation_summarize(evaluation_t *evaluation)
-{
-    for (size_t s = 0; s < evaluation->subject_count; s++)
-        evaluation->summaries[s] = summarize(evaluation, s);
-    for (size_t t = 0; t < evaluation->trace_count; t++)
-        compare_on(evaluation, t);
-    compare_on(evaluation, SUMMARY);
-}
-
-bool evaluation_all_ok(const evaluation_t *evaluation)
-{
-    for (size_t s = 0; s < evaluation->subject_count; s++)
-        if (!evaluation->summaries[s].valid)
-            return false;
-    return true;
-}
-
-void evaluation_free(evaluation_t *evaluation)
-{
-    for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++) {
-        free(evaluation->results[i].error.message);
-        free(evaluation->results[i].output);
-    }
-    free(evaluation->results);
-    free(evaluation->summaries);
-    *evaluation = (evaluation_t){0};
-}
-
-const char *status_name(status_t status)
-{
-    static const char *const names[] = {
-        "ok", "invalid", "crash", "timeout", "out-of-memory", "forbidden", "build-error"};
-    return names[status];
 }

@@ -1,24 +1,13 @@
 /* What an evaluation found: plain data, which every output format reads. */
-#ifndef MDRIVER_RESULT_H
-#define MDRIVER_RESULT_H
+#pragma once
 
-#include "harness/subject/subject.h"
-#include "harness/trace/trace.h"
+#include "harness/base/process/child.h"
+#include "harness/evaluate/plan.h"
 
 #include <math.h>
 
 /* The value of a figure that was not measured. Test for it with isnan. */
 #define UNMEASURED ((double)NAN)
-
-typedef enum {
-    STATUS_OK,
-    STATUS_INVALID,
-    STATUS_CRASH,
-    STATUS_TIMEOUT,
-    STATUS_OUT_OF_MEMORY,
-    STATUS_FORBIDDEN,
-    STATUS_BUILD_ERROR,
-} status_t;
 
 /* Where the heap's bytes were when the live payload peaked. The first five sum to the result's
  * heap size. An allocator with no walker has only payload and unknown; the rest is UNMEASURED. */
@@ -45,12 +34,16 @@ static inline bool ratio_is_different(const ratio_t *ratio)
     return ratio->value - ratio->uncertainty > 1;
 }
 
+#define NO_RATIO ((ratio_t){UNMEASURED, UNMEASURED, false})
 #define RESULT_MAX_ROUNDS 150
 
-typedef struct {
+/* One allocator on one trace. */
+typedef struct result {
     const subject_t *subject;
     const trace_t *trace;
     status_t status;
+    failure_t failure;
+    probe_t *probe; /* if it took an experiment to catch the failure in the act */
 
     double heap_size; /* the largest, in bytes */
     double utilization;
@@ -64,72 +57,77 @@ typedef struct {
     bool has_latency;
     latencies_t latency;
     double resident;                     /* a foreign heap's peak, in bytes */
-    double cost_per_op;                  /* instructions; see harness/cost */
+    double cost_per_op;                  /* instructions; see count.c */
     double collections, bytes_reclaimed; /* by a collector, in one pass */
     bool has_breakdown;
     breakdown_t breakdown;
 
-    struct {
-        const char *kind; /* NULL if the status is ok */
-        uint64_t line;    /* of the trace file; 0 if no request is to blame */
-        uint64_t request;
-        uint64_t timed_pass; /* 0 for the checked pass */
-        char *message;       /* a sentence, then indented lines of detail; not escaped */
-    } error;
-
+    limits_t usage;   /* the most that a pass took of each thing that grading limits */
     bool needs_zeros; /* it passed, but fails on the heap that its last pass left */
     char *output;     /* what the allocator printed, capped, or NULL */
 } result_t;
 
-/* What a rubric made of one allocator's results. Its means are over the traces that passed. */
+/* The means of one allocator over the traces of a group that it passed, and what a rubric made of
+ * them. */
 typedef struct {
-    const struct rubric *rubric; /* NULL if it was not scored */
+    const rubric_t *rubric; /* NULL if it was not scored */
+    size_t traces, passed;
     double utilization, ops_per_sec, reference_ops_per_sec, cost_per_op, reference_cost_per_op;
     double speed;  /* in the terms of the rubric's ramp */
     double credit; /* the factor that failures, or too low a utilization, put on the points */
     double utilization_points, speed_points, total;
 } score_t;
 
-/* One allocator over all the traces. After any failure it has no figures. */
+/* One allocator over all the traces. */
 typedef struct {
     const subject_t *subject;
-    size_t passed; /* traces */
+    unsigned stages;           /* that it is put through */
+    const result_t *reference; /* the results that its speed is scored against, or NULL */
+    text_t no_cost;            /* why its instructions could not be counted */
+
+    size_t passed;
     bool valid;
-    double utilization;
-    double ops_per_sec;
-    double cost_per_op; /* the mean over the traces that count for throughput */
+    const result_t *first_failure; /* NULL if it is valid */
+    /* The means of `listed`, or after any failure, none. */
+    double utilization, ops_per_sec, cost_per_op;
     ratio_t ratio;
-    score_t score;
+    score_t listed, variants;
+    double score; /* of the two groups together */
 } summary_t;
 
-typedef LIST_OF(trace_t) traces_t;
-
+/* The results are a table with a row for each subject. After those rows come the references',
+ * which are evaluated beside the subjects and are not shown. */
 typedef struct {
+    plan_t plan;
     const subject_t *subjects;
     const trace_t *traces;
-    size_t subject_count, trace_count;
-    result_t *results;    /* all of the first subject's, then the second's */
-    summary_t *summaries; /* by subject */
+    size_t subject_count, trace_count, row_count;
+    result_t *results;
+    summary_t *summaries;  /* by row */
+    subjects_t references; /* those that it loaded for itself */
 } evaluation_t;
 
-static inline result_t *evaluation_result(const evaluation_t *evaluation, size_t subject,
-                                          size_t trace)
+static inline result_t *evaluation_result(const evaluation_t *evaluation, size_t row, size_t trace)
 {
-    return &evaluation->results[subject * evaluation->trace_count + trace];
+    return &evaluation->results[row * evaluation->trace_count + trace];
 }
 
 /* Each result starts out ok, with nothing measured. */
-evaluation_t evaluation_new(const subjects_t *subjects, const traces_t *traces);
-void evaluation_summarize(evaluation_t *evaluation);
-bool evaluation_all_ok(const evaluation_t *evaluation);
+evaluation_t evaluation_new(const plan_t *plan);
+/* This moves the results and the summaries. */
+void evaluation_add_row(evaluation_t *evaluation, const subject_t *subject, unsigned stages);
 void evaluation_free(evaluation_t *evaluation);
+
+bool evaluation_all_ok(const evaluation_t *evaluation);
+/* Whether any subject was put through the stage. */
+bool evaluation_has(const evaluation_t *evaluation, unsigned stage);
 
 /* Whether a trace counts in the summary of a measure: WEIGHT_UTILIZATION or WEIGHT_THROUGHPUT.
  * If no trace carries weight for it, they all count. */
 bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t measure);
 
-/* Marks the result as failed, takes the message, and drops every figure. */
-void result_fail(result_t *result, status_t status, const char *kind, uint64_t line, char *message);
+/* Takes over the failure, and drops every figure. */
+void result_fail(result_t *result, failure_t failure);
 
 /* By how much `bytes` exceeds the peak payload, as a fraction of it. */
 static inline double result_overhead(const result_t *result, double bytes)
@@ -137,7 +135,3 @@ static inline double result_overhead(const result_t *result, double bytes)
     uint64_t peak = result->trace->peak_payload;
     return peak > 0 ? bytes / (double)peak - 1 : UNMEASURED;
 }
-
-const char *status_name(status_t status);
-
-#endif

@@ -1,3 +1,4 @@
+/* Plans the passes of a round, and takes its samples into the result. */
 #include "harness/evaluate/rounds.h"
 
 #include "harness/evaluate/statistics.h"
@@ -40,10 +41,11 @@ static bool is_slow(const timing_t *timing, const result_t *result)
     return timing->checked_seconds > fmin(SLOW_CHECK_SECONDS, 4 * bar + checks);
 }
 
-static void prepare(replay_t *replay, const timing_t *timing, const result_t *result, bool latency,
-                    const replay_settings_t *settings)
+static void prepare(replay_t *replay, const timing_t *timing, const result_t *result,
+                    round_kind_t kind)
 {
-    replay_prepare(replay, result->subject, result->trace, settings);
+    bool latency = kind == ROUND_LATENCY;
+    replay_prepare(replay, result->subject, result->trace);
     limits_t *limits = &replay->child.limits;
     timing_plan_t *plan = &replay->job.timing;
     replay->job.mode = JOB_TIME;
@@ -59,7 +61,7 @@ static void prepare(replay_t *replay, const timing_t *timing, const result_t *re
         .touch = replay->job.foreign_heap && result->trace->peak_payload <= MAX_PREFAULT,
         .latency = latency,
     };
-    if (settings->check_only)
+    if (kind == ROUND_VERDICT)
         plan->target = plan->budget = 0;
     /* An allocator that got through the checked pass in time is not timed out by our repeats. */
     double clocks = latency ? SECONDS_TO_TIME_A_REQUEST * (double)replay->job.request_count : 0;
@@ -98,14 +100,14 @@ static bool take_latencies(result_t *result, const latencies_t *found)
 
 /* The quick way leaves each pass the heap that the last one dirtied. An allocator is entitled to
  * zeros, so if anything goes amiss, a second try with a clean heap decides. */
-static replay_t *run_round(timing_t *timing, round_t *round, const result_t *result, bool latency,
-                           const replay_settings_t *settings, text_t *error)
+static replay_t *run_round(timing_t *timing, round_t *round, const result_t *result,
+                           round_kind_t kind, text_t *error)
 {
     replay_t *quick = &round->quick, *careful = &round->careful;
-    prepare(quick, timing, result, latency, settings);
+    prepare(quick, timing, result, kind);
     double patience = BUDGET_SECONDS + 20 * timing->checked_seconds + 0.5;
     limits_t *limits = &quick->child.limits;
-    if (!timing->scrub && !latency)
+    if (!timing->scrub && kind != ROUND_LATENCY)
         limits->total = limits->total > 0 ? fmin(limits->total, patience) : patience;
     if (!replay_run(quick, error))
         return NULL;
@@ -113,7 +115,7 @@ static replay_t *run_round(timing_t *timing, round_t *round, const result_t *res
         return quick;
 
     timing->scrub = true;
-    prepare(careful, timing, result, latency, settings);
+    prepare(careful, timing, result, kind);
     timing_plan_t *plan = &careful->job.timing;
     plan->passes = quick->channel->pass;
     plan->min_passes = max_u64(plan->min_passes, min_u64(plan->passes, 2));
@@ -124,11 +126,11 @@ static replay_t *run_round(timing_t *timing, round_t *round, const result_t *res
     return decides ? careful : quick;
 }
 
-replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, bool latency,
-                       const replay_settings_t *settings, text_t *error)
+replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, round_kind_t kind,
+                       text_t *error)
 {
     *round = (round_t){0};
-    replay_t *replay = run_round(timing, round, result, latency, settings, error);
+    replay_t *replay = run_round(timing, round, result, kind, error);
     if (!replay)
         return NULL;
     if (replay->fault.kind == FAULT_NONE && round->quick.fault.kind != FAULT_NONE &&
@@ -136,9 +138,11 @@ replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, bool 
         result->needs_zeros = true;
     timing->last = replay->child.seconds;
     timing->spent += timing->last;
-    if (replay->fault.kind == FAULT_NONE && !settings->check_only &&
-        !(latency ? take_latencies(result, &replay->channel->latency)
-                  : take_samples(timing, result, replay->channel)))
+    if (replay->fault.kind != FAULT_NONE || kind == ROUND_VERDICT)
+        return replay;
+    bool plausible = kind == ROUND_LATENCY ? take_latencies(result, &replay->channel->latency)
+                                           : take_samples(timing, result, replay->channel);
+    if (!plausible)
         replay->fault = (fault_t){.kind = FAULT_CHANNEL};
     return replay;
 }

@@ -1,7 +1,6 @@
 /* mdriver's side of the timed passes of one allocator on one trace. They are made in rounds, each
  * in a new process. docs/measuring.md gives the method. */
-#ifndef MDRIVER_ROUNDS_H
-#define MDRIVER_ROUNDS_H
+#pragma once
 
 #include "harness/evaluate/replay.h"
 #include "harness/evaluate/result.h"
@@ -24,12 +23,14 @@ typedef struct {
     replay_t quick, careful;
 } round_t;
 
-/* Makes one round, and returns the replay that decides it, or NULL on an error. If that replay has
- * no fault, the result's throughput is brought up to date, or if `latency`, its latencies are set.
- * Either way, the caller frees `round`. Under check_only it makes just the passes that a verdict
- * needs. */
-replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, bool latency,
-                       const replay_settings_t *settings, text_t *error);
-void round_free(round_t *round);
+typedef enum {
+    ROUND_VERDICT, /* just the passes that a verdict needs */
+    ROUND_SAMPLES, /* brings the result's throughput up to date */
+    ROUND_LATENCY, /* sets its latencies */
+} round_kind_t;
 
-#endif
+/* Makes one round, and returns the replay that decides it, or NULL on an error. Either way, the
+ * caller frees `round`. */
+replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, round_kind_t kind,
+                       text_t *error);
+void round_free(round_t *round);

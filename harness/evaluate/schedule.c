@@ -1,4 +1,7 @@
+/* Gives out turns at timing, so that allocators that are compared run close together in time. */
 #include "harness/evaluate/schedule.h"
+
+#include "harness/evaluate/summary.h"
 
 /* Alone, an allocator gets more rounds only while they are quick, since over many traces the luck
  * of each process evens out. Under a course, which scores it, it gets them all. */
@@ -27,7 +30,7 @@
 
 static size_t result_count(const schedule_t *schedule)
 {
-    return schedule->evaluation->subject_count * schedule->evaluation->trace_count;
+    return schedule->evaluation->row_count * schedule->evaluation->trace_count;
 }
 
 static double budget_of(const schedule_t *schedule, size_t index)
@@ -35,7 +38,7 @@ static double budget_of(const schedule_t *schedule, size_t index)
     const evaluation_t *evaluation = schedule->evaluation;
     const result_t *result = &evaluation->results[index];
     double best_rival = INFINITY;
-    for (size_t s = 0; s < evaluation->subject_count; s++) {
+    for (size_t s = 0; s < evaluation->row_count; s++) {
         const result_t *rival = evaluation_result(evaluation, s, index % evaluation->trace_count);
         if (rival != result)
             best_rival = fmin(best_rival, rival->seconds);
@@ -48,13 +51,15 @@ static double budget_of(const schedule_t *schedule, size_t index)
 
 static bool takes_part(const schedule_t *schedule, size_t index)
 {
-    const result_t *result = &schedule->evaluation->results[index];
+    const evaluation_t *evaluation = schedule->evaluation;
+    const result_t *result = &evaluation->results[index];
     const timing_t *timing = &schedule->timings[index];
-    if (result->status != STATUS_OK || result->round_count < schedule->round)
+    if (!(evaluation->summaries[index / evaluation->trace_count].stages & STAGE_TIME) ||
+        result->status != STATUS_OK || result->round_count < schedule->round)
         return false;
-    if (schedule->round == 0 || schedule->settings->rounds > 0)
-        return !schedule->settings->check_only || result->subject->program;
-    double budget = budget_of(schedule, index), timeout = schedule->settings->timeout;
+    if (schedule->round == 0 || evaluation->plan.rounds > 0)
+        return true;
+    double budget = budget_of(schedule, index), timeout = result->subject->rules.timeout;
     if (schedule->round == 1) /* it takes two to give an uncertainty */
         budget = fmax(budget, BUDGET_ALONE);
     return timing->spent + timing->last <= (timeout > 0 ? fmin(budget, timeout / 2) : budget);
@@ -72,29 +77,27 @@ static double seconds_spent(const schedule_t *schedule)
 
 static bool is_comparison(const schedule_t *schedule)
 {
-    return schedule->evaluation->subject_count > 1 && !schedule->settings->check_only;
+    return schedule->evaluation->subject_count > 1;
 }
 
 static bool is_large(const schedule_t *schedule)
 {
-    return is_comparison(schedule) && schedule->settings->rounds == 0 &&
+    return is_comparison(schedule) && schedule->evaluation->plan.rounds == 0 &&
            result_count(schedule) >= LARGE_RESULT_COUNT;
 }
 
 static size_t least_rounds(const schedule_t *schedule)
 {
-    if (schedule->settings->check_only)
-        return 1;
-    if (schedule->settings->rounds > 0)
-        return schedule->settings->rounds;
+    if (schedule->evaluation->plan.rounds > 0)
+        return schedule->evaluation->plan.rounds;
     if (is_comparison(schedule))
         return is_large(schedule) ? ROUNDS_COMPARED_AT_LARGE : ROUNDS_COMPARED;
-    return schedule->evaluation->subjects->course ? ROUNDS_ALONE : 1;
+    return schedule->evaluation->subjects->rules.course ? ROUNDS_ALONE : 1;
 }
 
 static bool is_precise(evaluation_t *evaluation)
 {
-    evaluation_summarize(evaluation);
+    summarize(evaluation);
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         const ratio_t *ratio = &evaluation->summaries[s].ratio;
         double wanted = ratio->value < CLOSE_RATIO ? CLOSE_PRECISION : DISTANT_PRECISION;
@@ -109,7 +112,7 @@ static bool wants_round(const schedule_t *schedule)
     size_t round = schedule->round;
     if (round < least_rounds(schedule))
         return true;
-    if (schedule->settings->check_only || schedule->settings->rounds > 0)
+    if (schedule->evaluation->plan.rounds > 0)
         return false;
     if (!is_comparison(schedule))
         return round < ROUNDS_ALONE && seconds_spent(schedule) < ALONE_SECONDS;
@@ -120,7 +123,9 @@ static bool wants_round(const schedule_t *schedule)
 
 bool schedule_next(schedule_t *schedule, size_t *index)
 {
-    size_t subjects = schedule->evaluation->subject_count;
+    size_t subjects = schedule->evaluation->row_count;
+    if (!evaluation_has(schedule->evaluation, STAGE_TIME))
+        return false;
     for (;;) {
         if (schedule->turn == result_count(schedule)) {
             schedule->round++;
@@ -145,7 +150,7 @@ double schedule_progress(const schedule_t *schedule)
     double rounds =
         (double)schedule->round + (double)schedule->turn / (double)result_count(schedule);
     double done = rounds / (double)least_rounds(schedule);
-    if (is_comparison(schedule) && schedule->settings->rounds == 0)
+    if (is_comparison(schedule) && schedule->evaluation->plan.rounds == 0)
         done = fmin(done,
                     fmax(rounds / RESULT_MAX_ROUNDS, seconds_spent(schedule) / COMPARING_SECONDS));
     return fmin(done, 1);

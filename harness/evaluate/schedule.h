@@ -1,13 +1,11 @@
 /* How many rounds of timing an evaluation gets, and who takes part in each. */
-#ifndef MDRIVER_SCHEDULE_H
-#define MDRIVER_SCHEDULE_H
+#pragma once
 
 #include "harness/evaluate/rounds.h"
 
 typedef struct {
     evaluation_t *evaluation;
-    timing_t *timings; /* by result */
-    const replay_settings_t *settings;
+    timing_t *timings;  /* by result */
     size_t round, turn; /* turns are by trace, and within a trace by allocator */
 } schedule_t;
 
@@ -16,5 +14,3 @@ bool schedule_next(schedule_t *schedule, size_t *index);
 
 /* From 0 to 1: a guess, for a progress line. */
 double schedule_progress(const schedule_t *schedule);
-
-#endif

@@ -54,15 +54,14 @@ double statistics_seconds(const result_t *result)
     return sum / (double)(count - 2 * cut);
 }
 
-/* Adds the rounds to `sums`, with the outer fifths pulled in, in units of `seconds` a request. */
-static void add_winsorized(double *sums, const result_t *result, double seconds)
+/* Adds the logarithms of the rounds to `sums`, with the outer fifths pulled in, times `share`. */
+static void add_winsorized(double *sums, const result_t *result, double share)
 {
     double sorted[RESULT_MAX_ROUNDS];
     size_t count = result->round_count, cut = count / 5;
     sort_rounds(result, sorted);
     for (size_t i = 0; i < count; i++)
-        sums[i] += fmin(fmax(result->rounds[i], sorted[cut]), sorted[count - 1 - cut]) /
-                   (double)result->trace->requests.count / seconds;
+        sums[i] += share * log(fmin(fmax(result->rounds[i], sorted[cut]), sorted[count - 1 - cut]));
 }
 
 typedef struct {
@@ -94,28 +93,32 @@ double statistics_critical_value(double degrees_of_freedom)
     return 2.576 + (4.917 + (8.835 + 12.144 / whole) / whole) / whole; /* Cornish and Fisher */
 }
 
-static double seconds_a_request(const result_t *const *results, size_t count)
+/* A result's part in a mean of times, before the parts are scaled to a sum of 1. */
+static double part_of(const result_t *result, speed_mean_t mean)
 {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += results[i]->seconds / (double)results[i]->trace->requests.count;
-    return sum;
+    if (mean == SPEED_GEOMETRIC)
+        return 1;
+    return result->seconds / (mean == SPEED_TOTAL ? 1 : (double)result->trace->requests.count);
 }
 
-ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *theirs, size_t count)
+ratio_t statistics_ratio(double value, const result_t *const *ours, const result_t *const *theirs,
+                         size_t count, speed_mean_t mean)
 {
-    double our_time = seconds_a_request(ours, count), their_time = seconds_a_request(theirs, count);
-    double values[RESULT_MAX_ROUNDS] = {0};
+    double our_whole = 0, their_whole = 0, values[RESULT_MAX_ROUNDS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        our_whole += part_of(ours[i], mean);
+        their_whole += part_of(theirs[i], mean);
+    }
     noise_t noise = {0};
     for (size_t i = 0; i < count; i++) {
         /* Whatever slowed both in a round cancels, if they have the same rounds. */
-        add_winsorized(values, ours[i], our_time);
+        add_winsorized(values, ours[i], part_of(ours[i], mean) / our_whole);
         if (ours[i]->round_count != theirs[i]->round_count)
             add_noise(&noise, values, ours[i]->round_count);
-        add_winsorized(values, theirs[i], -their_time);
+        add_winsorized(values, theirs[i], -part_of(theirs[i], mean) / their_whole);
         add_noise(&noise, values, theirs[i]->round_count);
     }
-    ratio_t ratio = {our_time / their_time, UNMEASURED, false};
+    ratio_t ratio = {value, UNMEASURED, false};
     if (!isnan(noise.variance)) {
         double freedom = noise.squares > 0 ? noise.variance * noise.variance / noise.squares : 1;
         double margin =

@@ -1,6 +1,5 @@
 /* Turns noisy timings into figures with an uncertainty. docs/measuring.md gives the method. */
-#ifndef MDRIVER_STATISTICS_H
-#define MDRIVER_STATISTICS_H
+#pragma once
 
 #include "harness/evaluate/result.h"
 
@@ -14,11 +13,10 @@ double statistics_round(double *samples, size_t count);
 /* The mean of a result's rounds, without the fastest and the slowest fifth. */
 double statistics_seconds(const result_t *result);
 
-/* The time of one allocator over that of another, each summed over the same traces in seconds a
- * request. Round r of `ours[i]` was made beside round r of `theirs[i]`. */
-ratio_t statistics_ratio(const result_t *const *ours, const result_t *const *theirs, size_t count);
+/* Gives an uncertainty to the ratio of two allocators' mean times on the same traces. Round r of
+ * `ours[i]` was made beside round r of `theirs[i]`. */
+ratio_t statistics_ratio(double value, const result_t *const *ours, const result_t *const *theirs,
+                         size_t count, speed_mean_t mean);
 
 /* How many standard errors a 99% interval reaches to either side, by Student's t. */
 double statistics_critical_value(double degrees_of_freedom);
-
-#endif

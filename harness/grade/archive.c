@@ -1,3 +1,4 @@
+/* Writes the files of a bundle as a zip or a tar. */
 #include "harness/grade/archive.h"
 
 #include <stdio.h>

@@ -1,6 +1,5 @@
 /* Zip and tar files, uncompressed, and the same bytes for the same content. */
-#ifndef MDRIVER_ARCHIVE_H
-#define MDRIVER_ARCHIVE_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -18,5 +17,3 @@ void archive_add(archive_t *archive, const char *folder, const char *name, const
 bool archive_zip(const archive_t *archive, text_t *out, text_t *error);
 bool archive_tar(const archive_t *archive, text_t *out, text_t *error);
 void archive_free(archive_t *archive);
-
-#endif

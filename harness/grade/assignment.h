@@ -1,18 +1,13 @@
 /* All that a class is graded by. It is the same for every student. */
-#ifndef MDRIVER_ASSIGNMENT_H
-#define MDRIVER_ASSIGNMENT_H
+#pragma once
 
 #include "harness/base/process/sandbox.h"
-#include "harness/evaluate/reference.h"
+#include "harness/evaluate/evaluate.h"
 
 typedef enum { EXPORT_NONE, EXPORT_GRADESCOPE, EXPORT_AUTOLAB } export_t;
 
 typedef struct {
-    const course_t *course;
-    const rubric_t *rubric;
-    char *rubric_name; /* its path, or that of the embedded file */
-    load_settings_t load;
-    replay_settings_t settings;
+    rules_t rules;
     sandbox_t sandbox;
     export_t export; /* the platform whose form of result is wanted too */
 
@@ -21,7 +16,9 @@ typedef struct {
     size_t listed;     /* how many are the teacher's */
     strings_t origins; /* by trace: its name for the teacher */
     bool *secret;      /* by trace: hidden, or a variant */
-    reference_t reference;
+
+    subjects_t reference;        /* none if the rubric needs none */
+    evaluation_t reference_cost; /* if it is counted, which is done once for the class */
 
     uint64_t fingerprint; /* changes with anything that could change a grade */
 } assignment_t;
@@ -29,24 +26,18 @@ typedef struct {
 /* Takes over the traces, hides those that the rubric says, and adds the variants. */
 bool assignment_set_traces(assignment_t *assignment, traces_t *traces, text_t *error);
 
-/* Whether one of a rubric's patterns hides the trace at this path. */
-bool assignment_pattern_hides(const char *pattern, const char *path);
 size_t assignment_hidden_count(const assignment_t *assignment);
 
-/* Whether the heap checker is called at each request. */
-bool assignment_calls_checker(const assignment_t *assignment);
-
-/* What a submission may touch: the rubric's allowance, on top of the traces' payloads. */
+/* The most that a submission may touch on any trace. */
 uint64_t assignment_memory(const assignment_t *assignment);
 
-/* Sets the fingerprint, once all else is set. */
-void assignment_take_fingerprint(assignment_t *assignment);
+/* Builds the reference and sets the fingerprint, once all else is set. */
+bool assignment_take_fingerprint(assignment_t *assignment, text_t *error);
+
+/* Does what all students' plans share, and then gives the plan for one of them. */
+bool assignment_count_reference(assignment_t *assignment, text_t *error);
+plan_t assignment_plan(const assignment_t *assignment, const subjects_t *subjects);
 
 void assignment_free(assignment_t *assignment);
 
-/* Folds bytes into a fingerprint. It tells versions apart; it is not cryptographic. */
-uint64_t fingerprint_bytes(uint64_t fingerprint, const void *bytes, size_t size);
-uint64_t fingerprint_string(uint64_t fingerprint, const char *string);
 uint64_t fingerprint_file(uint64_t fingerprint, const char *path);
-
-#endif

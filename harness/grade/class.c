@@ -1,17 +1,17 @@
+/* Starts a worker for each student who needs grading, and publishes the grades as they come. */
 #include "harness/grade/class.h"
 
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
-#include "harness/evaluate/stress/stress.h"
-#include "harness/evaluate/summary.h"
+#include "harness/subject/load.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #define MAX_SOURCE (16 * MIB)
+#define WORK_FOLDERS ".desks" /* the same in every release, so that any clears up after another */
 #define PUBLISHING_SHARE 0.02 /* of the time, which a large class could otherwise spend on it */
 
 typedef struct {
@@ -19,7 +19,6 @@ typedef struct {
     const student_t *student; /* NULL: the trial of the tools */
     uint64_t fingerprint;
     char *work_folder; /* a folder with nothing but this student's files */
-    sandbox_watch_t *watch;
     child_t child;
 } worker_t;
 
@@ -52,29 +51,29 @@ static bool copy_sources(const student_t *student, const char *work_folder, text
 static bool try_tools(const assignment_t *assignment, text_t *error)
 {
     static const char *const names[] = {"starter.c", "starter_heap.h"};
-    assignment_t trial = *assignment;
-    trial.load.course = trial.course = course_find(assignment->course->base, error);
-    trial.load.alignment = trial.load.heap_limit = 0;
+    overrides_t overrides = assignment->rules.overrides;
+    overrides.course = course_find(overrides.course->base, error);
+    overrides.alignment = overrides.heap_limit = 0;
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const embedded_t *file = course_embedded(trial.course, names[i]);
+        const embedded_t *file = course_embedded(overrides.course, names[i]);
         if (!outfile_write(names[i], &(text_t){(char *)(uintptr_t)file->bytes, file->size, 0},
                            error))
             return false;
     }
     subjects_t subjects = {0};
-    trace_t trace = stress_easy_trace();
-    traces_t traces = {&trace, 1, 1};
-    if (!load_submission(&subjects, names[0], &trial.load, error) ||
-        !load_build(subjects.items, &traces, &trial.load, &assignment->settings, error))
+    if (!load_submission(&subjects, names[0], &overrides, error))
         return false;
-    evaluation_t evaluation = evaluation_new(&subjects, &traces);
+    subjects.items->rules.max_globals = NO_GLOBALS_LIMIT;
+    trace_t trace = evaluate_easy_trace();
+    plan_t plan = plan_for_one(subjects.items, &trace, STAGES_VERDICT);
+    evaluation_t evaluation = evaluation_new(&plan);
+    if (!evaluate(&evaluation, error) || evaluation_all_ok(&evaluation))
+        return error->length == 0;
     const result_t *result = evaluation.results;
-    return evaluate(&evaluation, &assignment->settings, &(observer_t){0}, error) &&
-           (result->status == STATUS_OK ||
-            FAIL(error,
-                 "an allocator that is known to work fails in the sandbox, so nobody is graded: "
-                 "%s\n%s",
-                 result->error.message, result->output ? result->output : ""));
+    text_add(error,
+             "an allocator that is known to work fails in the sandbox, so nobody is graded: ");
+    failure_write(&result->failure, DETAIL_ALL, error);
+    return FAIL(error, "\n%s", result->output ? result->output : "");
 }
 
 static void work(void *context)
@@ -82,7 +81,6 @@ static void work(void *context)
     const worker_t *worker = context;
     assignment_t *assignment = worker->class->assignment;
     text_t error = {0};
-    assignment->sandbox.watch = worker->watch;
     sandbox_enable(&assignment->sandbox);
     setenv("CCACHE_DISABLE", "1", true); /* its cache is out of the compiler's reach */
     student_grade_t grade;
@@ -103,25 +101,16 @@ static void work(void *context)
     _exit(done ? EXIT_ALL_OK : EXIT_BAD_INPUT);
 }
 
-/* This is called every few milliseconds while a worker runs. */
-static uint64_t police(void *context)
-{
-    const worker_t *worker = context;
-    sandbox_police(&worker->class->assignment->sandbox, worker->watch, worker->child.pid);
-    return 0;
-}
-
 static bool start(worker_t *worker, const student_t *student, uint64_t fingerprint, text_t *error)
 {
     worker->student = student;
     worker->fingerprint = fingerprint;
-    *worker->watch = (sandbox_watch_t){0};
-    worker->child = (child_t){.body = work, .position = police, .context = worker};
+    worker->child = (child_t){.body = work, .context = worker};
     paths_remove_tree(worker->work_folder);
     return child_start(&worker->child, error);
 }
 
-/* A student whom the system kept from being graded gets a row that says so, and no record. */
+/* A student whom the system kept from being graded gets a row that says so, and no saved grade. */
 static void finish(worker_t *worker)
 {
     class_t *class = worker->class;
@@ -148,14 +137,7 @@ static bool prepare(worker_t *worker, text_t *error)
                  FAIL(error, "%s", *words ? words : "the trial of the sandbox was killed");
     free(words);
     capture_free(&worker->child.output);
-    subject_t like = {.course = assignment->course};
-    load_rules(&like, &assignment->load);
-    ready = ready &&
-            (!score_needs_reference(assignment->rubric) ||
-             reference_measure(&assignment->reference, assignment->rubric, &like, &assignment->load,
-                               &assignment->traces, &assignment->settings, NULL, error));
-    subject_free(&like);
-    return ready;
+    return ready && assignment_count_reference(assignment, error);
 }
 
 static bool grade_all(class_t *class, worker_t *workers, const uint64_t *fingerprints,
@@ -199,22 +181,15 @@ static bool grade_all(class_t *class, worker_t *workers, const uint64_t *fingerp
 
 static bool grade_the_rest(class_t *class, const uint64_t *fingerprints, text_t *error)
 {
-    size_t size = class->jobs * sizeof(sandbox_watch_t);
-    sandbox_watch_t *watches =
-        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (watches == MAP_FAILED)
-        return FAIL(error, "cannot allocate shared memory: %s", strerror(errno));
     worker_t *workers = memory_new(class->jobs, sizeof *workers);
     for (unsigned i = 0; i < class->jobs; i++)
-        workers[i] = (worker_t){.class = class,
-                                .work_folder = text_format("%s/.desks/%u", class->folder, i),
-                                .watch = &watches[i]};
+        workers[i] = (worker_t){
+            .class = class, .work_folder = text_format("%s/" WORK_FOLDERS "/%u", class->folder, i)};
     bool graded = prepare(workers, error) && class_publish(class, error) &&
                   grade_all(class, workers, fingerprints, error);
     for (unsigned i = 0; i < class->jobs; i++)
         free(workers[i].work_folder);
     free(workers);
-    munmap(watches, size);
     return graded;
 }
 
@@ -257,7 +232,7 @@ bool class_run(class_t *class, text_t *error)
     bool graded =
         (class->resumed == roster->students.count || grade_the_rest(class, fingerprints, error)) &&
         class_publish(class, error);
-    char *work_folders = paths_join(class->folder, ".desks");
+    char *work_folders = paths_join(class->folder, WORK_FOLDERS);
     paths_remove_tree(work_folders);
     free(work_folders);
     free(fingerprints);

@@ -1,6 +1,5 @@
 /* Grading a class into a folder: each student in a worker process of their own. */
-#ifndef MDRIVER_CLASS_H
-#define MDRIVER_CLASS_H
+#pragma once
 
 #include "harness/grade/saved_grade.h"
 
@@ -17,10 +16,11 @@ typedef struct {
 
     saved_grade_t *saved; /* by student */
     strings_t troubles;   /* for each student whom the system kept from being graded */
-    size_t resumed;       /* students whose records were still good */
+    size_t resumed;       /* students whose saved grades were still good */
 } class_t;
 
-/* Grades whoever has no good saved, and keeps the class's files up to date as it goes. */
+/* Grades whoever has no saved grade that is still good, and keeps the class's files up to date as
+ * it goes. */
 bool class_run(class_t *class, text_t *error);
 void class_free(class_t *class);
 
@@ -36,10 +36,8 @@ const char *class_gradebook_name(gradebook_t gradebook);
 /* Whether the gradebook's platform could tell who the student is. */
 bool class_is_importable(const class_t *class, size_t student);
 
-/* "pending" until there is a record. */
+/* "pending" until there is a saved grade. */
 const char *class_status(const class_t *class, size_t student);
 
 /* A few words on what went wrong, which are the same in every run. The caller frees them. */
 char *class_note(const class_t *class, size_t student);
-
-#endif

@@ -43,15 +43,15 @@ static void add_traces(value_t *tests, const student_grade_t *grade)
         if (!isnan(result->cost_per_op))
             text_printf(&text, ", %.1f instructions a request", result->cost_per_op);
         if (passed || feedback_diagnosis(grade, result, &text))
-            add_test(tests, result->subject->barred ? "Build" : result->trace->name, passed, &text);
+            add_test(tests, subject_can_run(result->subject) ? result->trace->name : "Build",
+                     passed, &text);
     }
 }
 
 static void export_gradescope(const student_grade_t *grade, text_t *out)
 {
-    bool passed = grade->subjects.count > 0 && !grade->first_failure;
-    double score = round(100 * grade->score) / 100,
-           most = student_grade_max_score(grade->assignment->rubric);
+    bool passed = grade->subjects.count > 0 && !grade->summary->first_failure;
+    double score = grade->summary->score, most = rubric_max_score(grade->assignment->rules.rubric);
     text_t text = {0};
     value_t *root = value_object(NULL, NULL);
     value_number(root, "score", score);
@@ -67,8 +67,9 @@ static void export_gradescope(const student_grade_t *grade, text_t *out)
     value_t *leaderboard = value_array(root, "leaderboard");
     add_ranking(leaderboard, "Score", score, "desc");
     if (passed) {
-        add_ranking(leaderboard, "Utilization", 100 * grade->listed.score.utilization, "desc");
-        add_ranking(leaderboard, "Instructions a request", grade->listed.score.cost_per_op, "asc");
+        add_ranking(leaderboard, "Utilization", 100 * grade->summary->listed.utilization, "desc");
+        add_ranking(leaderboard, "Instructions a request", grade->summary->listed.cost_per_op,
+                    "asc");
     }
     value_write_json(root, out);
     value_free(root);
@@ -76,15 +77,17 @@ static void export_gradescope(const student_grade_t *grade, text_t *out)
 
 static void export_autolab(const student_grade_t *grade, text_t *out)
 {
-    const strings_t *problem = &grade->assignment->rubric->problem;
+    const strings_t *problem = &grade->assignment->rules.rubric->problem;
     feedback_text(grade, out);
     text_add(out, "\n");
     report_autolab_line(out, problem->count ? problem->items[problem->count - 1] : NULL,
-                        grade->score, &grade->listed);
+                        grade->summary);
 }
 
 void feedback_export(const student_grade_t *grade, text_t *out)
 {
-    (grade->assignment->export == EXPORT_GRADESCOPE ? export_gradescope : export_autolab)(grade,
-                                                                                          out);
+    if (grade->assignment->export == EXPORT_GRADESCOPE)
+        export_gradescope(grade, out);
+    else
+        export_autolab(grade, out);
 }

@@ -1,6 +1,5 @@
 /* What a student is told. Nothing here reveals a hidden trace or a variant. */
-#ifndef MDRIVER_FEEDBACK_H
-#define MDRIVER_FEEDBACK_H
+#pragma once
 
 #include "harness/grade/student_grade.h"
 
@@ -15,5 +14,3 @@ bool feedback_diagnosis(const student_grade_t *grade, const result_t *result, te
 
 /* The assignment's export: Gradescope's results.json, or the text that Autolab reads. */
 void feedback_export(const student_grade_t *grade, text_t *out);
-
-#endif

@@ -1,3 +1,4 @@
+/* Reads the student, the id and the version out of a platform's name for a file. */
 #include "harness/grade/naming.h"
 
 #include <regex.h>

@@ -1,6 +1,5 @@
 /* The platforms' names for what they download. */
-#ifndef MDRIVER_NAMING_H
-#define MDRIVER_NAMING_H
+#pragma once
 
 #include "harness/grade/roster.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 /* False, with nothing to free, if no platform names things so. */
 bool naming_parse(const char *name, bool is_folder, naming_t *naming);
 void naming_free(naming_t *naming);
-
-#endif

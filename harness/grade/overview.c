@@ -27,7 +27,7 @@ static void add_statuses(text_t *out, const class_t *class)
     size_t count = class->roster->students.count;
     strings_t seen = {0};
     text_printf(out, "%zu student%s of the course %s:", count, plural(count),
-                class->assignment->course->name);
+                class->assignment->rules.course->name);
     for (size_t i = 0; i < count; i++) {
         const char *status = class_status(class, i);
         size_t same = 0;
@@ -48,7 +48,7 @@ static int compare_scores(const void *a, const void *b)
 
 static distribution_t distribute(const class_t *class)
 {
-    distribution_t spread = {.most = student_grade_max_score(class->assignment->rubric),
+    distribution_t spread = {.most = rubric_max_score(class->assignment->rules.rubric),
                              .tallest = 1};
     LIST_OF(double) scores = {0};
     double sum = 0;
@@ -87,7 +87,7 @@ static void add_conditions(text_t *out, const assignment_t *assignment)
         text_printf(out, ", and %zu variant%s", assignment->traces.count - assignment->listed,
                     plural(assignment->traces.count - assignment->listed));
     text_add(out, "\nrubric:  ");
-    escape_line(out, assignment->rubric_name);
+    escape_line(out, assignment->rules.rubric->name);
     text_printf(out, "\nsandbox: %s, %s, resource limits\n",
                 assignment->sandbox.landlock ? "Landlock" : "NO Landlock",
                 assignment->sandbox.seccomp ? "seccomp" : "NO seccomp");
@@ -140,65 +140,52 @@ static void add_bars(text_t *out, const class_t *class)
     text_free(&spread.figures);
 }
 
-static void add_figure(text_t *out, int decimals, double figure, const char *unit)
+static void add_figure(table_t *table, int decimals, double figure, const char *unit)
 {
-    markup_element(out, "td class=number", "%s",
-                   isnan(figure) ? "-" : units_label("%.*f%s", decimals, figure, unit).text);
+    table_cell(table, TONE_PLAIN, "%s",
+               isnan(figure) ? "-" : units_label("%.*f%s", decimals, figure, unit).text);
 }
 
-static void add_row(text_t *out, const class_t *class, size_t index)
+static void add_row(table_t *table, const class_t *class, size_t index)
 {
     const student_t *student = &class->roster->students.items[index];
     const saved_grade_t *saved = &class->saved[index];
     const char *status = class_status(class, index);
-    text_add(out, "<tr><td><a");
-    if (!isnan(saved->score)) {
-        text_add(out, " href=\"feedback/");
-        for (const unsigned char *c = (const unsigned char *)student->slug; *c; c++)
-            text_printf(out, *c < 0x80 ? "%c" : "%%%02X", *c);
-        text_add(out, ".html\"");
-    }
-    text_add(out, ">");
-    markup_text(out, student->name);
-    text_printf(out, "</a>%s</td>", student->main && student->main->late ? " (late)" : "");
-    markup_element(out, strcmp(status, "ok") == 0 ? "td class=good" : "td class=bad", "%s", status);
-    add_figure(out, 2, saved->score, "");
-    add_figure(out, 1, 100 * saved->utilization, "%");
-    if (class->assignment->rubric->speed == SPEED_COST)
-        add_figure(out, 1, saved->cost_per_op, "");
+    table_cell(table, TONE_PLAIN, "%s%s", student->name,
+               student->main && student->main->late ? " (late)" : "");
+    if (!isnan(saved->score))
+        table->cells.items[table->cells.count - 1].link =
+            text_format("feedback/%s.html", student->slug);
+    table_cell(table, strcmp(status, "ok") == 0 ? TONE_GOOD : TONE_BAD, "%s", status);
+    add_figure(table, 2, saved->score, "");
+    add_figure(table, 1, 100 * saved->utilization, "%");
+    if (class->assignment->rules.rubric->speed == SPEED_COST)
+        add_figure(table, 1, saved->cost_per_op, "");
     else
-        add_figure(out, 0, saved->ops_per_sec / 1e3, "");
-    if (class->assignment->rubric->variants > 0)
-        add_figure(out, 2, saved->listed_score - saved->variant_score, "");
+        add_figure(table, 0, saved->ops_per_sec / 1e3, "");
+    if (class->assignment->rules.rubric->variants > 0)
+        add_figure(table, 2, saved->listed_score - saved->variant_score, "");
     char *note = class_note(class, index);
-    markup_element(out, "td", "%s", note);
+    table_cell(table, TONE_PLAIN, "%s", note);
     free(note);
-    text_add(out, "</tr>\n");
-}
-
-static void add_title(text_t *out, const char *title, bool numeric)
-{
-    text_printf(out, "<th scope=col%s><button type=button>%s</button></th>",
-                numeric ? " class=number" : "", title);
 }
 
 static void add_students(text_t *out, const class_t *class)
 {
-    const rubric_t *rubric = class->assignment->rubric;
-    markup_element(out, "h2", "Students");
-    text_add(out, "<div class=scroll><table class=sortable>\n<thead><tr>");
-    add_title(out, "student", false);
-    add_title(out, "status", false);
-    add_title(out, "score", true);
-    add_title(out, "utilization", true);
-    add_title(out, rubric->speed == SPEED_COST ? "instructions" : "Kops/s", true);
+    const rubric_t *rubric = class->assignment->rules.rubric;
+    table_t table = {0};
+    table_column(&table, "student", false);
+    table_column(&table, "status", false);
+    table_column(&table, "score", true);
+    table_column(&table, "utilization", true);
+    table_column(&table, rubric->speed == SPEED_COST ? "instructions" : "Kops/s", true);
     if (rubric->variants > 0)
-        add_title(out, "gap to variants", true);
-    add_title(out, "note", false);
-    text_add(out, "</tr></thead>\n<tbody>\n");
+        table_column(&table, "gap to variants", true);
+    table_column(&table, "note", false);
     for (size_t i = 0; i < class->roster->students.count; i++)
-        add_row(out, class, i);
-    text_add(out, "</tbody></table></div>\n");
+        add_row(&table, class, i);
+    markup_element(out, "h2", "Students");
+    page_table(&(page_t){.out = out, .html = true}, &table);
 }
 
 void class_summary_page(const class_t *class, text_t *out)

@@ -74,9 +74,10 @@ static void add_conditions(value_t *root, const class_t *class)
     value_count(root, "schema", 1);
     value_string(root, "version", MDRIVER_VERSION);
     report_machine(value_object(root, "machine"));
-    value_string(root, "course", assignment->course->name);
-    value_string(root, "rubric", assignment->rubric_name);
-    value_number(root, "max_score", student_grade_max_score(assignment->rubric));
+    value_string(root, "course", assignment->rules.course->name);
+    value_string(root, "rubric", assignment->rules.rubric->name);
+    value_number(root, "max_score", rubric_max_score(assignment->rules.rubric));
+    report_means(value_object(root, "means"), &(subject_t){.rules = assignment->rules});
     value_t *traces = value_array(root, "traces");
     for (size_t t = 0; t < assignment->traces.count; t++) {
         value_t *trace = value_object(traces, NULL);
@@ -90,7 +91,7 @@ static void add_conditions(value_t *root, const class_t *class)
     value_bool(sandbox, "resource_limits", true);
     value_number(sandbox, "landlock_version",
                  assignment->sandbox.landlock ? assignment->sandbox.landlock : UNMEASURED);
-    value_count(sandbox, "memory", assignment->sandbox.memory);
+    value_count(sandbox, "memory", assignment_memory(assignment));
     value_t *strays = value_array(root, "unmatched");
     for (size_t i = 0; i < class->roster->strays.count; i++) {
         value_t *stray = value_object(strays, NULL);

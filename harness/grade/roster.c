@@ -1,3 +1,4 @@
+/* Walks a download, gives each file to a student, and picks the allocator of each. */
 #include "harness/grade/roster.h"
 
 #include "harness/base/paths.h"

@@ -1,6 +1,5 @@
 /* Who handed in what, told from the names that the platforms give to files and folders. */
-#ifndef MDRIVER_ROSTER_H
-#define MDRIVER_ROSTER_H
+#pragma once
 
 #include "harness/subject/course.h"
 
@@ -62,5 +61,3 @@ void roster_list_rivals(roster_t *roster);
 const char *roster_source_name(const student_t *student, const handin_t *file);
 
 void roster_free(roster_t *roster);
-
-#endif

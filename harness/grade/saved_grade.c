@@ -1,5 +1,7 @@
+/* Writes a student's files in the grading folder, and reads them back. */
 #include "harness/grade/saved_grade.h"
 
+#include "harness/base/fingerprint.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/grade/feedback.h"
@@ -70,19 +72,20 @@ static void write_row(const student_grade_t *grade, uint64_t fingerprint, text_t
 {
     const program_t *program = grade->subjects.count ? grade->subjects.items->program : NULL;
     saved_grade_t saved = saved_grade_blank();
-    saved.score = grade->score;
+    const summary_t *summary = grade->summary;
+    saved.score = summary->score;
     if (grade->subjects.count > 0) {
-        const score_t *score = &grade->listed.score;
-        if (grade->listed.valid || score->credit > 0) {
+        const score_t *score = &summary->listed;
+        if (score->passed == score->traces || score->credit > 0) {
             saved.utilization = score->utilization;
             saved.cost_per_op = score->cost_per_op;
             saved.ops_per_sec = score->ops_per_sec;
         }
-        saved.passed = (double)(grade->listed.passed + grade->variants.passed);
+        saved.passed = (double)summary->passed;
     }
-    if (grade->variants.score.rubric) {
-        saved.listed_score = grade->listed.score.total;
-        saved.variant_score = grade->variants.score.total;
+    if (summary->variants.rubric) {
+        saved.listed_score = summary->listed.total;
+        saved.variant_score = summary->variants.total;
     }
     if (program) {
         saved.bits = program->entry.bits;
@@ -96,10 +99,11 @@ static void write_row(const student_grade_t *grade, uint64_t fingerprint, text_t
         if (isfinite(figure))
             text_printf(out, "%s = %.9f\n", field->key, figure);
     }
-    if (grade->first_failure)
-        text_printf(out, "kind = %s\nfailed_trace = %td\n", grade->first_failure->error.kind,
-                    grade->first_failure - grade->evaluation.results);
-    else if (grade->no_cost.length > 0)
+    if (summary->first_failure)
+        text_printf(out, "kind = %s\nfailed_trace = %td\n",
+                    failure_kind_name(summary->first_failure->failure.kind),
+                    summary->first_failure - grade->evaluation.results);
+    else if (summary->no_cost.length > 0)
         text_add(out, "kind = uncounted\n");
     text_printf(out, "fingerprint = 0x%" PRIx64 "\n", fingerprint);
 }

@@ -7,8 +7,7 @@
  *
  * A record that is missing, damaged, or made with anything that has since changed (mdriver itself
  * included) is not migrated: the student is graded again. */
-#ifndef MDRIVER_SAVED_GRADE_H
-#define MDRIVER_SAVED_GRADE_H
+#pragma once
 
 #include "harness/grade/student_grade.h"
 
@@ -32,11 +31,9 @@ uint64_t saved_grade_fingerprint(const assignment_t *assignment, const student_t
 bool saved_grade_save(const char *folder, const student_grade_t *grade, uint64_t fingerprint,
                       text_t *error);
 
-/* False, with a blank saved, unless there is a whole one with this fingerprint. */
+/* False, leaving it blank, unless there is a whole one with this fingerprint. */
 bool saved_grade_load(saved_grade_t *saved, const char *folder, const student_t *student,
                       uint64_t fingerprint);
 
 saved_grade_t saved_grade_blank(void);
 void saved_grade_free(saved_grade_t *saved);
-
-#endif

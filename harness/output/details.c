@@ -1,3 +1,4 @@
+/* The tables of breakdowns, resident memory, latencies and collections. */
 #include "harness/output/details.h"
 
 #include "harness/base/paths.h"

@@ -1,6 +1,5 @@
 /* What follows the main tables. Each part is left out if the results have nothing for it. */
-#ifndef MDRIVER_DETAILS_H
-#define MDRIVER_DETAILS_H
+#pragma once
 
 #include "harness/base/units.h"
 #include "harness/output/report.h"
@@ -14,5 +13,3 @@ void details_collections(const evaluation_t *evaluation, page_t *page);
 /* For the main tables too. A trace goes by its file's name, if that tells it from the others. */
 const char *details_trace_label(const evaluation_t *evaluation, size_t trace);
 label_t details_percent(double fraction);
-
-#endif

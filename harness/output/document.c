@@ -1,7 +1,7 @@
 /* The fields of the JSON and CSV. Scripts depend on them: add, and never rename or reorder. */
 #include "harness/output/report.h"
 
-#include "harness/subject/course.h"
+#include "harness/evaluate/summary.h"
 
 #define SCHEMA 1
 
@@ -25,11 +25,21 @@ static void add_ratio(value_t *row, const ratio_t *ratio)
     object->absent = isnan(ratio->value);
     value_number(object, "ratio", ratio->value);
     value_number(object, "uncertainty", ratio->uncertainty);
-    value_string(object, "verdict",
-                 ratio->fastest              ? "fastest"
-                 : isnan(ratio->uncertainty) ? NULL
-                 : ratio_is_different(ratio) ? "slower"
-                                             : "no measurable difference");
+    const char *verdict = ratio_is_different(ratio) ? "slower" : "no measurable difference";
+    if (isnan(ratio->uncertainty))
+        verdict = ratio->fastest ? "fastest" : NULL;
+    value_string(object, "verdict", verdict);
+}
+
+static void add_failure(value_t *object, const failure_t *failure)
+{
+    text_t message = {0};
+    failure_write(failure, DETAIL_ALL, &message);
+    object->absent = failure->kind == FAULT_NONE;
+    value_string(object, "message", text_string(&message));
+    value_string(object, "kind", failure_kind_name(failure->kind));
+    value_number(object, "line", failure->line ? (double)failure->line : UNMEASURED);
+    text_free(&message);
 }
 
 static void add_latency(value_t *object, const result_t *result)
@@ -54,12 +64,7 @@ void report_result(value_t *rows, const result_t *result)
     value_number(row, "ops_per_sec", result->ops_per_sec);
     value_number(row, "spread", result->spread);
 
-    value_t *error = value_object(row, "error");
-    error->absent = result->status == STATUS_OK;
-    value_string(error, "message", result->error.message);
-    value_string(error, "kind", result->error.kind);
-    value_number(error, "line", result->error.line ? (double)result->error.line : UNMEASURED);
-
+    add_failure(value_object(row, "error"), &result->failure);
     value_count(row, "weight", result->trace->weight);
     value_number(row, "seconds", result->seconds);
     value_number(row, "samples", result->samples ? (double)result->samples : UNMEASURED);
@@ -74,6 +79,14 @@ void report_result(value_t *rows, const result_t *result)
     value_number(row, "peak_resident", result->resident);
 }
 
+void report_means(value_t *object, const subject_t *subject)
+{
+    means_t means = summary_means(subject);
+    value_string(object, "utilization", summary_utilization_mean_name(&means));
+    value_string(object, "ops_per_sec", summary_speed_mean_name(&means));
+    value_string(object, "cost_per_op", summary_cost_mean_name(&means));
+}
+
 static void add_summary(value_t *summaries, const summary_t *summary)
 {
     value_t *row = value_object(summaries, NULL);
@@ -81,12 +94,12 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     value_bool(row, "valid", summary->valid);
     value_number(row, "utilization", summary->utilization);
     value_number(row, "ops_per_sec", summary->ops_per_sec);
-    value_number(row, "score", summary->score.total);
+    value_number(row, "score", summary->score);
     value_number(row, "cost_per_op", summary->cost_per_op);
     value_count(row, "passed", summary->passed);
     add_ratio(row, &summary->ratio);
 
-    const score_t *score = &summary->score;
+    const score_t *score = &summary->listed;
     value_t *parts = value_object(row, "score_parts");
     parts->absent = isnan(score->total);
     value_number(parts, "utilization", score->utilization_points);
@@ -96,25 +109,27 @@ static void add_summary(value_t *summaries, const summary_t *summary)
 
     const subject_t *subject = summary->subject;
     const program_t *program = subject->program;
-    value_string(row, "course", subject->course ? subject->course->name : NULL);
-    value_count(row, "align", subject->alignment);
-    value_count(row, "heap_limit", subject->heap_limit);
+    value_string(row, "course", subject->rules.course ? subject->rules.course->name : NULL);
+    value_count(row, "align", subject->rules.alignment);
+    value_count(row, "heap_limit", subject->rules.heap_limit);
     value_number(row, "bits", program ? program->entry.bits : UNMEASURED);
     value_string(row, "compiler", program ? program->compiler : NULL);
     value_number(row, "globals", program ? (double)program->global_bytes : UNMEASURED);
+    value_string(row, "rubric", score->rubric ? score->rubric->name : NULL);
+    report_means(value_object(row, "means"), subject);
 }
 
 static void add_settings(value_t *object, const report_t *report)
 {
     const subject_t *first = &report->evaluation->subjects[0];
-    const replay_settings_t *settings = report->settings;
-    value_string(object, "course", first->course ? first->course->name : NULL);
-    value_count(object, "align", first->alignment);
-    value_count(object, "heap_limit", first->heap_limit);
-    value_number(object, "timeout", settings->timeout > 0 ? settings->timeout : UNMEASURED);
-    value_bool(object, "check_only", settings->check_only);
-    value_count(object, "check_level", settings->thorough ? 2 : 1);
-    value_count(object, "jobs", settings->jobs);
+    const overrides_t *overrides = &first->rules.overrides;
+    value_string(object, "course", first->rules.course ? first->rules.course->name : NULL);
+    value_count(object, "align", first->rules.alignment);
+    value_count(object, "heap_limit", first->rules.heap_limit);
+    value_number(object, "timeout", overrides->timeout > 0 ? overrides->timeout : UNMEASURED);
+    value_bool(object, "check_only", !evaluation_has(report->evaluation, STAGE_TIME));
+    value_count(object, "check_level", overrides->thorough ? 2 : 1);
+    value_count(object, "jobs", report->evaluation->plan.jobs);
 }
 
 value_t *report_document(const report_t *report, value_t **rows)

@@ -19,15 +19,44 @@ static void add_output(text_t *out, const char *output)
     }
 }
 
-void report_failure(const result_t *result, bool in_full, page_t *page)
+/* A submission that was not run has no trace to blame. */
+static void add_place(const result_t *result, text_t *out)
+{
+    if (!subject_can_run(result->subject))
+        return;
+    escape_line(out, result->trace->name);
+    if (result->failure.line > 0)
+        text_printf(out, ":%" PRIu64, result->failure.line);
+    text_add(out, ": ");
+}
+
+void report_verdict(const result_t *result, text_t *out)
+{
+    add_place(result, out);
+    text_printf(out, "%s (%s)", status_name(result->status),
+                failure_kind_name(result->failure.kind));
+}
+
+void report_failure_text(const result_t *result, unsigned roles, text_t *out)
+{
+    add_place(result, out);
+    failure_write(&result->failure, roles, out);
+}
+
+void report_verdict_in_full(const result_t *result, unsigned roles, page_t *page)
 {
     text_t text = {0};
-    const char *message = result->error.message;
-    escape_line(&text, result->subject->barred ? "" : result->trace->name);
-    if (result->error.line > 0)
-        text_printf(&text, ":%" PRIu64, result->error.line);
-    text_add(&text, text.length ? ": " : "");
-    text_append(&text, message, in_full ? strlen(message) : strcspn(message, "\n"));
+    report_failure_text(result, roles, &text);
+    text_add(&text, "\nverdict: ");
+    report_verdict(result, &text);
+    page_verbatim(page, TONE_BAD, text_string(&text));
+    text_free(&text);
+}
+
+static void write_failure(const result_t *result, bool in_full, page_t *page)
+{
+    text_t text = {0};
+    report_failure_text(result, in_full ? DETAIL_ALL : 0, &text);
     page_verbatim(page, TONE_BAD, text_string(&text));
     text_free(&text);
 }
@@ -38,14 +67,14 @@ static void write_failures(const report_t *report, page_t *page, size_t subject)
     size_t failed = evaluation->trace_count - evaluation->summaries[subject].passed, shown = 0;
     page_heading(page, "%s failed %zu of %zu trace%s", evaluation->subjects[subject].name, failed,
                  evaluation->trace_count, plural(evaluation->trace_count));
-    if (evaluation->subjects[subject].barred) {
-        report_failure(evaluation_result(evaluation, subject, 0), true, page);
+    if (!subject_can_run(&evaluation->subjects[subject])) {
+        write_failure(evaluation_result(evaluation, subject, 0), true, page);
         return;
     }
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         const result_t *result = evaluation_result(evaluation, subject, t);
         if (result->status != STATUS_OK)
-            report_failure(result, shown++ < FULL_FAILURES || report->verbosity >= 2, page);
+            write_failure(result, shown++ < FULL_FAILURES || report->verbosity >= 2, page);
     }
     if (failed > FULL_FAILURES && report->verbosity < 2)
         page_sentence(page, TONE_FAINT, "-V gives every failure in full.");

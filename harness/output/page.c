@@ -1,7 +1,9 @@
+/* Lays out paragraphs and tables. For HTML it hands them to html.c. */
 #include "harness/output/page.h"
 
 #include "harness/base/escape.h"
 #include "harness/base/utf8.h"
+#include "harness/output/html/html.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -34,16 +36,20 @@ static void add_toned(page_t *page, tone_t tone, const char *string)
 }
 
 __attribute__((format(printf, 4, 0))) static void
-add_paragraph(page_t *page, const char *mark, tone_t tone, const char *format, va_list arguments)
+add_paragraph(page_t *page, bool is_heading, tone_t tone, const char *format, va_list arguments)
 {
     text_t text = {0};
     text_vprintf(&text, format, arguments);
-    char *line = escaped(page, text_string(&text));
-    start_paragraph(page);
-    text_add(page->out, page->markdown ? mark : "");
-    add_toned(page, tone, line);
-    text_add(page->out, "\n");
-    free(line);
+    if (page->html) {
+        html_paragraph(page->out, is_heading ? "h3" : "p", tone, text_string(&text));
+    } else {
+        char *line = escaped(page, text_string(&text));
+        start_paragraph(page);
+        text_add(page->out, page->markdown && is_heading ? "### " : "");
+        add_toned(page, tone, line);
+        text_add(page->out, "\n");
+        free(line);
+    }
     text_free(&text);
 }
 
@@ -51,7 +57,7 @@ void page_heading(page_t *page, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    add_paragraph(page, "### ", TONE_STRONG, format, arguments);
+    add_paragraph(page, true, TONE_STRONG, format, arguments);
     va_end(arguments);
 }
 
@@ -59,12 +65,16 @@ void page_sentence(page_t *page, tone_t tone, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    add_paragraph(page, "", tone, format, arguments);
+    add_paragraph(page, false, tone, format, arguments);
     va_end(arguments);
 }
 
 void page_verbatim(page_t *page, tone_t tone, const char *lines)
 {
+    if (page->html) {
+        html_verbatim(page->out, lines);
+        return;
+    }
     text_t text = {0};
     escape_lines(&text, lines);
     start_paragraph(page);
@@ -92,7 +102,7 @@ void table_cell(table_t *table, tone_t tone, const char *format, ...)
     va_start(arguments, format);
     text_vprintf(&text, format, arguments);
     va_end(arguments);
-    LIST_PUSH(table->cells, (cell_t){text_take(&text), tone});
+    LIST_PUSH(table->cells, (cell_t){text_take(&text), tone, NULL});
 }
 
 /* A table laid out: its titles are the first rows, and every text is escaped. */
@@ -125,13 +135,13 @@ static grid_t lay_out(const page_t *page, const table_t *table)
             int fold = grid.title_rows == 2 ? (int)fold_point(title) : 0;
             char *part = row + 1 < grid.title_rows ? text_format("%.*s", fold, title)
                                                    : memory_copy_string(title + fold);
-            LIST_PUSH(grid.cells, (cell_t){escaped(page, part), TONE_STRONG});
+            LIST_PUSH(grid.cells, (cell_t){escaped(page, part), TONE_STRONG, NULL});
             free(part);
         }
     }
     for (size_t i = 0; i < table->cells.count; i++)
-        LIST_PUSH(grid.cells,
-                  (cell_t){escaped(page, table->cells.items[i].text), table->cells.items[i].tone});
+        LIST_PUSH(grid.cells, (cell_t){escaped(page, table->cells.items[i].text),
+                                       table->cells.items[i].tone, NULL});
 
     grid.widths = memory_new(grid.column_count, sizeof *grid.widths);
     for (size_t c = 0; c < grid.column_count; c++) {
@@ -171,7 +181,8 @@ static void write_part(page_t *page, const grid_t *grid, size_t first, size_t en
         }
         while (!page->markdown && out->length > row_start && out->bytes[out->length - 1] == ' ')
             out->length--;
-        text_add(out, page->markdown ? "|\n" : out->length > row_start ? "\n" : "");
+        if (out->length > row_start)
+            text_add(out, page->markdown ? "|\n" : "\n");
         if (page->markdown && row == 0)
             write_markdown_rule(page, grid);
     }
@@ -196,7 +207,7 @@ static void clip_first_column(grid_t *grid)
     }
 }
 
-void page_table(page_t *page, table_t *table)
+static void write_grid(page_t *page, const table_t *table)
 {
     grid_t grid = lay_out(page, table);
     if (table->clipping && !page->markdown)
@@ -214,12 +225,22 @@ void page_table(page_t *page, table_t *table)
 
     for (size_t i = 0; i < grid.cells.count; i++)
         free(grid.cells.items[i].text);
-    for (size_t i = 0; i < table->cells.count; i++)
-        free(table->cells.items[i].text);
-    for (size_t i = 0; i < table->columns.count; i++)
-        free(table->columns.items[i].title);
     free(grid.cells.items);
     free(grid.widths);
+}
+
+void page_table(page_t *page, table_t *table)
+{
+    if (page->html)
+        html_table(page->out, table);
+    else
+        write_grid(page, table);
+    for (size_t i = 0; i < table->cells.count; i++) {
+        free(table->cells.items[i].text);
+        free(table->cells.items[i].link);
+    }
+    for (size_t i = 0; i < table->columns.count; i++)
+        free(table->columns.items[i].title);
     free(table->cells.items);
     free(table->columns.items);
     *table = (table_t){0};

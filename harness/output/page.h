@@ -1,7 +1,6 @@
-/* Output for people to read: headings, sentences and tables, as aligned text or as Markdown.
+/* Output for people to read: headings, sentences and tables, as aligned text, Markdown or HTML.
  * Whatever goes in is escaped for the one chosen. */
-#ifndef MDRIVER_PAGE_H
-#define MDRIVER_PAGE_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -12,7 +11,7 @@ typedef enum { TONE_PLAIN, TONE_GOOD, TONE_BAD, TONE_STRONG, TONE_FAINT } tone_t
 
 typedef struct {
     text_t *out;
-    bool markdown;
+    bool markdown, html; /* or neither, for text */
     bool colour;
 } page_t;
 
@@ -25,6 +24,7 @@ void page_verbatim(page_t *page, tone_t tone, const char *lines);
 typedef struct {
     char *text;
     tone_t tone;
+    char *link; /* optional, for HTML: a relative path */
 } cell_t;
 
 typedef struct {
@@ -39,7 +39,8 @@ typedef struct {
     /* For a table with any number of columns. In text its titles take two lines, and it is cut
      * into parts that fit the page, each with the first column. */
     bool folding;
-    bool clipping; /* in text, the first column's cells lose their starts, to fit the page */
+    bool has_total; /* the last row sums the others up, and is not sorted with them */
+    bool clipping;  /* in text, the first column's cells lose their starts, to fit the page */
 } table_t;
 
 void table_column(table_t *table, const char *title, bool numeric);
@@ -47,5 +48,3 @@ void table_cell(table_t *table, tone_t tone, const char *format, ...) PRINTF_LIK
 
 /* Writes the table as a paragraph, and frees it. */
 void page_table(page_t *page, table_t *table);
-
-#endif

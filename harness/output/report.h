@@ -1,8 +1,6 @@
 /* An evaluation, written out. Each format is one small module that reads the results. */
-#ifndef MDRIVER_REPORT_H
-#define MDRIVER_REPORT_H
+#pragma once
 
-#include "harness/evaluate/replay.h"
 #include "harness/evaluate/result.h"
 #include "harness/output/page.h"
 #include "harness/output/value.h"
@@ -11,7 +9,6 @@ typedef enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_MARKDOWN } format_t
 
 typedef struct {
     const evaluation_t *evaluation;
-    const replay_settings_t *settings;
     unsigned verbosity; /* 1: a table for each allocator; 2: with every figure */
 } report_t;
 
@@ -20,6 +17,9 @@ value_t *report_document(const report_t *report, value_t **rows);
 
 /* Adds one of those results to an array. */
 void report_result(value_t *rows, const result_t *result);
+
+/* Names the means of a subject's summary. */
+void report_means(value_t *object, const subject_t *subject);
 
 /* The tables, and after them the failures. */
 void report_tables(const report_t *report, page_t *page);
@@ -38,13 +38,15 @@ typedef struct {
 } course_lines_t;
 void report_scores(const report_t *report, const course_lines_t *wanted, page_t *page);
 /* `problem` is the name of the score on that site, or NULL for the usual one. */
-void report_autolab_line(text_t *out, const char *problem, double score, const summary_t *summary);
+void report_autolab_line(text_t *out, const char *problem, const summary_t *summary);
 void report_tab_separated(const report_t *report, text_t *out);
 
-/* One failure: "trace:line: message", or just the message's first line. */
-void report_failure(const result_t *result, bool in_full, page_t *page);
+/* The verdict on a failed result, as in "a.rep:17: invalid (overlap)". It is not escaped. */
+void report_verdict(const result_t *result, text_t *out);
+/* "trace:line: message", with the details that have one of these roles. */
+void report_failure_text(const result_t *result, unsigned roles, text_t *out);
+/* That, and then the verdict, for a command that has no table to give it in. */
+void report_verdict_in_full(const result_t *result, unsigned roles, page_t *page);
 
 /* The machine that the figures come from. */
 void report_machine(value_t *object);
-
-#endif

@@ -3,7 +3,6 @@
 
 #include "harness/base/escape.h"
 #include "harness/base/units.h"
-#include "harness/evaluate/summary.h"
 
 #include <inttypes.h>
 
@@ -26,10 +25,10 @@ static void add_lines(text_t *out, const strings_t *lines, const double *figures
 static void write_score(const evaluation_t *evaluation, const summary_t *summary,
                         const course_lines_t *wanted, page_t *page)
 {
-    const score_t *score = &summary->score;
+    const score_t *score = &summary->listed;
     const rubric_t *rubric = score->rubric;
     const double figures[FIGURE_COUNT] = {
-        [FIGURE_SCORE] = score->total,
+        [FIGURE_SCORE] = summary->score,
         [FIGURE_UTIL] = score->utilization_points,
         [FIGURE_THRU] = score->speed_points,
         [FIGURE_UTILIZATION] = 100 * score->utilization,
@@ -47,10 +46,13 @@ static void write_score(const evaluation_t *evaluation, const summary_t *summary
         add_lines(&lines, &rubric->failure_lines, figures);
     if (summary->valid || rubric->failure == FAILURE_ZERO_TRACE)
         add_lines(&lines, &rubric->lines, figures);
+    if (summary->subject->rules.overrides.grading && !isnan(summary->score))
+        text_printf(&lines, "Grade: %.2f of %g, by the rubric %s\n", summary->score,
+                    rubric_max_score(rubric), rubric->name);
     if (wanted->autograder)
         text_printf(&lines, "correct:%zu\n", summary->passed);
-    if (wanted->autograder && !isnan(score->total))
-        text_printf(&lines, "perfidx:%.0f\n", score->total);
+    if (wanted->autograder && !isnan(summary->score))
+        text_printf(&lines, "perfidx:%.0f\n", summary->score);
     if (lines.length > 0)
         page_verbatim(page, TONE_PLAIN, text_string(&lines));
     text_free(&lines);
@@ -64,7 +66,7 @@ static bool gets_lines(const evaluation_t *evaluation, size_t index)
     bool among_submissions = false;
     for (size_t s = 0; s < evaluation->subject_count; s++)
         among_submissions = among_submissions || evaluation->subjects[s].source;
-    return evaluation->summaries[index].score.rubric && (subject->source || !among_submissions);
+    return evaluation->summaries[index].listed.rubric && (subject->source || !among_submissions);
 }
 
 void report_scores(const report_t *report, const course_lines_t *wanted, page_t *page)
@@ -83,16 +85,16 @@ void report_scores(const report_t *report, const course_lines_t *wanted, page_t 
         write_score(evaluation, &evaluation->summaries[s], wanted, page);
     }
     /* Without timing there is no score, and a 0 would go into the gradebook. */
-    if (wanted->autolab && first && !isnan(first->score.total))
-        report_autolab_line(page->out, NULL, first->score.total, first);
+    if (wanted->autolab && first && !isnan(first->score))
+        report_autolab_line(page->out, NULL, first);
 }
 
-void report_autolab_line(text_t *out, const char *problem, double score, const summary_t *summary)
+void report_autolab_line(text_t *out, const char *problem, const summary_t *summary)
 {
     text_add(out, "{\"scores\": {");
     escape_json(out, problem ? problem : "Autograded Score");
-    text_printf(out, ": %.1f}, \"scoreboard\": [%.1f, 0, %.0f, %.1f]}\n", or_zero(score),
-                or_zero(score), or_zero(summary->ops_per_sec / 1e3),
+    text_printf(out, ": %.1f}, \"scoreboard\": [%.1f, 0, %.0f, %.1f]}\n", or_zero(summary->score),
+                or_zero(summary->score), or_zero(summary->ops_per_sec / 1e3),
                 or_zero(100 * summary->utilization));
 }
 

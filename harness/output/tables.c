@@ -4,15 +4,20 @@
 
 #include "harness/base/escape.h"
 #include "harness/base/units.h"
+#include "harness/evaluate/summary.h"
 #include "harness/output/details.h"
-#include "harness/subject/course.h"
 
 #define NOISY 0.1 /* an uncertainty that could hide a real difference */
 #define RATIO_TITLE "time vs fastest"
 
+static bool is_timed(const report_t *report)
+{
+    return evaluation_has(report->evaluation, STAGE_TIME);
+}
+
 static void add_cost(table_t *table, const report_t *report, double cost)
 {
-    if (report->settings->cost)
+    if (evaluation_has(report->evaluation, STAGE_COUNT))
         table_cell(table, TONE_PLAIN, "%s", isnan(cost) ? "-" : units_label("%.1f", cost).text);
 }
 
@@ -27,12 +32,12 @@ static label_t kops(double ops_per_sec)
 
 static bool has_ratios(const report_t *report)
 {
-    return report->evaluation->subject_count > 1 && !report->settings->check_only;
+    return report->evaluation->subject_count > 1 && is_timed(report);
 }
 
 static void add_ratio(table_t *table, const ratio_t *ratio)
 {
-    int decimals = ratio->value < 10 ? 2 : ratio->value < 100 ? 1 : 0;
+    int decimals = (ratio->value < 10) + (ratio->value < 100);
     if (isnan(ratio->value))
         table_cell(table, TONE_PLAIN, "-");
     else if (ratio->fastest)
@@ -90,9 +95,9 @@ static table_t result_columns(const report_t *report, const char *first)
     table_column(&table, first, false);
     table_column(&table, "valid", false);
     table_column(&table, "utilization", true);
-    if (report->settings->cost)
+    if (evaluation_has(report->evaluation, STAGE_COUNT))
         table_column(&table, "cost/op", true);
-    if (!report->settings->check_only) {
+    if (is_timed(report)) {
         table_column(&table, "Kops/s", true);
         table_column(&table, "spread", true);
     }
@@ -112,7 +117,7 @@ static void add_result(table_t *table, const report_t *report, const char *label
     table_cell(table, ok ? TONE_GOOD : TONE_BAD, "%s", ok ? "yes" : status_name(result->status));
     add_figure(table, report->evaluation, result, WEIGHT_UTILIZATION);
     add_cost(table, report, result->cost_per_op);
-    if (!report->settings->check_only) {
+    if (is_timed(report)) {
         add_figure(table, report->evaluation, result, WEIGHT_THROUGHPUT);
         table_cell(table, TONE_FAINT, "%s", details_percent(result->spread).text);
     }
@@ -134,7 +139,7 @@ static void add_summary(table_t *table, const report_t *report, const summary_t 
                report->evaluation->trace_count);
     table_cell(table, tone, "%s", details_percent(summary->utilization).text);
     add_cost(table, report, summary->cost_per_op);
-    if (!report->settings->check_only)
+    if (is_timed(report))
         table_cell(table, tone, "%s", kops(summary->ops_per_sec).text);
 }
 
@@ -162,6 +167,7 @@ static void write_one_subject(const report_t *report, page_t *page, size_t subje
     for (size_t t = 0; t < evaluation->trace_count; t++)
         add_result(&table, report, details_trace_label(evaluation, t),
                    evaluation_result(evaluation, subject, t));
+    table.has_total = true;
     table_cell(&table, TONE_STRONG, "summary");
     add_summary(&table, report, &evaluation->summaries[subject], TONE_STRONG);
     while (table.cells.count % table.columns.count != 0)
@@ -172,7 +178,7 @@ static void write_one_subject(const report_t *report, page_t *page, size_t subje
 static bool has_scores(const evaluation_t *evaluation)
 {
     for (size_t s = 0; s < evaluation->subject_count; s++)
-        if (!isnan(evaluation->summaries[s].score.total))
+        if (!isnan(evaluation->summaries[s].score))
             return true;
     return false;
 }
@@ -183,9 +189,9 @@ static void write_summary(const report_t *report, page_t *page)
     table_column(&table, "allocator", false);
     table_column(&table, "valid", false);
     table_column(&table, "utilization", true);
-    if (report->settings->cost)
+    if (evaluation_has(report->evaluation, STAGE_COUNT))
         table_column(&table, "cost/op", true);
-    if (!report->settings->check_only)
+    if (is_timed(report))
         table_column(&table, "Kops/s", true);
     if (has_ratios(report))
         table_column(&table, RATIO_TITLE, true);
@@ -196,7 +202,7 @@ static void write_summary(const report_t *report, page_t *page)
         add_summary(&table, report, &report->evaluation->summaries[s], TONE_PLAIN);
         if (has_ratios(report))
             add_ratio(&table, &report->evaluation->summaries[s].ratio);
-        double score = report->evaluation->summaries[s].score.total;
+        double score = report->evaluation->summaries[s].score;
         if (has_scores(report->evaluation))
             table_cell(&table, TONE_PLAIN, "%s",
                        isnan(score) ? "-" : units_label("%.1f", score).text);
@@ -230,14 +236,14 @@ void report_subject(const subject_t *subject, text_t *out)
 {
     enum { LARGE_GLOBALS = 1024 };
     const program_t *program = subject->program;
-    text_printf(out, "course %s", subject->course ? subject->course->name : "none");
+    text_printf(out, "course %s", subject->rules.course ? subject->rules.course->name : "none");
     if (program)
         text_printf(out, ", %u-bit, built by %s", program->entry.bits, program->compiler);
-    if (program && program->global_bytes > LARGE_GLOBALS && !subject->barred)
-        text_printf(out, "; its utilization leaves out %s of globals",
-                    units_bytes(program->global_bytes).text);
-    if (program && program->global_bytes > LARGE_GLOBALS && !subject->barred &&
-        program->globals.count > 0)
+    if (!program || program->global_bytes <= LARGE_GLOBALS || !subject_can_run(subject))
+        return;
+    text_printf(out, "; its utilization leaves out %s of globals",
+                units_bytes(program->global_bytes).text);
+    if (program->globals.count > 0)
         text_printf(out, ", most of all %s", program->globals.items[0].name);
 }
 
@@ -247,14 +253,14 @@ static void write_subjects(const evaluation_t *evaluation, page_t *page)
     const subject_t *first = &evaluation->subjects[0];
     text_t lines = {0};
     for (const subject_t *subject = first; subject < first + evaluation->subject_count; subject++) {
-        bool differs = subject->alignment != first->alignment;
+        bool differs = subject->rules.alignment != first->rules.alignment;
         if (!subject->source && !differs)
             continue;
         text_t line = {0};
         text_printf(&line, "%s: ", subject->name);
         report_subject(subject, &line);
         if (differs)
-            text_printf(&line, "; alignment %s", units_count(subject->alignment).text);
+            text_printf(&line, "; alignment %s", units_count(subject->rules.alignment).text);
         escape_line(&lines, text_string(&line));
         text_add(&lines, "\n");
         text_free(&line);
@@ -278,11 +284,30 @@ static void write_conditions(const evaluation_t *evaluation, page_t *page)
     if (evaluation->trace_count == 1)
         text_printf(&line, ", peak payload %s",
                     units_bytes(evaluation->traces[0].peak_payload).text);
-    if (evaluation->subjects[0].course && !evaluation->subjects[0].source)
-        text_printf(&line, "; course %s", evaluation->subjects[0].course->name);
+    if (evaluation->subjects[0].rules.course && !evaluation->subjects[0].source)
+        text_printf(&line, "; course %s", evaluation->subjects[0].rules.course->name);
     page_sentence(page, TONE_PLAIN, "%s; alignment %s", text_string(&line),
-                  units_count(evaluation->subjects[0].alignment).text);
+                  units_count(evaluation->subjects[0].rules.alignment).text);
     text_free(&line);
+}
+
+/* Said only where they are not the usual ones. */
+static void write_means(const report_t *report, page_t *page)
+{
+    means_t means = summary_means(report->evaluation->subjects);
+    text_t list = {0};
+    if (means.utilization != SPACE_ARITHMETIC)
+        text_printf(&list, ", %s for utilization", summary_utilization_mean_name(&means));
+    if (means.utilization_floor > 0)
+        text_printf(&list, ", with no heap taken as under %s",
+                    units_size(means.utilization_floor).text);
+    if (is_timed(report) && means.speed != SPEED_HARMONIC)
+        text_printf(&list, ", %s for Kops/s", summary_speed_mean_name(&means));
+    if (evaluation_has(report->evaluation, STAGE_COUNT))
+        text_printf(&list, ", %s for cost", summary_cost_mean_name(&means));
+    if (list.length > 0)
+        page_sentence(page, TONE_FAINT, "The summary's mean is%s.", text_string(&list) + 1);
+    text_free(&list);
 }
 
 static void write_figures(const report_t *report, page_t *page)
@@ -303,9 +328,10 @@ static void write_figures(const report_t *report, page_t *page)
         }
     } else {
         write_matrix(evaluation, page, WEIGHT_UTILIZATION);
-        if (!report->settings->check_only)
+        if (is_timed(report))
             write_matrix(evaluation, page, WEIGHT_THROUGHPUT);
     }
+    write_means(report, page);
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         if (!counts_in_full(evaluation, t)) {
             page_sentence(page, TONE_FAINT,

@@ -1,6 +1,5 @@
 /* The statistics of a trace, written out. */
-#ifndef MDRIVER_TRACE_FACTS_H
-#define MDRIVER_TRACE_FACTS_H
+#pragma once
 
 #include "harness/output/page.h"
 #include "harness/output/value.h"
@@ -12,5 +11,3 @@ void trace_facts_row(const stats_t *stats, value_t *rows);
 /* One trace with its histograms, or several with a line each. */
 void trace_facts_page(const stats_t *stats, page_t *page);
 void trace_facts_overview(const stats_t *stats, size_t count, page_t *page);
-
-#endif

@@ -1,6 +1,5 @@
 /* A tree of named values, written as JSON or as CSV, so that the two have the same fields. */
-#ifndef MDRIVER_VALUE_H
-#define MDRIVER_VALUE_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -32,5 +31,3 @@ void value_write_json(const value_t *root, text_t *out);
 void value_write_csv(const value_t *rows, text_t *out);
 
 void value_free(value_t *root);
-
-#endif

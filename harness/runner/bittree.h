@@ -1,7 +1,6 @@
 /* A set of integers below a bound: a bitmap under a 64-way tree of summaries. Each operation
  * visits at most two words a level, and a bound of 2^45 has eight levels. */
-#ifndef MDRIVER_BITTREE_H
-#define MDRIVER_BITTREE_H
+#pragma once
 
 #include "harness/base/base.h"
 
@@ -48,5 +47,3 @@ static inline uint64_t bittree_next(const bittree_t *tree, uint64_t from)
     }
     return BITTREE_NONE;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Why a replay stopped, as numbers. harness/evaluate/explain/message.c puts it into words. */
-#ifndef MDRIVER_FAULT_H
-#define MDRIVER_FAULT_H
+#pragma once
 
 #include <stdint.h>
 
@@ -25,7 +24,15 @@ typedef enum {
     FAULT_HEAP_RESET,
     FAULT_FORGED_SCORE,
     FAULT_UNCOUNTED,
-    FAULT_CHANNEL, /* what the child reported is impossible */
+    FAULT_CHANNEL,      /* what the child reported is impossible */
+    FAULT_MEMORY_LIMIT, /* it was killed for the memory that it held */
+    /* No replay reports the rest: mdriver concludes them. */
+    FAULT_OUT_OF_MEMORY,
+    FAULT_SYSTEM_CALL,
+    FAULT_STALE_GLOBALS,
+    FAULT_BUILD,
+    FAULT_GLOBALS,
+    FAULT_NOT_RUN, /* the trace could no longer change the score */
     FAULT_KINDS
 } fault_kind_t;
 
@@ -70,5 +77,3 @@ typedef struct {
     uint64_t frames[FAULT_FRAMES];
     uint8_t stored; /* what that instruction put in a watched byte */
 } fault_t;
-
-#endif

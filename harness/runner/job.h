@@ -3,8 +3,7 @@
  *
  * The allocator can write to the channel, so mdriver takes nothing in it on trust.
  */
-#ifndef MDRIVER_JOB_H
-#define MDRIVER_JOB_H
+#pragma once
 
 #include "allocators/allocator.h"
 #include "harness/base/base.h"
@@ -174,5 +173,3 @@ static inline allocator_block_t *channel_blocks(channel_t *channel, const job_t 
 {
     return (allocator_block_t *)(channel_growths(channel, job) + job->placement_count);
 }
-
-#endif

@@ -1,8 +1,7 @@
 /* The live blocks of a replay, and the rules of placement: not NULL, aligned, inside the heap and
  * overlapping nothing. The child keeps a ledger as it goes, and mdriver keeps another to audit
  * what the child reports. The time for a request does not depend on how many blocks are live. */
-#ifndef MDRIVER_LEDGER_H
-#define MDRIVER_LEDGER_H
+#pragma once
 
 #include "harness/runner/bittree.h"
 #include "harness/runner/reachability.h"
@@ -55,5 +54,3 @@ bool ledger_is_plainly_valid(const job_t *job, const placements_t *placements, u
 
 /* Tells one pass's addresses from another's. */
 uint64_t ledger_digest(const uint64_t *addresses, uint64_t count);
-
-#endif

@@ -1,7 +1,6 @@
 /* Memory for the runner's own tables. It comes straight from the system, so that it is never the
  * allocator under test that provides it, and only the pages touched cost anything. */
-#ifndef MDRIVER_PAGES_H
-#define MDRIVER_PAGES_H
+#pragma once
 
 #include <stddef.h>
 #include <sys/mman.h>
@@ -19,5 +18,3 @@ static inline void pages_free(void *pages, size_t size)
     if (pages)
         munmap(pages, size + 1);
 }
-
-#endif

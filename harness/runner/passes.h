@@ -1,7 +1,6 @@
 /* Passes that make no check while they run: they log the addresses, which are checked afterwards.
  * timed_pass.c and latency.c put their clocks around these. */
-#ifndef MDRIVER_PASSES_H
-#define MDRIVER_PASSES_H
+#pragma once
 
 #include "harness/runner/runner.h"
 
@@ -40,5 +39,3 @@ static inline int64_t passes_now(clockid_t clock)
 
 /* Times each request by itself, and puts the figures in the channel. */
 void latency_passes(passes_t *passes);
-
-#endif

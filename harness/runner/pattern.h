@@ -1,7 +1,6 @@
 /* The bytes that a checked pass keeps in each payload. They differ by seed and by offset, and each
  * has its top bit set, so that zeros, small sizes and pointers never pass for them. */
-#ifndef MDRIVER_PATTERN_H
-#define MDRIVER_PATTERN_H
+#pragma once
 
 #include "harness/base/base.h"
 
@@ -45,5 +44,3 @@ extern const pattern_kernel_t *const pattern_kernels[];
 /* The kernel in use: the first usable one, unless a test or benchmark has chosen another. */
 const pattern_kernel_t *pattern_kernel(void);
 void pattern_choose_kernel(const pattern_kernel_t *chosen);
-
-#endif

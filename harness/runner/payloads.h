@@ -1,7 +1,6 @@
 /* What the payloads of a checked pass must hold: each its own pattern, and under a collector, the
  * pointers that the program has stored over it. Wrong bytes end the pass with a fault. */
-#ifndef MDRIVER_PAYLOADS_H
-#define MDRIVER_PAYLOADS_H
+#pragma once
 
 #include "harness/runner/pointer_table.h"
 #include "harness/runner/runner.h"
@@ -26,5 +25,3 @@ void payloads_use(payloads_t *payloads, const request_t *request);
 
 /* For a block that goes to another slot. */
 void payloads_move(payloads_t *payloads, uint32_t from, uint32_t to);
-
-#endif

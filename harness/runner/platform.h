@@ -1,6 +1,5 @@
 /* All that the runner needs to know about the processor. */
-#ifndef MDRIVER_PLATFORM_H
-#define MDRIVER_PLATFORM_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -68,6 +67,4 @@ static inline void platform_switch_stack(void (*function)(void), void *top)
 
 #else
 #error "mdriver runs on x86-64 and aarch64"
-#endif
-
 #endif

@@ -1,6 +1,5 @@
 /* Remembers the pointers that a trace's `p` requests store in payloads, 8-byte word by word. */
-#ifndef MDRIVER_POINTER_TABLE_H
-#define MDRIVER_POINTER_TABLE_H
+#pragma once
 
 #include "harness/runner/job.h"
 
@@ -39,5 +38,3 @@ typedef void word_visit_t(word_t *word, uint8_t bytes, void *context);
  * linear in the range or in the list, whichever is shorter. */
 void pointer_table_visit(pointer_table_t *table, const word_list_t *list, uint64_t from,
                          uint64_t to, word_visit_t *visit, void *context);
-
-#endif

@@ -4,8 +4,7 @@
  * A pointer counts while it lies whole at an 8-aligned offset. realloc keeps the pointers in a
  * block, and makes those to it stale, whether or not it moves.
  */
-#ifndef MDRIVER_REACHABILITY_H
-#define MDRIVER_REACHABILITY_H
+#pragma once
 
 #include "harness/runner/job.h"
 
@@ -35,5 +34,3 @@ void reachability_close(reachability_t *reachability);
  * for messages. */
 const reachability_event_t *reachability_find(const reachability_t *reachability, uint64_t block,
                                               uint64_t request);
-
-#endif

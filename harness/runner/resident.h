@@ -1,7 +1,6 @@
 /* The peak resident memory of a foreign heap, during a checked pass: the growth of the process's
  * anonymous pages, once the runner's own tables are in. On a memlib heap these do nothing. */
-#ifndef MDRIVER_RESIDENT_H
-#define MDRIVER_RESIDENT_H
+#pragma once
 
 #include "harness/runner/payloads.h"
 
@@ -18,5 +17,3 @@ void resident_follow(resident_t *resident, const request_t *request);
 
 /* In bytes, or CHANNEL_NO_FIGURE. */
 uint64_t resident_end(resident_t *resident);
-
-#endif

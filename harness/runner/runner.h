@@ -1,7 +1,6 @@
 /* The child's side of a replay. This folder and memlib.c are all the code that runs beside the
  * allocator; they use nothing else of mdriver, and never libc's malloc. */
-#ifndef MDRIVER_RUNNER_H
-#define MDRIVER_RUNNER_H
+#pragma once
 
 #include "allocators/allocator.h"
 #include "harness/runner/ledger.h"
@@ -91,5 +90,3 @@ static inline void *runner_call(const runner_t *runner, const request_t *request
         return allocator->realloc(old, request->size);
     }
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The allocators that are linked in. */
-#ifndef MDRIVER_BUILTIN_H
-#define MDRIVER_BUILTIN_H
+#pragma once
 
 #include "allocators/allocator.h"
 
@@ -13,5 +12,3 @@ const allocator_t *builtin_find(const char *name);
 const allocator_t *builtin_keyed(const allocator_t *design);
 /* The path of the file that registered it. */
 const char *builtin_source(const allocator_t *allocator);
-
-#endif

@@ -1,3 +1,4 @@
+/* Reads course profiles by a table of their keys, and tells which one a file was written for. */
 #include "harness/subject/course.h"
 
 #include "harness/base/paths.h"
@@ -127,7 +128,7 @@ char *course_own_file(const course_t *course, const char *name)
     return NULL;
 }
 
-bool course_has_rubric(const course_t *course, const char *name)
+bool course_has_file(const course_t *course, const char *name)
 {
     char *own = course_own_file(course, name);
     bool has = own || course_embedded(course, name);
@@ -135,13 +136,13 @@ bool course_has_rubric(const course_t *course, const char *name)
     return has;
 }
 
-bool course_read_rubric(const course_t *course, const char *name, rubric_t *rubric, text_t *error)
+const rubric_t *course_rubric(const course_t *course, const char *name, text_t *error)
 {
     char *own = course_own_file(course, name);
     const embedded_t *file = course_embedded(course, name);
-    bool read = rubric_read(rubric, own, file ? file->path : name, error);
+    const rubric_t *rubric = rubric_find(own, file ? file->path : name, error);
     free(own);
-    return read;
+    return rubric;
 }
 
 static const char *missing_key(const course_t *course)
@@ -184,7 +185,8 @@ static course_t *read_course(const char *path, const char *embedded, text_t *err
     char *folder = path ? paths_folder_of(path) : NULL;
     course->folder = folder ? realpath(folder, NULL) : NULL; /* grading changes directory */
     free(folder);
-    return course_read_rubric(course, "rubric.txt", &course->rubric, error) ? course : NULL;
+    course->rubric = course_rubric(course, COURSE_RUBRIC, error);
+    return course->rubric ? course : NULL;
 }
 
 const course_t *course_at(size_t index)

@@ -1,13 +1,16 @@
 /* A course: its rules, its interface and its score, all read from data. docs/courses.md describes
  * the keys. Courses last as long as the program, and are never freed. */
-#ifndef MDRIVER_COURSE_H
-#define MDRIVER_COURSE_H
+#pragma once
 
 #include "harness/base/embedded.h"
 #include "harness/runner/job.h"
 #include "harness/subject/rubric.h"
 
 #define COURSE_PROFILE "course.txt"
+#define COURSE_RUBRIC "rubric.txt"         /* the course's own score */
+#define COURSE_CHECKPOINT "checkpoint.txt" /* its score under -p */
+#define COURSE_GRADING "grading.txt"       /* the default of `mdriver grade` */
+#define COURSE_FALLBACK "csapp"            /* where a course is needed and none is known */
 #define NO_GLOBALS_LIMIT UINT64_MAX
 
 typedef enum { HEAP_SBRK, HEAP_SEGMENT } heap_style_t;
@@ -34,7 +37,7 @@ typedef struct course {
     bool checker_always;
 
     strings_t requires, suggests; /* regular expressions */
-    rubric_t rubric;
+    const rubric_t *rubric;
 } course_t;
 
 /* A built-in course by name, or else the one in this folder or profile. NULL on an error. */
@@ -49,9 +52,9 @@ const embedded_t *course_embedded(const course_t *course, const char *name);
 /* The path of a file in the course's own folder, for the caller to free; NULL if there is none. */
 char *course_own_file(const course_t *course, const char *name);
 
-/* Reads one of the course's rubrics, such as "checkpoint.txt". */
-bool course_has_rubric(const course_t *course, const char *name);
-bool course_read_rubric(const course_t *course, const char *name, rubric_t *rubric, text_t *error);
+bool course_has_file(const course_t *course, const char *name);
+/* One of the course's rubrics, by the name of its file. NULL on an error. */
+const rubric_t *course_rubric(const course_t *course, const char *name, text_t *error);
 
 /* Whether these flags of a compiler hold -m32 or the like, which only mdriver may choose. */
 bool course_sets_width(const strings_t *cflags);
@@ -62,5 +65,3 @@ unsigned course_match(const course_t *course, const char *code);
 
 /* The built-in course that matches best, or NULL. *rival is another that matches as well. */
 const course_t *course_detect(const char *code, const course_t **rival);
-
-#endif

@@ -1,3 +1,4 @@
+/* Reads the keys after a built-in's name, such as :fit=best, into its configuration. */
 #include "harness/subject/keys.h"
 
 #include "harness/base/units.h"

@@ -1,6 +1,5 @@
 /* Policies: the key=value pairs after an allocator's name. */
-#ifndef MDRIVER_KEYS_H
-#define MDRIVER_KEYS_H
+#pragma once
 
 #include "allocators/allocator.h"
 #include "harness/base/text.h"
@@ -12,5 +11,3 @@ bool keys_configure(const allocator_t *allocator, const char *name, size_t align
 
 /* Adds "footer=all|free|none" or "grow=BYTES". */
 void keys_describe(text_t *out, const allocator_key_t *key);
-
-#endif

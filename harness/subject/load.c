@@ -1,61 +1,32 @@
+/* Tells built-ins, libraries and submissions apart by their names, and gives each its rules. */
 #include "harness/subject/load.h"
 
-#include "harness/base/escape.h"
 #include "harness/base/paths.h"
-#include "harness/base/units.h"
 #include "harness/subject/build/build.h"
 #include "harness/subject/builtin.h"
 #include "harness/subject/keys.h"
 #include "harness/subject/peer.h"
-#include "memlib_control.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-static void add_option(text_t *options, const char *name, const char *value)
+bool load_rules(subject_t *subject, const course_t *course, const overrides_t *overrides,
+                text_t *error)
 {
-    text_printf(options, " %s ", name);
-    escape_shell(options, value);
-}
-
-static char *options_for(const subject_t *subject, const load_settings_t *settings)
-{
-    text_t options = {0};
-    if (subject->course && (settings->course || !subject->source))
-        add_option(&options, "--course", subject->course->option);
-    if (settings->alignment)
-        add_option(&options, "--align", units_option(settings->alignment).text);
-    if (settings->heap_limit)
-        add_option(&options, "--heap-limit", units_option(settings->heap_limit).text);
-    if (subject->source && settings->bits)
-        add_option(&options, "--bits", units_option(settings->bits).text);
-    if (subject->source && settings->compiler)
-        add_option(&options, "--cc", settings->compiler);
-    for (size_t i = 0; subject->source && i < settings->cflags.count; i++)
-        add_option(&options, "--cflags", settings->cflags.items[i]);
-    return text_take(&options);
-}
-
-void load_rules(subject_t *subject, const load_settings_t *settings)
-{
-    const course_t *course = subject->course;
-    subject->alignment = settings->alignment ? settings->alignment
-                         : course            ? course->alignment
-                                             : DEFAULT_ALIGNMENT;
-    subject->heap_limit = settings->heap_limit ? settings->heap_limit
-                          : course             ? course->heap_limit
-                                               : MEMLIB_DEFAULT_LIMIT;
-    subject->heap_base = MEMLIB_DEFAULT_BASE;
-    subject->init_name = "init";
-    subject->options = options_for(subject, settings);
-    if (course && subject->source) {
-        subject->heap_base = course->heap_base;
-        subject->segment = course->heap == HEAP_SEGMENT;
-        subject->checker_always = course->checker_always && !settings->quiet_checker;
-        subject->max_globals = course->max_globals;
-        subject->init_name = course->init;
-    }
+    if (course && overrides->checkpoint && !course_has_file(course, COURSE_CHECKPOINT))
+        LIST_PUSH(subject->notes,
+                  text_format("the course %s has no checkpoint, so its usual score is given",
+                              course->name));
+    /* A mistake in a rubric that this run does not score by is no reason to stop it. */
+    overrides_t grading = *overrides;
+    grading.grading = true;
+    grading.timeout = 0;
+    text_t ignored = {0};
+    if (course && !rules_make(&subject->grading, course, subject->source, &grading, &ignored))
+        subject->grading.rubric = NULL;
+    text_free(&ignored);
+    return rules_make(&subject->rules, course, subject->source, overrides, error);
 }
 
 static void add_builtin(subjects_t *subjects, const allocator_t *allocator, const char *name)
@@ -89,7 +60,7 @@ static bool add_library(subjects_t *subjects, const char *name, text_t *error)
     return true;
 }
 
-static bool add_named(subjects_t *subjects, const char *name, const load_settings_t *settings,
+static bool add_named(subjects_t *subjects, const char *name, const overrides_t *overrides,
                       text_t *error)
 {
     if (strcmp(name, "all") == 0) {
@@ -106,7 +77,7 @@ static bool add_named(subjects_t *subjects, const char *name, const load_setting
     if (names_library(name))
         return add_library(subjects, name, error);
     if (strpbrk(name, "./") || paths_is_folder(name))
-        return load_submission(subjects, name, settings, error);
+        return load_submission(subjects, name, overrides, error);
     text_printf(
         error,
         "there is no allocator \"%s\"; give a .c file, a folder or a .so, or choose from all",
@@ -116,15 +87,15 @@ static bool add_named(subjects_t *subjects, const char *name, const load_setting
     return false;
 }
 
-static bool add_list(subjects_t *subjects, const char *list, const load_settings_t *settings,
+static bool add_list(subjects_t *subjects, const char *list, const overrides_t *overrides,
                      text_t *error)
 {
     if (access(list, F_OK) == 0) /* a path may hold commas */
-        return add_named(subjects, list, settings, error);
+        return add_named(subjects, list, overrides, error);
     for (const char *at = list;; at++) {
         size_t length = strcspn(at, ",");
         char *name = text_format("%.*s", (int)length, at);
-        bool added = add_named(subjects, name, settings, error);
+        bool added = add_named(subjects, name, overrides, error);
         free(name);
         at += length;
         if (!added || !*at)
@@ -137,9 +108,9 @@ static const course_t *common_course(const subjects_t *subjects)
     const course_t *course = NULL;
     for (size_t i = 0; i < subjects->count; i++) {
         const subject_t *subject = &subjects->items[i];
-        if (subject->source && course && subject->course != course)
+        if (subject->source && course && subject->rules.course != course)
             return NULL;
-        course = subject->source ? subject->course : course;
+        course = subject->source ? subject->rules.course : course;
     }
     return course;
 }
@@ -158,22 +129,23 @@ static void match_keyed_forms(subjects_t *subjects, subject_t *subject)
     }
 }
 
-bool load_subjects(subjects_t *subjects, const strings_t *lists, const load_settings_t *settings,
+bool load_subjects(subjects_t *subjects, const strings_t *lists, const overrides_t *overrides,
                    text_t *error)
 {
     size_t first = subjects->count;
     for (size_t i = 0; i < lists->count; i++)
-        if (!add_list(subjects, lists->items[i], settings, error))
+        if (!add_list(subjects, lists->items[i], overrides, error))
             return false;
     for (size_t i = first; i < subjects->count; i++) {
         subject_t *subject = &subjects->items[i];
         if (subject->source)
             continue;
-        subject->course = settings->course ? settings->course : common_course(subjects);
-        load_rules(subject, settings);
+        const course_t *course = overrides->course ? overrides->course : common_course(subjects);
+        if (!load_rules(subject, course, overrides, error))
+            return false;
         match_keyed_forms(subjects, subject);
         if (!subject->library && !keys_configure(subject->allocator, subject->name,
-                                                 subject->alignment, &subject->config, error))
+                                                 subject->rules.alignment, &subject->config, error))
             return false;
     }
     return true;
@@ -183,8 +155,7 @@ void subject_free(subject_t *subject)
 {
     program_free(subject->program);
     strings_free(&subject->notes);
-    free(subject->why_barred);
-    free(subject->options);
+    failure_free(&subject->build_failure);
     free(subject->source);
     free(subject->library);
     free(subject->name);

@@ -1,3 +1,4 @@
+/* Both sides of running a peer: starting the new program, and what that program does. */
 #include "harness/subject/peer.h"
 
 #include "harness/base/process/child.h"

@@ -1,3 +1,4 @@
+/* Reads a rubric by a table of its keys, and refuses the settings that would give wrong marks. */
 #include "harness/subject/rubric.h"
 
 #include "harness/base/lines.h"
@@ -6,6 +7,7 @@
 #include "harness/subject/builtin.h"
 
 #include <ctype.h>
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -174,9 +176,9 @@ static bool find_reference(rubric_t *rubric, text_t *error)
                   error);
 }
 
-bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *error)
+static bool read_rubric(rubric_t *rubric, const char *path, const char *name, text_t *error)
 {
-    *rubric = (rubric_t){.path = path ? memory_copy_string(path) : NULL,
+    *rubric = (rubric_t){.name = memory_copy_string(path ? path : name),
                          .utilization_ramp = {0, 1},
                          .speed_ramp = {0, 1},
                          .reference_scale = 1,
@@ -186,9 +188,10 @@ bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *e
                          .memory = 512 * MIB,
                          .request_timeout = 3,
                          .reference_cap = (double)INFINITY};
+    rubric->path = path ? rubric->name : NULL;
     if (!conf_read(path, name, fields, rubric, error))
         return false;
-    if (rubric->combine != COMBINE_NONE && rubric->utilization_points + rubric->speed_points <= 0)
+    if (rubric->combine != COMBINE_NONE && rubric_max_score(rubric) <= 0)
         return refuse(rubric, "utilization_points",
                       "there are no points to give; set utilization_points or speed_points", error);
     if (rubric->speed != SPEED_KOPS && !rubric->reference)
@@ -203,9 +206,22 @@ bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *e
     return find_reference(rubric, error);
 }
 
-void rubric_free(rubric_t *rubric)
+const rubric_t *rubric_find(const char *path, const char *name, text_t *error)
 {
+    static LIST_OF(rubric_t *) known;
+    for (size_t i = 0; i < known.count; i++)
+        if (!known.items[i]->path == !path && strcmp(known.items[i]->name, path ? path : name) == 0)
+            return known.items[i];
+    rubric_t *rubric = memory_new(1, sizeof *rubric);
+    if (read_rubric(rubric, path, name, error))
+        return LIST_PUSH(known, rubric);
     conf_free(fields, rubric);
-    free(rubric->path);
-    *rubric = (rubric_t){0};
+    free(rubric->name);
+    free(rubric);
+    return NULL;
+}
+
+bool rubric_hides(const char *pattern, const char *path)
+{
+    return fnmatch(pattern, paths_base_name(path), 0) == 0 || fnmatch(pattern, path, 0) == 0;
 }

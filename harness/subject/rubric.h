@@ -1,6 +1,6 @@
-/* How figures become a score. docs/grading.md describes the keys. */
-#ifndef MDRIVER_RUBRIC_H
-#define MDRIVER_RUBRIC_H
+/* How figures become a score. docs/grading.md describes the keys. Rubrics last as long as the
+ * program, and are never freed. */
+#pragma once
 
 #include "harness/base/conf.h"
 
@@ -13,7 +13,8 @@ typedef enum { SPEED_KOPS, SPEED_RATIO, SPEED_COST } speed_measure_t;
 typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC } speed_mean_t;
 
 typedef struct rubric {
-    char *path; /* NULL if it is built in */
+    char *name;       /* its path, or that of the embedded file */
+    const char *path; /* NULL if it is built in */
     uint64_t schema;
 
     combine_t combine;
@@ -45,9 +46,32 @@ typedef struct rubric {
     strings_t problem;               /* Autolab's name for the score */
 } rubric_t;
 
-/* From the file at `path`, or if that is NULL, the embedded file `name`. Free it either way. */
-bool rubric_read(rubric_t *rubric, const char *path, const char *name, text_t *error);
-void rubric_free(rubric_t *rubric);
+/* From the file at `path`, or if that is NULL, the embedded file `name`. NULL on an error. */
+const rubric_t *rubric_find(const char *path, const char *name, text_t *error);
+
+static inline double rubric_max_score(const rubric_t *rubric)
+{
+    return rubric->utilization_points + rubric->speed_points;
+}
+
+/* What must be measured for the points for speed. */
+static inline bool rubric_needs_cost(const rubric_t *rubric)
+{
+    return rubric->speed_points > 0 && rubric->speed == SPEED_COST;
+}
+
+static inline bool rubric_needs_clock(const rubric_t *rubric)
+{
+    return rubric->speed_points > 0 && rubric->speed != SPEED_COST;
+}
+
+static inline bool rubric_needs_reference(const rubric_t *rubric)
+{
+    return rubric->speed_points > 0 && rubric->speed != SPEED_KOPS;
+}
+
+/* Whether a pattern of the key `hidden` hides the trace at this path. */
+bool rubric_hides(const char *pattern, const char *path);
 
 /* Starts an error about a setting that proves wrong after it was read: adds "path:line: ", for the
  * first line that sets the key and, unless that is NULL, holds the word. */
@@ -64,9 +88,7 @@ typedef enum {
     FIGURE_PASSED,
     FIGURE_TRACES,
     FIGURE_COUNT
-} figure_t;
+} rubric_figure_t;
 
 /* Adds a line with its figures filled in. False if one of them is NAN or unknown. */
 bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE_COUNT]);
-
-#endif

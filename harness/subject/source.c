@@ -1,3 +1,4 @@
+/* Reads C as plain lines, and strips it down to what shows its course and its functions. */
 #include "harness/subject/source.h"
 
 #include "harness/base/lines.h"

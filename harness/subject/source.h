@@ -1,6 +1,5 @@
 /* A C file of a submission, read so that how it was saved makes no difference. */
-#ifndef MDRIVER_SOURCE_H
-#define MDRIVER_SOURCE_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -19,5 +18,3 @@ void source_free(source_t *source);
 
 /* Whether it holds the body of a function of this name. */
 bool source_defines(const source_t *source, const char *function);
-
-#endif

@@ -1,9 +1,13 @@
-/* An allocator under test, with the rules that it is held to. harness/subject makes these. */
-#ifndef MDRIVER_SUBJECT_H
-#define MDRIVER_SUBJECT_H
+/* An allocator under test, with the rules that it is held to. load.h makes these. */
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/runner/job.h"
+#include "harness/subject/failure.h"
+#include "harness/subject/rules.h"
+
+/* The symbols of a submission carry this in its program, so that none collides with ours. */
+#define SUBMISSION_PREFIX "submission."
 
 typedef struct {
     char *name;
@@ -19,41 +23,45 @@ typedef struct {
     symbols_t functions,
         globals; /* the submission's own; the globals are the writable ones, largest first */
     uint64_t global_bytes;
+    uint64_t fingerprint;     /* of its code and data */
+    const char *outside_call; /* a function that it names and the sandbox would stop, or NULL */
     char *compiler;
     bool lenient, their_headers; /* what it took to build */
 } program_t;
 
-/* Why a submission is not run at all. */
-typedef enum { BARRED_NOT, BARRED_BUILD, BARRED_GLOBALS } barred_t;
-
 typedef struct {
-    char *name; /* as -m takes it */
+    char *name;    /* as -m takes it */
+    char *source;  /* a submission's main file */
+    char *library; /* a peer's, unless it is the system's malloc */
+    rules_t rules;
+    rules_t
+        grading; /* what `mdriver grade` would hold it to; it has no rubric if that is unknown */
 
-    /* One that is linked in has the first; a submission has the second, unless it is barred. */
+    /* One that is linked in has the first. The build stage gives a submission the second, or the
+     * reason why it is not to be run, or both. */
     const allocator_t *allocator;
     program_t *program;
-    barred_t barred;
-    char *why_barred;
+    failure_t build_failure;
 
     allocator_config_t config;
-    uint64_t alignment, heap_base, heap_limit, max_globals;
-    bool segment;
-    bool checker_always;
-
-    const struct course *course; /* NULL if there is none */
-    char *source;                /* a submission's main file */
-    char *library;               /* a peer's, unless it is the system's malloc */
-    const char *init_name;
-    char *options;   /* what the command line needs, besides -m, to give the same subject again */
-    strings_t notes; /* what the user should know of how it was loaded */
+    strings_t notes; /* what the user should know of how it was loaded and built */
 } subject_t;
 
 typedef LIST_OF(subject_t) subjects_t;
+
+static inline bool subject_can_run(const subject_t *subject)
+{
+    return subject->build_failure.kind == FAULT_NONE;
+}
+
+static inline bool subject_has_calloc(const subject_t *subject)
+{
+    return subject->allocator ? subject->allocator->calloc != NULL
+                              : subject->program->entry.calloc != 0;
+}
 
 /* Whether its memory comes from the system, so that it has no utilization. */
 static inline bool subject_is_foreign(const subject_t *subject)
 {
     return subject->allocator && subject->allocator->foreign_heap;
 }
-
-#endif

@@ -7,41 +7,36 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define FALLBACK_COURSE "csapp"
-
-static void choose_course(subject_t *subject, const source_t *source, text_t *error)
-{
-    const course_t *rival;
-    subject->course = course_detect(text_string(&source->code), &rival);
-    if (!subject->course) {
-        subject->course = course_find(FALLBACK_COURSE, error);
-        strings_add(&subject->notes, "nothing in it shows its course, so " FALLBACK_COURSE
-                                     " is assumed; --course names another");
-    } else if (rival) {
-        LIST_PUSH(
-            subject->notes,
-            text_format(
-                "its course is ambiguous: %s is assumed, but it fits %s as well; --course decides",
-                subject->course->name, rival->name));
-    }
-}
-
 /* A file that cannot be read as text is for the build to complain of. */
-static void add_file(subjects_t *subjects, const char *path, const char *name,
-                     const load_settings_t *settings)
+static const course_t *detect_course(subject_t *subject)
 {
-    subject_t subject = {.name = memory_copy_string(name),
-                         .source = memory_copy_string(path),
-                         .course = settings->course};
     source_t source;
     text_t ignored = {0};
-    source_read(&source, path, &ignored);
-    if (!subject.course)
-        choose_course(&subject, &source, &ignored);
+    source_read(&source, subject->source, &ignored);
+    const course_t *rival, *course = course_detect(text_string(&source.code), &rival);
+    if (!course) {
+        course = course_find(COURSE_FALLBACK, &ignored);
+        strings_add(&subject->notes, "nothing in it shows its course, so " COURSE_FALLBACK
+                                     " is assumed; --course names another");
+    } else if (rival) {
+        LIST_PUSH(subject->notes,
+                  text_format("its course is ambiguous: %s is assumed, but it fits %s as well; "
+                              "--course decides",
+                              course->name, rival->name));
+    }
     source_free(&source);
     text_free(&ignored);
-    load_rules(&subject, settings);
-    LIST_PUSH(*subjects, subject);
+    return course;
+}
+
+static bool add_file(subjects_t *subjects, const char *path, const char *name,
+                     const overrides_t *overrides, text_t *error)
+{
+    LIST_PUSH(*subjects,
+              (subject_t){.name = memory_copy_string(name), .source = memory_copy_string(path)});
+    subject_t *subject = &subjects->items[subjects->count - 1];
+    const course_t *course = overrides->course ? overrides->course : detect_course(subject);
+    return load_rules(subject, course, overrides, error);
 }
 
 const course_t *load_is_allocator(const char *path, const course_t *course)
@@ -83,41 +78,44 @@ const char *load_file_here(const course_t *course)
     return NULL;
 }
 
-static bool add_folder(subjects_t *subjects, const char *folder, const load_settings_t *settings,
+static bool add_folder(subjects_t *subjects, const char *folder, const overrides_t *overrides,
                        text_t *error)
 {
     strings_t names = {0}, paths = {0};
     if (!paths_list(folder, &names, error))
         return false;
-    const char *usual = usual_file(folder, &names, settings->course);
+    const char *usual = usual_file(folder, &names, overrides->course);
     for (size_t i = 0; i < names.count; i++) {
         char *path = paths_join(folder, names.items[i]);
         if (usual ? strcmp(names.items[i], usual) == 0
-                  : load_is_allocator(path, settings->course) != NULL)
+                  : load_is_allocator(path, overrides->course) != NULL)
             strings_add(&paths, path);
         free(path);
     }
-    for (size_t i = 0; i < paths.count; i++)
-        add_file(subjects, paths.items[i], paths.count == 1 ? folder : paths.items[i], settings);
+    bool added = true;
+    for (size_t i = 0; added && i < paths.count; i++)
+        added = add_file(subjects, paths.items[i], paths.count == 1 ? folder : paths.items[i],
+                         overrides, error);
     if (usual && strcmp(usual, "mm.c") != 0)
         LIST_PUSH(subjects->items[subjects->count - 1].notes,
                   text_format("its %s is used; to try its mm.c, name that file", usual));
     bool found = paths.count > 0;
     strings_free(&paths);
     strings_free(&names);
+    if (!added)
+        return false;
     return found ||
            FAIL(error,
                 "%s: the folder holds no mm.c, and no other C file that defines an allocator",
                 folder);
 }
 
-bool load_submission(subjects_t *subjects, const char *path, const load_settings_t *settings,
+bool load_submission(subjects_t *subjects, const char *path, const overrides_t *overrides,
                      text_t *error)
 {
     if (paths_is_folder(path))
-        return add_folder(subjects, path, settings, error);
+        return add_folder(subjects, path, overrides, error);
     if (access(path, R_OK) != 0)
         return FAIL(error, "%s: cannot open the file: %s", path, strerror(errno));
-    add_file(subjects, path, path, settings);
-    return true;
+    return add_file(subjects, path, path, overrides, error);
 }

@@ -1,7 +1,6 @@
 /* Builds a trace one request at a time. What a request means, and whether it is legal, is decided
  * here alone, for files and generators alike. */
-#ifndef MDRIVER_BUILDER_H
-#define MDRIVER_BUILDER_H
+#pragma once
 
 #include "harness/trace/idmap.h"
 #include "harness/trace/trace.h"
@@ -57,5 +56,3 @@ void builder_warn(builder_t *builder, warning_t kind, uint64_t line, const char 
 /* Like FAIL, with "name:line: " first. */
 #define BUILDER_FAIL(builder, error, ...)                                                          \
     FAIL_AT(error, (builder)->trace.name, (builder)->line, __VA_ARGS__)
-
-#endif

@@ -1,7 +1,6 @@
 /* Steps through a trace one request at a time, and keeps track of the blocks that are live.
  * Time is counted in requests done: at 0 no block is live, and at 1 the first request is done. */
-#ifndef MDRIVER_CURSOR_H
-#define MDRIVER_CURSOR_H
+#pragma once
 
 #include "harness/trace/trace.h"
 
@@ -52,5 +51,3 @@ static inline bool cursor_step(trace_cursor_t *cursor, uint64_t until)
  * included. `weigh` must give the same answer for a size each time. */
 uint64_t trace_peak(const trace_t *trace, uint64_t (*weigh)(uint64_t size, const void *context),
                     const void *context);
-
-#endif

@@ -1,8 +1,7 @@
 /* A short cut through the syntax of read.c for the lines that programs write: "a 12 345", "f 12",
  * and r, c and w like a. It refuses nothing and decides nothing: a line in any other form is left
  * to the general reader. */
-#ifndef MDRIVER_FAST_READ_H
-#define MDRIVER_FAST_READ_H
+#pragma once
 
 #include "harness/base/lines.h"
 #include "harness/trace/builder.h"
@@ -12,5 +11,3 @@
 /* Takes the lines of that form that come next and are in memory, and returns how many, which may be
  * none. It sets only the letter, id and size of their statements. */
 size_t fast_read(lines_t *lines, statement_t statements[FAST_READ_BATCH]);
-
-#endif

@@ -1,6 +1,5 @@
 /* Finding the traces in a folder. */
-#ifndef MDRIVER_FOLDER_H
-#define MDRIVER_FOLDER_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -8,5 +7,3 @@
 /* Adds the path of every trace directly in `folder` to `traces`, in order of name, and the name
  * of every other file to `others`. A folder with no trace is an error. */
 bool folder_find_traces(const char *folder, strings_t *traces, strings_t *others, text_t *error);
-
-#endif

@@ -4,8 +4,7 @@
  * Most traces count their ids up from 0, so an id's low bits index a table of recent ids, with no
  * hashing and no probing. An id that a later one displaces, or that needs more than 32 bits, is
  * kept in a hash table. No id is in both. */
-#ifndef MDRIVER_IDMAP_H
-#define MDRIVER_IDMAP_H
+#pragma once
 
 #include "harness/trace/request.h"
 
@@ -71,5 +70,3 @@ static inline bool idmap_flip(idmap_t *map, uint64_t id, uint32_t slot, uint32_t
     map->count += 2 * (size_t)puts - 1;
     return true;
 }
-
-#endif

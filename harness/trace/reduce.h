@@ -1,6 +1,5 @@
 /* Turns a trace into one that a narrower interface can replay. */
-#ifndef MDRIVER_REDUCE_H
-#define MDRIVER_REDUCE_H
+#pragma once
 
 #include "harness/trace/trace.h"
 
@@ -20,5 +19,3 @@ enum {
  * request's line and id, and returns the ALLOW_ bits of the things that it had to translate or
  * drop. The peak payload does not change. No request may be left: callers check. Linear time. */
 unsigned trace_reduce(trace_t *trace, unsigned allowed);
-
-#endif

@@ -1,6 +1,5 @@
 /* One request of a trace, in the form that is replayed. */
-#ifndef MDRIVER_REQUEST_H
-#define MDRIVER_REQUEST_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -54,5 +53,3 @@ static inline uint64_t request_alignment(const request_t *request)
 {
     return (uint64_t)1 << request->alignment_log2;
 }
-
-#endif

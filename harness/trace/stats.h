@@ -1,6 +1,5 @@
 /* Statistics of a trace alone: what it asks of any allocator. */
-#ifndef MDRIVER_STATS_H
-#define MDRIVER_STATS_H
+#pragma once
 
 #include "harness/trace/trace.h"
 
@@ -32,5 +31,3 @@ double stats_best_utilization(const stats_t *stats);
 
 uint64_t stats_bucket_low(size_t bucket);
 uint64_t stats_bucket_high(size_t bucket);
-
-#endif

@@ -1,6 +1,5 @@
 /* A trace in memory. docs/traces.md describes the file format. */
-#ifndef MDRIVER_TRACE_H
-#define MDRIVER_TRACE_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -65,5 +64,3 @@ uint64_t trace_line(const trace_t *trace, uint64_t request);
 uint64_t trace_id(const trace_t *trace, uint64_t request);
 
 const char *trace_dialect_name(dialect_t dialect);
-
-#endif

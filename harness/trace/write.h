@@ -1,6 +1,5 @@
 /* The parts of a trace file, for writers that trace_write does not serve. */
-#ifndef MDRIVER_WRITE_H
-#define MDRIVER_WRITE_H
+#pragma once
 
 #include "harness/trace/builder.h"
 
@@ -15,5 +14,3 @@ void trace_write_statement(const statement_t *statement, FILE *file);
 
 /* trace_write, under the header of any dialect. */
 void trace_write_as(const trace_t *trace, dialect_t dialect, FILE *file);
-
-#endif

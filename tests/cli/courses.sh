@@ -24,7 +24,7 @@ if [ "$(uname -m)" = x86_64 ]; then
     begin 'a file that needs 64 bits gets them, and that is said'
     check -m "$idioms/csapp64.c"
     loads_as csapp 64
-    err_has '64 bits are used, because at 32 it fails (t.rep:1: malloc(100) returned heap+0x4, which is not aligned'
+    err_has '64 bits are used, because at 32 it fails even on plain mallocs and frees (malloc(15) returned heap+0x4, which is not aligned'
     run "$MDRIVER" -m "$idioms/csapp64.c" -c t.rep
     out_has 'course csapp, 64-bit'
     check -m "$idioms/csapp64.c" --bits 32

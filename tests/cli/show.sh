@@ -85,14 +85,15 @@ failure straddles_break 2 ':past the break:'
 failure before_heap 2 ':before the heap:' '-0x20..0x20'
 failure static_array 2 'which is outside the heap'
 failure segfaults 3 '~ the payload that it was given: 0x40..0x80' SIGSEGV
-failure clips_tail 4 '! the wrong bytes: 0x2f' 'free(heap+0x10) found the payload of id 10'
-failure clips_tail 2 'the heap after it is damaged' 'a check of the whole heap found'
+failure clips_tail 4 '! the wrong bytes: 0x2f' 'It fails before it reaches line 4.'
+failure clips_tail 2 '! the wrong bytes: 0x2f' 'two.rep:2: malloc(64) overwrote the payload of id 10'
 failure init_fails 1 'init reported failure'
 
 begin 'a request before the failing one is drawn as usual'
 run "$BROKEN" show -m overlaps -f two.rep --at 1
 status_is 0
-out_lacks fails
+out_lacks 'as it found it'
+out_has 'It fails later: two.rep:2: invalid (overlap)'
 
 begin 'a design that runs out of memory is drawn with its blocks'
 run "$MDRIVER" show -m implicit-first --heap-limit 128 -f two.rep

@@ -54,10 +54,9 @@ TEST(pictures_keep_the_peak_and_shade_what_is_live)
     subjects_t subjects = {0};
     text_t error = {0};
     strings_t names = {(char *[]){(char[]){"explicit-lifo"}}, 1, 1};
-    CHECK(load_subjects(&subjects, &names, &(load_settings_t){0}, &error));
+    CHECK(load_subjects(&subjects, &names, &(overrides_t){0}, &error));
     replay_t replay;
-    replay_settings_t settings = {0};
-    replay_prepare(&replay, subjects.items, &trace, &settings);
+    replay_prepare(&replay, subjects.items, &trace);
     CHECK(replay_run(&replay, &error));
     timeline_t timeline = timeline_of(&trace, 20);
     heap_samples_t sampled = heap_samples_of(&replay, &timeline, &(detail_t){20, .most_bins = 300});
@@ -121,7 +120,7 @@ static chart_t tradeoff_of(const point_t *points, size_t count)
     char name[] = "explicit-lifo";
     trace_t traces[2] = {{0}};
     evaluation_t evaluation =
-        evaluation_new(&(subjects_t){subjects, count, count}, &(traces_t){traces, 2, 2});
+        evaluation_new(&(plan_t){.subjects = {subjects, count, count}, .traces = {traces, 2, 2}});
     for (size_t s = 0; s < count; s++) {
         subjects[s].name = name;
         evaluation.summaries[s] = (summary_t){
@@ -185,7 +184,7 @@ TEST(pictures_of_noise_stay_under_two_megabytes)
     subject_t subjects[PANELS];
     trace_t trace = {name, .requests.count = 10000000};
     evaluation_t evaluation =
-        evaluation_new(&(subjects_t){subjects, PANELS, PANELS}, &(traces_t){&trace, 1, 1});
+        evaluation_new(&(plan_t){.subjects = {subjects, PANELS, PANELS}, .traces = {&trace, 1, 1}});
     chart_data_t data = chart_data_new(&evaluation, PANELS);
     rng_t rng = {1};
     for (size_t s = 0; s < PANELS; s++) {

@@ -121,13 +121,14 @@ static void check_mark_sweep_passes(trace_t *trace, bool thorough)
     text_t error = {0};
     subjects_t subjects = {0};
     char name[] = "mark-sweep";
-    CHECK(load_subjects(&subjects, &(strings_t){(char *[]){name}, 1, 1}, &(load_settings_t){0},
-                        &error));
-    evaluation_t evaluation = evaluation_new(&subjects, &(traces_t){trace, 1, 1});
-    replay_settings_t settings = {.thorough = thorough, .check_only = !thorough};
-    CHECK(evaluate(&evaluation, &settings, &(observer_t){0}, &error));
+    CHECK(
+        load_subjects(&subjects, &(strings_t){(char *[]){name}, 1, 1}, &(overrides_t){0}, &error));
+    subjects.items->rules.call_checker = subjects.items->rules.overrides.thorough = thorough;
+    plan_t plan = plan_for_one(subjects.items, trace, STAGES_VERDICT | (thorough ? STAGE_TIME : 0));
+    evaluation_t evaluation = evaluation_new(&plan);
+    CHECK(evaluate(&evaluation, &error));
     const result_t *result = evaluation.results;
-    CHECK_TEXT(result->error.message ? result->error.message : "", "");
+    CHECK_TEXT(text_string(&result->failure.headline), "");
     CHECK(result->collections > 0);
     evaluation_free(&evaluation);
     subjects_free(&subjects);

@@ -7,16 +7,16 @@ typedef struct {
     double payload, heap, requests, kops, reference_kops;
 } figures_t;
 
-static score_t score_of(const char *course, const figures_t figures[2], bool fail_second)
+static score_t weighted_score(const char *course, const figures_t figures[2], bool fail_second,
+                              weight_t second_weight)
 {
-    text_t error = {0};
-    subject_t subject = {0};
+    subject_t subject = {.rules.rubric = course_find(course, &(text_t){0})->rubric};
     trace_t traces[2];
     result_t reference[2];
-    evaluation_t evaluation =
-        evaluation_new(&(subjects_t){&subject, 1, 1}, &(traces_t){traces, 2, 2});
+    evaluation_t evaluation = evaluation_new(
+        &(plan_t){.subjects = {&subject, 1, 1}, .traces = {traces, 2, 2}, .stages = STAGE_SCORE});
     for (size_t t = 0; t < 2; t++) {
-        traces[t] = (trace_t){.weight = WEIGHT_BOTH,
+        traces[t] = (trace_t){.weight = t == 0 ? WEIGHT_BOTH : second_weight,
                               .peak_payload = (uint64_t)figures[t].payload,
                               .requests.count = (size_t)figures[t].requests};
         reference[t] =
@@ -26,12 +26,29 @@ static score_t score_of(const char *course, const figures_t figures[2], bool fai
         evaluation.results[t].ops_per_sec = 1e3 * figures[t].kops;
     }
     if (fail_second)
-        result_fail(&evaluation.results[1], STATUS_CRASH, "signal", 1, NULL);
-    evaluation_summarize(&evaluation);
-    score_apply(&evaluation, 0, &course_find(course, &error)->rubric, reference);
-    score_t score = evaluation.summaries[0].score;
+        result_fail(&evaluation.results[1], (failure_t){.kind = FAULT_SIGNAL});
+    evaluation.summaries->reference = reference;
+    summarize(&evaluation);
+    score_t score = evaluation.summaries->listed;
     evaluation_free(&evaluation);
     return score;
+}
+
+static score_t score_of(const char *course, const figures_t figures[2], bool fail_second)
+{
+    return weighted_score(course, figures, fail_second, WEIGHT_BOTH);
+}
+
+/* By itself the first trace earns 30 + 20, and the second 60 + 40. */
+TEST(scored_trace_by_trace_a_measure_has_points_only_where_it_carries_weight)
+{
+    static const figures_t figures[] = {{5e5, 1e6, 1, 250, 500}, {1e6, 1e6, 1, 500, 500}};
+    score_t score = weighted_score("nyu", figures, false, WEIGHT_THROUGHPUT);
+    CHECK(score.utilization_points == 30 && score.speed_points == 30 && score.total == 60);
+    score = weighted_score("nyu", figures, false, WEIGHT_UTILIZATION);
+    CHECK(score.utilization_points == 45 && score.speed_points == 20 && score.total == 65);
+    CHECK(weighted_score("nyu", figures, false, WEIGHT_NONE).total == 50);
+    CHECK(weighted_score("nyu", figures, true, WEIGHT_NONE).total == 25);
 }
 
 TEST(each_course_scores_by_its_formula)

@@ -1,6 +1,7 @@
 #include "harness/base/rng.h"
 #include "harness/evaluate/schedule.h"
 #include "harness/evaluate/statistics.h"
+#include "harness/evaluate/summary.h"
 #include "tests/unit/test.h"
 
 #include <stdlib.h>
@@ -29,7 +30,7 @@ static result_t of_rounds(const double *rounds, size_t count)
 
 static ratio_t ratio_of(const result_t *ours, const result_t *theirs)
 {
-    return statistics_ratio(&ours, &theirs, 1);
+    return statistics_ratio(ours->seconds / theirs->seconds, &ours, &theirs, 1, SPEED_HARMONIC);
 }
 
 TEST(an_outlier_moves_neither_the_median_nor_the_spread)
@@ -55,13 +56,13 @@ TEST(the_reach_of_an_interval_is_that_of_the_t_table)
         CHECK(near(statistics_critical_value(table[i][0]), table[i][1], 0.002));
 }
 
-/* The relative differences are -0.1, 0, 0.1, 0, with a standard error of 0.0408. */
+/* Less log 2, the logarithms differ by -0.1054, 0, 0.0953 and 0: a standard error of 0.04099. */
 TEST(a_ratio_has_the_uncertainty_of_a_paired_t_interval)
 {
     result_t ours = of_rounds((double[]){18, 20, 22, 20}, 4);
     result_t theirs = of_rounds((double[]){10, 10, 10, 10}, 4);
     ratio_t ratio = ratio_of(&ours, &theirs);
-    CHECK(ratio.value == 2 && near(ratio.uncertainty, 2 - 2 * exp(-5.841 * 0.040825), 1e-4));
+    CHECK(ratio.value == 2 && near(ratio.uncertainty, 2 - 2 * exp(-5.841 * 0.040988), 1e-4));
 }
 
 TEST(two_noisy_rounds_are_enough_to_show_a_thousandfold_difference)
@@ -95,7 +96,6 @@ typedef struct {
     subject_t subjects[2];
     trace_t traces[3];
     timing_t timings[2 * 3];
-    replay_settings_t settings;
     evaluation_t evaluation;
     schedule_t schedule;
 } race_t;
@@ -103,10 +103,10 @@ typedef struct {
 static void start_race(race_t *race, size_t subjects, size_t traces)
 {
     *race = (race_t){.traces = {one_request, one_request, one_request}};
-    race->evaluation = evaluation_new(&(subjects_t){race->subjects, subjects, subjects},
-                                      &(traces_t){race->traces, traces, traces});
-    race->schedule = (schedule_t){
-        .evaluation = &race->evaluation, .timings = race->timings, .settings = &race->settings};
+    race->evaluation = evaluation_new(&(plan_t){.subjects = {race->subjects, subjects, subjects},
+                                                .traces = {race->traces, traces, traces},
+                                                .stages = STAGE_TIME});
+    race->schedule = (schedule_t){.evaluation = &race->evaluation, .timings = race->timings};
 }
 
 static void take_turn(race_t *race, size_t index, double seconds, double cost)
@@ -129,7 +129,7 @@ static int calls_in_300_races(double slowdown, size_t traces)
             double luck = 1 + 0.1 * uniform(&rng) + (uniform(&rng) < 0.1 ? uniform(&rng) : 0);
             take_turn(&race, index, drift * luck * (index < traces ? 1 : slowdown), 0.01);
         }
-        evaluation_summarize(&race.evaluation);
+        summarize(&race.evaluation);
         calls += ratio_is_different(&race.evaluation.summaries[1].ratio) ||
                  (slowdown == 1 && ratio_is_different(&race.evaluation.summaries[0].ratio));
         evaluation_free(&race.evaluation);
@@ -163,7 +163,7 @@ static size_t rounds_of_the_last(size_t subjects, double seconds, double cost, d
 {
     race_t race;
     start_race(&race, subjects, 1);
-    race.settings.timeout = timeout;
+    race.subjects[0].rules.timeout = race.subjects[1].rules.timeout = timeout;
     for (size_t index; schedule_next(&race.schedule, &index);)
         take_turn(&race, index, index + 1 < subjects ? 1 : seconds, cost);
     size_t rounds = race.evaluation.results[subjects - 1].round_count;

@@ -72,10 +72,10 @@ static int count_calls(const char *label, const subjects_t *pair, trace_t *trace
     int calls = 0;
     double ratios = 0, uncertainties = 0;
     for (int run = 0; run < RUNS; run++) {
-        evaluation_t evaluation = evaluation_new(pair, &(traces_t){trace, 1, 1});
+        evaluation_t evaluation = evaluation_new(&(plan_t){
+            .subjects = *pair, .traces = {trace, 1, 1}, .stages = STAGES_VERDICT | STAGE_TIME});
         text_t error = {0};
-        if (!evaluate(&evaluation, &(replay_settings_t){.jobs = 1}, &(observer_t){0}, &error) ||
-            !evaluation_all_ok(&evaluation))
+        if (!evaluate(&evaluation, &error) || !evaluation_all_ok(&evaluation))
             give_up(&error);
         const ratio_t *first = &evaluation.summaries[0].ratio,
                       *second = &evaluation.summaries[1].ratio;
@@ -126,8 +126,8 @@ int main(int argc, char **argv)
     }
     subjects_t pair = {0};
     text_t error = {0};
-    if (!load_subjects(&pair, &(strings_t){(char *[]){argv[1], argv[1]}, 2, 2},
-                       &(load_settings_t){0}, &error))
+    if (!load_subjects(&pair, &(strings_t){(char *[]){argv[1], argv[1]}, 2, 2}, &(overrides_t){0},
+                       &error))
         give_up(&error);
     bool met = true;
     for (int i = 2; i < argc; i++)

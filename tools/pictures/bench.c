@@ -70,17 +70,18 @@ static bool write_picture(const trial_t *trial, const report_t *report, text_t *
 
 static bool meets_targets(const inputs_t *inputs, const kind_t *kind, text_t *error)
 {
-    replay_settings_t settings = {.check_only = true, .breakdown = kind->breakdown};
-    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
+    plan_t plan = inputs_plan(inputs, kind->breakdown ? STAGE_BREAKDOWN : 0);
+    plan.jobs = 1;
+    evaluation_t evaluation = evaluation_new(&plan);
     chart_data_t data = chart_data_new(&evaluation, evaluation.subject_count);
     explorer_t explorer = explorer_new(&data);
     trial_t trial = {kind, .explorer = &explorer};
-    report_t report = {.evaluation = &evaluation, .settings = &settings};
+    report_t report = {.evaluation = &evaluation};
+    evaluation.plan.observer = (observer_t){.checked = observe, .context = &trial};
     text_t out = {0};
 
     double start = processor_seconds();
-    bool met = evaluate(&evaluation, &settings,
-                        &(observer_t){.checked = observe, .context = &trial}, error) &&
+    bool met = evaluate(&evaluation, error) &&
                (evaluation_all_ok(&evaluation) || FAIL(error, "an allocator failed"));
     double evaluated = processor_seconds();
     met = met && write_picture(&trial, &report, &out, error);

@@ -86,18 +86,16 @@ static bool save_chart(const report_t *report, chart_maker_t *make, const char *
 
 static bool compare(const inputs_t *inputs, const char *folder, text_t *error)
 {
-    replay_settings_t settings = options_replay_settings();
-    settings.breakdown = true;
-    settings.rounds = ROUNDS;
-    evaluation_t evaluation = evaluation_new(&inputs->subjects, &inputs->traces);
-    report_t report = {.evaluation = &evaluation, .settings = &settings};
-    bool done = evaluate(&evaluation, &settings, &(observer_t){.progress = output_progress}, error);
-    output_end_progress();
-    done = done &&
-           (evaluation_all_ok(&evaluation) || FAIL(error, "an allocator failed; see " COMMAND)) &&
-           save_markdown(&report, folder, error) && save_csv(&report, folder, error) &&
-           save_chart(&report, chart_tradeoff, folder, "tradeoff.svg", error) &&
-           save_chart(&report, chart_breakdown, folder, "breakdown.svg", error);
+    plan_t plan = inputs_plan(inputs, STAGE_TIME | STAGE_BREAKDOWN);
+    plan.rounds = ROUNDS;
+    evaluation_t evaluation = evaluation_new(&plan);
+    report_t report = {.evaluation = &evaluation};
+    bool done =
+        output_evaluate(&evaluation, error) &&
+        (evaluation_all_ok(&evaluation) || FAIL(error, "an allocator failed; see " COMMAND)) &&
+        save_markdown(&report, folder, error) && save_csv(&report, folder, error) &&
+        save_chart(&report, chart_tradeoff, folder, "tradeoff.svg", error) &&
+        save_chart(&report, chart_breakdown, folder, "breakdown.svg", error);
     evaluation_free(&evaluation);
     return done;
 }

@@ -1,6 +1,5 @@
 /* What a child process prints: the start and the end are kept, and the rest is only counted. */
-#ifndef MDRIVER_CAPTURE_H
-#define MDRIVER_CAPTURE_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -27,5 +26,3 @@ char *capture_text(const capture_t *capture);
 void capture_defuse(text_t *text);
 
 void capture_free(capture_t *capture);
-
-#endif

@@ -1,10 +1,13 @@
+/* Starts a child, watches its time and memory, and reaps it with all that it started. */
 #include "harness/base/process/child.h"
 
 #include "harness/base/memory.h"
+#include "harness/base/paths.h"
 #include "harness/base/units.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -139,6 +142,25 @@ static double charge(child_t *child, double now)
     return ran > waited ? ran : waited;
 }
 
+static uint64_t status_field(const char *status, const char *name)
+{
+    const char *field = strstr(status, name);
+    return field ? strtoull(field + strlen(name), NULL, 10) : 0;
+}
+
+/* Until it has called exec, a child is a copy of mdriver, and as large; that does not count. */
+static uint64_t memory_held(pid_t pid)
+{
+    text_t status = {0}, ignored = {0};
+    if (!paths_are_same_file(units_label("/proc/%d/exe", (int)pid).text, "/proc/self/exe"))
+        paths_read_file(units_label("/proc/%d/status", (int)pid).text, MIB, &status, &ignored);
+    uint64_t kibibytes = status_field(text_string(&status), "\nVmRSS:") +
+                         status_field(text_string(&status), "\nVmPTE:");
+    text_free(&status);
+    text_free(&ignored);
+    return KIB * kibibytes;
+}
+
 static void enforce_limits(child_t *child)
 {
     double now = clock_seconds(CLOCK_MONOTONIC);
@@ -152,13 +174,19 @@ static void enforce_limits(child_t *child)
     child->stalled = position == child->last_position ? child->stalled + seconds : 0;
     child->last_position = position;
 
-    if (child->limits.total > 0 && child->seconds > child->limits.total)
+    child->longest_stall = fmax(child->longest_stall, child->stalled);
+    if (child->limits.memory > 0)
+        child->peak_memory = max_u64(child->peak_memory, memory_held(child->pid));
+
+    if (child->peak_memory > child->limits.memory)
+        child->overrun = OVERRUN_MEMORY;
+    else if (child->limits.total > 0 && child->seconds > child->limits.total)
         child->overrun = OVERRUN_TOTAL;
     else if (child->limits.stall > 0 && child->stalled > child->limits.stall)
         child->overrun = OVERRUN_STALL;
     else
         return;
-    kill(child->pid, SIGNAL_TIME_IS_UP);
+    kill(child->pid, child->overrun == OVERRUN_MEMORY ? SIGKILL : SIGNAL_TIME_IS_UP);
     child->kill_at = now + GRACE;
 }
 

@@ -1,19 +1,21 @@
 /* Child processes that are timed, whose output is captured, and that never outlive mdriver. */
-#ifndef MDRIVER_CHILD_H
-#define MDRIVER_CHILD_H
+#pragma once
 
 #include "harness/base/process/capture.h"
 
 #include <sys/types.h>
 
-/* In seconds; 0 is no limit. A child is charged for the time that it runs or sleeps, and not for
- * waiting its turn on a busy machine. */
+/* 0 is no limit. A child is charged for the seconds that it runs or sleeps, and not for waiting its
+ * turn on a busy machine. */
 typedef struct {
     double total;
     double stall; /* at one position */
+    /* Bytes that it may hold after an exec. No resource limit would do, since a heap's reservation
+     * may be far more than the machine has. */
+    uint64_t memory;
 } limits_t;
 
-typedef enum { OVERRUN_NONE, OVERRUN_TOTAL, OVERRUN_STALL } overrun_t;
+typedef enum { OVERRUN_NONE, OVERRUN_TOTAL, OVERRUN_STALL, OVERRUN_MEMORY } overrun_t;
 
 typedef struct {
     /* The caller sets these, and zeroes the rest. */
@@ -26,6 +28,8 @@ typedef struct {
     int status; /* as from waitpid */
     overrun_t overrun;
     double seconds; /* charged */
+    double longest_stall;
+    uint64_t peak_memory; /* watched only if it has a limit */
     capture_t output;
 
     pid_t pid;
@@ -47,5 +51,3 @@ bool child_run(child_t *child, text_t *error);
 
 /* Ends a running child now. */
 void child_stop(child_t *child);
-
-#endif

@@ -1,3 +1,4 @@
+/* Finds what the kernel offers, and applies it with the resource limits. */
 #include "harness/base/process/sandbox.h"
 
 #include "harness/base/paths.h"
@@ -108,42 +109,17 @@ bool sandbox_confine_tool(const char *scratch)
             (!enabled->seccomp || seccomp_confine_tool()));
 }
 
-bool sandbox_confine_runner(uint64_t heap_limit, double seconds)
+bool sandbox_confine_runner(uint64_t heap_limit, uint64_t memory, double seconds)
 {
-    if (!enabled)
-        return true;
-    if (enabled->watch)
-        enabled->watch->runner = getpid();
+    static sandbox_t offered;
+    if (!enabled) {
+        offered = sandbox_probe(&(strings_t){0});
+        enabled = &offered;
+    }
     return begin_confinement() && lower_limit(RLIMIT_FSIZE, 0) &&
-           lower_limit(RLIMIT_DATA, 2 * heap_limit + enabled->memory + RUNNER_TABLES) &&
+           lower_limit(RLIMIT_DATA, 2 * heap_limit + memory + RUNNER_TABLES) &&
            (seconds <= 0 || lower_limit(RLIMIT_CPU, 2 * (uint64_t)seconds + 5)) &&
            (!enabled->landlock ||
             landlock_confine(enabled->landlock, &enabled->readable, NULL, NULL)) &&
            (!enabled->seccomp || seccomp_confine_runner());
-}
-
-static uint64_t status_field(const char *status, const char *name)
-{
-    const char *field = strstr(status, name);
-    return field ? strtoull(field + strlen(name), NULL, 10) : 0;
-}
-
-void sandbox_police(const sandbox_t *sandbox, sandbox_watch_t *watch, pid_t parent)
-{
-    pid_t runner = watch->runner;
-    text_t content = {0}, ignored = {0};
-    /* Until it has called exec, it is a copy of mdriver, and as large. */
-    if (runner > 0 &&
-        !paths_are_same_file(units_label("/proc/%d/exe", (int)runner).text, "/proc/self/exe") &&
-        paths_read_file(units_label("/proc/%d/status", (int)runner).text, MIB, &content,
-                        &ignored)) {
-        const char *status = text_string(&content);
-        uint64_t held = KIB * (status_field(status, "\nVmRSS:") + status_field(status, "\nVmPTE:"));
-        if (held > sandbox->memory && status_field(status, "\nPPid:") == (uint64_t)parent) {
-            watch->killed = true;
-            kill(runner, SIGKILL);
-        }
-    }
-    text_free(&content);
-    text_free(&ignored);
 }

@@ -1,26 +1,15 @@
 /* Confines untrusted submissions, and the tools that read them. docs/sandbox.md gives the threat
- * model. Until sandbox_enable is called, confining does nothing. */
-#ifndef MDRIVER_SANDBOX_H
-#define MDRIVER_SANDBOX_H
+ * model. Until sandbox_enable is called, tools are not confined. */
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
 
-#include <sys/types.h>
-
-/* In memory that is shared with a process which calls sandbox_police. */
-typedef struct {
-    volatile pid_t runner; /* the latest */
-    volatile bool killed;  /* one was, for its memory */
-} sandbox_watch_t;
-
 typedef struct {
     int landlock; /* the version of its interface, or 0 */
     bool seccomp;
     strings_t readable; /* the system's programs, libraries and headers */
-    uint64_t memory;    /* that a submission may touch */
-    sandbox_watch_t *watch;
 } sandbox_t;
 
 /* What this kernel offers. `compilers` are commands whose installations must be readable. */
@@ -35,11 +24,7 @@ void sandbox_enable(const sandbox_t *sandbox);
 /* These are for a child that is about to exec, and are false, with errno, if it must not. A tool
  * may write only in `scratch`, which may be NULL. A runner may only compute and print. */
 bool sandbox_confine_tool(const char *scratch);
-bool sandbox_confine_runner(uint64_t heap_limit, double seconds);
-
-/* Kills the runner that `parent` started if it holds too much memory. No resource limit can: a
- * heap's limit may be far more than the machine has. */
-void sandbox_police(const sandbox_t *sandbox, sandbox_watch_t *watch, pid_t parent);
+bool sandbox_confine_runner(uint64_t heap_limit, uint64_t memory, double seconds);
 
 /* As in "socket", or "number 321". */
 label_t sandbox_call_name(uint64_t number);
@@ -51,5 +36,3 @@ bool landlock_confine(int version, const strings_t *readable, const char *also_r
 bool seccomp_is_offered(void);
 bool seccomp_confine_tool(void);
 bool seccomp_confine_runner(void);
-
-#endif

@@ -1,6 +1,5 @@
 /* Runs another program, such as the compiler, as a child of the kind in child.h. */
-#ifndef MDRIVER_TOOL_H
-#define MDRIVER_TOOL_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -29,5 +28,3 @@ bool tool_exists(const char *name);
 
 /* Replaces this process with the command. Returns only if that fails, with errno. */
 int tool_exec(const strings_t *argv);
-
-#endif

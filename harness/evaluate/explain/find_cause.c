@@ -1,3 +1,4 @@
+/* An experiment for each kind of cause. Each adds to the failure only if it proves its case. */
 #include "harness/evaluate/explain/find_cause.h"
 
 #include "harness/base/escape.h"
@@ -16,7 +17,7 @@
  * the caller frees `again`. */
 static bool rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
 {
-    replay_prepare(again, failed->subject, failed->trace, failed->settings);
+    replay_prepare(again, failed->subject, failed->trace);
     again->job = failed->job;
     again->job.probe = *probe;
     again->job.walk_after = 0;
@@ -24,9 +25,10 @@ static bool rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
         again->job.request_count = failed->fault.request + 1;
     /* What hung before is not waited for so long again. */
     double before = failed->child.seconds - failed->child.stalled;
-    again->child.limits = (limits_t){.total = 1 + 4 * before, .stall = 0.15 + before};
-    if (probe->stepping || probe->stepping_init)
-        again->child.limits = (limits_t){.total = 3 + 4 * before};
+    limits_t *limits = &again->child.limits;
+    bool stepping = probe->stepping || probe->stepping_init;
+    limits->total = (stepping ? 3 : 1) + 4 * before;
+    limits->stall = stepping ? 0 : 0.15 + before;
     text_t ignored = {0};
     bool ran = replay_run(again, &ignored);
     text_free(&ignored);
@@ -41,14 +43,6 @@ static bool still_fails(const replay_t *failed, const probe_t *probe)
     return fails;
 }
 
-static void add_detail(result_t *result, text_t *detail)
-{
-    char *message = text_format("%s%s", result->error.message, text_string(detail));
-    free(result->error.message);
-    result->error.message = message;
-    text_free(detail);
-}
-
 /* Damage that was found late: watch the byte to find the request, and then step to the store. */
 static void blame_store(const replay_t *found, result_t *result)
 {
@@ -61,26 +55,28 @@ static void blame_store(const replay_t *found, result_t *result)
     }
     replay_t caught, stepped = {0};
     if (rerun(found, &probe, &caught) && caught.fault.kind == fault->kind) {
-        *(caught.fault.phase == PHASE_INIT ? &probe.stepping_init : &probe.stepping) = true;
+        result->probe = memory_new(1, sizeof probe);
+        *result->probe = probe;
+        probe.stepping_init = caught.fault.phase == PHASE_INIT;
+        probe.stepping = !probe.stepping_init;
         probe.watch_from = caught.fault.request;
         if (found->subject->program && rerun(found, &probe, &stepped) &&
             stepped.fault.kind == fault->kind)
             memcpy(caught.fault.frames, stepped.fault.frames, sizeof caught.fault.frames);
-        explain(&caught, result);
-        text_t detail = {0};
+        result_fail(result, message_of(&caught, true));
         if (fault->phase == PHASE_END)
-            text_add(&detail, "\n  the damage came to light at the end of the trace");
+            failure_add(&result->failure, DETAIL_FACT,
+                        "the damage came to light at the end of the trace");
         else if (caught.fault.request != fault->request)
-            text_printf(&detail, "\n  the damage came to light at line %" PRIu64,
+            failure_add(&result->failure, DETAIL_FACT, "the damage came to light at line %" PRIu64,
                         trace_line(found->trace, fault->request));
-        add_detail(result, &detail);
     }
     replay_free(&stepped);
     replay_free(&caught);
 }
 
 /* Was the lost byte stored over, in the new block, or in the old one before it was copied? */
-static void blame_realloc(const replay_t *found, result_t *result)
+static void blame_realloc(const replay_t *found, failure_t *failure)
 {
     const fault_t *fault = &found->fault;
     const span_t *old = phrase_operand(found);
@@ -90,24 +86,22 @@ static void blame_realloc(const replay_t *found, result_t *result)
                      .watch_value = fault->expected[0],
                      .stepping = true};
     bool in_place = old->address == fault->block.address, blamed = false;
-    text_t detail = {0};
     for (int in_new = in_place; in_new < 2 && !blamed; in_new++) {
         replay_t stepped;
         probe.watch_address = in_new ? fault->address : probe.watch_address;
         blamed = rerun(found, &probe, &stepped) && stepped.fault.kind == fault->kind &&
                  stepped.fault.frames[0] && stepped.fault.stored == fault->found[0];
         if (blamed) {
-            text_printf(&detail, "\n  byte %" PRIu64 "%s", offset,
+            failure_add(failure, DETAIL_FACT, "byte %" PRIu64 "%s", offset,
                         in_new ? " got its wrong value from a store"
                                : " of the old block was overwritten before it was copied");
-            locate_frames(&detail, found->subject->program, stepped.fault.frames);
+            locate_frames(failure, found->subject->program, stepped.fault.frames);
         }
         replay_free(&stepped);
     }
     if (!blamed && !in_place && offset > 0)
-        text_printf(&detail, "\n  the first %s did arrive: is the copy too short?",
+        failure_add(failure, DETAIL_FACT, "the first %s did arrive: is the copy too short?",
                     units_bytes(offset).text);
-    add_detail(result, &detail);
 }
 
 /* The least value for which the replay still fails, given that it does at `high` and does not below
@@ -137,7 +131,7 @@ static uint64_t address_placed_by(const replay_t *replay, uint64_t request)
 }
 
 /* An allocator that works when the program writes nothing is reading the program's bytes. */
-static void blame_program_data(const replay_t *found, result_t *result)
+static void blame_program_data(const replay_t *found, failure_t *failure)
 {
     double deadline = clock_seconds(CLOCK_MONOTONIC) + SEARCH_SECONDS;
     probe_t probe = {.limit_fill = true};
@@ -157,21 +151,19 @@ static void blame_program_data(const replay_t *found, result_t *result)
     const span_t *now = &found->ledger.blocks[request->slot];
     bool is_live =
         block.request == found->fault.request || (now->address && now->request == block.request);
-    text_t detail = {0};
-    text_printf(&detail,
-                "\n  cause the allocator relies on %s, which is byte %" PRIu64 " of %s's payload:",
+    failure_add(failure, DETAIL_FACT,
+                "cause the allocator relies on %s, which is byte %" PRIu64 " of %s's payload:",
                 phrase_address(found, block.address + probe.fill_bytes - 1).text,
                 probe.fill_bytes - 1, phrase_id(found, block.request).text);
-    text_add(&detail, "\n        it fails only once the program has written there.");
-    text_add(&detail, is_live
-                          ? " Is that block too small, or a tag misplaced?"
-                          : " The block has been freed since; is a field read before it is set?");
-    phrase_block(&detail, found, "", &block);
-    add_detail(result, &detail);
+    failure_add(failure, DETAIL_FACT, "      it fails only once the program has written there.");
+    text_add(failure_last_line(failure),
+             is_live ? " Is that block too small, or a tag misplaced?"
+                     : " The block has been freed since; is a field read before it is set?");
+    phrase_block(failure, found, "", &block);
 }
 
 /* The course lets a read before the heap pass, but it may well be what led here. */
-static void blame_read_before_heap(const replay_t *found, result_t *result)
+static void blame_read_before_heap(const replay_t *found, failure_t *failure)
 {
     replay_t fenced = *found, again;
     fenced.job.entry.read_before_heap = false;
@@ -179,14 +171,14 @@ static void blame_read_before_heap(const replay_t *found, result_t *result)
     if (rerun(&fenced, &(probe_t){0}, &again) && fault->kind == FAULT_SIGNAL &&
         again.heap_base - fault->address - 1 < READ_REACH &&
         fault->address != found->fault.address) {
-        text_t detail = {0};
-        text_add(&detail, "\n  before that, ");
+        failure_add(failure, DETAIL_FACT, "before that, ");
         if (fault_has_request(fault))
-            text_printf(&detail, "at line %" PRIu64 ", ", trace_line(found->trace, fault->request));
-        text_printf(&detail, "it read %s before the start of the heap: is a prologue missing?",
+            text_printf(failure_last_line(failure), "at line %" PRIu64 ", ",
+                        trace_line(found->trace, fault->request));
+        text_printf(failure_last_line(failure),
+                    "it read %s before the start of the heap: is a prologue missing?",
                     units_bytes(again.heap_base - fault->address).text);
-        locate_frames(&detail, found->subject->program, fault->frames);
-        add_detail(result, &detail);
+        locate_frames(failure, found->subject->program, fault->frames);
     }
     replay_free(&again);
 }
@@ -208,24 +200,26 @@ static void blame_globals(const replay_t *found, result_t *result)
     restore_all_but(&probe, globals, SIZE_MAX);
     if (still_fails(found, &probe))
         return;
-    text_t names = {0}, message = {0};
+    text_t names = {0};
     size_t stale = 0;
     for (size_t i = 0; i < min_u64(globals->count, PROBE_MAX_GLOBALS); i++) {
         restore_all_but(&probe, globals, i);
         if (still_fails(found, &probe))
             text_printf(&names, "%s %s", stale++ ? "," : "", globals->items[i].name);
     }
-    text_printf(&message, "%s does not reset %s", found->subject->init_name,
-                stale == 0   ? "its globals"
-                : stale == 1 ? "the global"
-                             : "the globals");
-    escape_line(&message, text_string(&names));
-    text_printf(&message,
-                ", so a later pass fails\n  it is called before every pass, on an empty heap; a "
-                "global's initializer "
-                "counts only for the first\n  then  %s",
-                result->error.message);
-    result_fail(result, STATUS_INVALID, "stale-globals", result->error.line, text_take(&message));
+    const failure_t *later = &result->failure;
+    failure_t failure = {FAULT_STALE_GLOBALS, later->line, later->request,
+                         later->timed_pass,   {0},         {0}};
+    text_printf(&failure.headline, "%s does not reset %s global%s",
+                found->subject->rules.course->init, stale == 0 ? "its" : "the", plural(stale));
+    escape_line(&failure.headline, text_string(&names));
+    text_add(&failure.headline, ", so a later pass fails");
+    failure_add(&failure, DETAIL_FACT,
+                "it is called before every pass, on an empty heap; a global's initializer counts "
+                "only for the first");
+    failure_add(&failure, DETAIL_FACT, "then  %s", text_string(&later->headline));
+    failure_add_details(&failure, later);
+    result_fail(result, failure);
     text_free(&names);
 }
 
@@ -236,31 +230,28 @@ static bool may_come_from_program_data(const fault_t *fault)
            fault->kind < FAULT_FORBIDDEN_CALL;
 }
 
-void diagnose(const replay_t *replay, bool at_length, result_t *result)
+void find_cause(const replay_t *replay, bool at_length, result_t *result)
 {
     const fault_t *fault = &replay->fault;
     const child_t *child = &replay->child;
     bool is_submission = replay->subject->program != NULL;
     bool merely_slow = fault->kind == FAULT_TIMEOUT && child->stalled < child->seconds / 2;
-    explain(replay, result);
-    if (replay->settings->hasty)
+    result_fail(result, message_of(replay, true));
+    if (merely_slow)
         return;
-    if (merely_slow) {
-        at_length = false;
-    } else if (replay->job.mode == JOB_TIME) {
+    if (replay->job.mode == JOB_TIME) {
         if (is_submission && fault->pass > 1 && fault->kind < FAULT_FORBIDDEN_CALL)
             blame_globals(replay, result);
     } else if (fault->kind == FAULT_PAYLOAD ||
                (fault->kind == FAULT_PAST_BREAK && fault->number == 0)) {
         blame_store(replay, result);
     } else if (is_submission && fault->kind == FAULT_REALLOC_DATA) {
-        blame_realloc(replay, result);
+        blame_realloc(replay, &result->failure);
     }
     if (at_length && is_submission && replay->job.mode == JOB_CHECK &&
         may_come_from_program_data(fault))
-        blame_program_data(replay, result);
+        blame_program_data(replay, &result->failure);
     if (at_length && replay->job.mode == JOB_CHECK && replay->job.entry.read_before_heap &&
         fault->kind < FAULT_FORBIDDEN_CALL)
-        blame_read_before_heap(replay, result);
-    explain_next_step(replay, result);
+        blame_read_before_heap(replay, &result->failure);
 }

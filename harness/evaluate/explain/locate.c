@@ -1,3 +1,4 @@
+/* Asks addr2line about a submission's program, and falls back on its table of symbols. */
 #include "harness/evaluate/explain/locate.h"
 
 #include "harness/base/escape.h"
@@ -75,7 +76,8 @@ static void find_places(strings_t *places, const program_t *program, const uint6
     tool_free(&tool);
 }
 
-void locate_frames(text_t *out, const program_t *program, const uint64_t frames[FAULT_FRAMES])
+void locate_frames(failure_t *failure, const program_t *program,
+                   const uint64_t frames[FAULT_FRAMES])
 {
     strings_t places = {0};
     find_places(&places, program, frames);
@@ -83,7 +85,8 @@ void locate_frames(text_t *out, const program_t *program, const uint64_t frames[
         size_t first = i;
         while (i < places.count && strcmp(places.items[i], places.items[first]) == 0)
             i++;
-        text_add(out, shown == 0 ? "\n  in    " : "\n  from  ");
+        failure_add(failure, DETAIL_SOURCE, "%-6s", shown == 0 ? "in" : "from");
+        text_t *out = failure_last_line(failure);
         escape_line(out, places.items[first]);
         if (i - first > 1)
             text_add(out, ", again and again");

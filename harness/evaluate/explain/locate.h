@@ -1,18 +1,13 @@
 /* From the addresses of instructions to a submission's functions and source lines. */
-#ifndef MDRIVER_LOCATE_H
-#define MDRIVER_LOCATE_H
+#pragma once
 
 #include "harness/base/text.h"
 #include "harness/subject/subject.h"
 
-/* The symbols of a submission carry this in its program, so that none collides with ours. */
-#define SUBMISSION_PREFIX "submission."
-
 /* Adds a line of detail for each of the frames that is in the submission, innermost first, as in
- * "  in    place at mm.c:88". Without addr2line there is only the function's name. */
-void locate_frames(text_t *out, const program_t *program, const uint64_t frames[FAULT_FRAMES]);
+ * "in    place at mm.c:88". Without addr2line there is only the function's name. */
+void locate_frames(failure_t *failure, const program_t *program,
+                   const uint64_t frames[FAULT_FRAMES]);
 
 /* A path for the program, in any process that has its descriptor. The caller frees it. */
 char *locate_program(const program_t *program);
-
-#endif

@@ -1,3 +1,4 @@
+/* A function for each kind of fault, which says it in words. */
 #include "harness/evaluate/explain/message.h"
 
 #include "harness/base/escape.h"
@@ -26,7 +27,7 @@ static bool heap_ran_out(const replay_t *replay)
 }
 
 /* Adds what the heap held, and says so if it only ever grew. */
-static void add_heap_use(text_t *out, const replay_t *replay)
+static void add_heap_use(failure_t *failure, const replay_t *replay)
 {
     const job_t *job = &replay->job;
     uint64_t live = 0, blocks = 0, highest = 0, placed = 0, reused = 0, freed = 0;
@@ -44,105 +45,112 @@ static void add_heap_use(text_t *out, const replay_t *replay)
         highest = max_u64(highest, address);
     }
     uint64_t size = job->segment ? replay->heap_size : replay->fault.heap_size;
-    text_printf(out, "\n  live  %s in %s block%s, %.1f%% of the heap's %s", units_bytes(live).text,
-                units_count(blocks).text, plural(blocks),
+    failure_add(failure, DETAIL_FACT, "live  %s in %s block%s, %.1f%% of the heap's %s",
+                units_bytes(live).text, units_count(blocks).text, plural(blocks),
                 size ? 100.0 * (double)live / (double)size : 0, units_bytes(size).text);
     if (freed > 0 && reused == 0)
-        text_printf(out,
-                    "\n  freed memory is never reused: %s block%s had been given back, yet "
+        failure_add(failure, DETAIL_FACT,
+                    "freed memory is never reused: %s block%s had been given back, yet "
                     "each new one lay above all before it",
                     units_count(freed).text, plural(freed));
 }
 
-static void add_refusal(text_t *out, const replay_t *replay)
+static void add_refusal(failure_t *failure, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
-    text_printf(out, "\n  mem_sbrk(%" PRId64 ") had failed: ", fault->refusal);
+    failure_add(failure, DETAIL_FACT, "mem_sbrk(%" PRId64 ") had failed: ", fault->refusal);
     if (fault->refusal < 0) {
-        text_add(out, "the heap cannot shrink (or a size has overflowed an int)");
+        text_add(failure_last_line(failure),
+                 "the heap cannot shrink (or a size has overflowed an int)");
         return;
     }
     if ((uint64_t)fault->refusal + fault->heap_size > replay->job.heap_limit)
-        text_printf(out, "the heap would pass its limit of %s (--heap-limit %s)",
-                    units_bytes(replay->job.heap_limit).text,
-                    units_option(replay->job.heap_limit).text);
+        text_printf(
+            failure_last_line(failure), "the heap would pass its limit of %s (--heap-limit %s)",
+            units_bytes(replay->job.heap_limit).text, units_option(replay->job.heap_limit).text);
     else
-        text_add(out, "the system has no more memory to give");
+        text_add(failure_last_line(failure), "the system has no more memory to give");
     if (fault_has_request(fault))
-        add_heap_use(out, replay);
+        add_heap_use(failure, replay);
 }
 
 /* Says why a collector had to keep a block that has no root. */
-static void add_reach(text_t *out, const replay_t *replay, const span_t *block)
+static void add_reach(failure_t *failure, const replay_t *replay, const span_t *block)
 {
     const reachability_event_t *move =
         reachability_find(&replay->ledger.reachability, block->request, replay->fault.request);
     if (!move)
         return;
-    text_printf(out, "\n  %s lost its root at line %" PRIu64 ", but can still be reached:",
+    failure_add(failure, DETAIL_FACT,
+                "%s lost its root at line %" PRIu64 ", but can still be reached:",
                 phrase_id(replay, block->request).text, trace_line(replay->trace, move->request));
-    text_printf(out, "\n        line %" PRIu64 " stored a pointer to it at byte %" PRIu32 " of %s",
+    failure_add(failure, DETAIL_FACT,
+                "      line %" PRIu64 " stored a pointer to it at byte %" PRIu32 " of %s",
                 trace_line(replay->trace, move->pointer),
                 replay->job.requests[move->pointer].offset, phrase_id(replay, move->pointer).text);
 }
 
 /* Each of the functions that follow continues a sentence that starts with the call. */
 
-static void tell_init(text_t *out, const replay_t *replay)
+static void tell_init(failure_t *failure, const replay_t *replay)
 {
-    text_add(out, heap_ran_out(replay) ? " failed: the heap is full" : " reported failure");
+    text_add(&failure->headline,
+             heap_ran_out(replay) ? " failed: the heap is full" : " reported failure");
 }
 
-static void tell_null(text_t *out, const replay_t *replay)
+static void tell_null(failure_t *failure, const replay_t *replay)
 {
     if (heap_ran_out(replay))
-        text_add(out, " returned NULL: out of memory");
+        text_add(&failure->headline, " returned NULL: out of memory");
     else
-        text_printf(out, " returned NULL, though the heap could have grown by %s",
+        text_printf(&failure->headline, " returned NULL, though the heap could have grown by %s",
                     units_bytes(replay->job.heap_limit - replay->heap_size).text);
 }
 
-static void tell_misaligned(text_t *out, const replay_t *replay)
+static void tell_misaligned(failure_t *failure, const replay_t *replay)
 {
     const span_t *block = &replay->fault.block;
     uint64_t alignment = job_alignment(&replay->job, request_of(replay));
-    text_printf(out, " returned %s, which is not aligned: it is %s past a multiple of %" PRIu64,
+    text_printf(&failure->headline,
+                " returned %s, which is not aligned: it is %s past a multiple of %" PRIu64,
                 phrase_address(replay, block->address).text,
                 units_bytes(block->address % alignment).text, alignment);
-    phrase_block(out, replay, "new", block);
+    phrase_block(failure, replay, "new", block);
 }
 
-static void tell_outside_heap(text_t *out, const replay_t *replay)
+static void tell_outside_heap(failure_t *failure, const replay_t *replay)
 {
     const span_t *block = &replay->fault.block;
     uint64_t offset = block->address - replay->heap_base, size = replay->fault.heap_size;
     if (offset < size) {
-        text_printf(out, " returned a block that runs %s past the break",
+        text_printf(&failure->headline, " returned a block that runs %s past the break",
                     units_bytes(offset + block->size - size).text);
     } else {
-        text_printf(out, " returned %s, which is outside the heap: ",
+        text_printf(&failure->headline, " returned %s, which is outside the heap: ",
                     phrase_address(replay, block->address).text);
-        phrase_place(out, replay, block->address);
+        phrase_place(&failure->headline, replay, block->address);
     }
-    phrase_block(out, replay, "new", block);
-    text_printf(out, "\n  heap  heap+0x0..0x%" PRIx64 "  %s", size, units_bytes(size).text);
+    phrase_block(failure, replay, "new", block);
+    failure_add(failure, DETAIL_FACT, "heap  heap+0x0..0x%" PRIx64 "  %s", size,
+                units_bytes(size).text);
 }
 
-static void tell_overlap(text_t *out, const replay_t *replay)
+static void tell_overlap(failure_t *failure, const replay_t *replay)
 {
     const span_t *block = &replay->fault.block, *live = &replay->fault.other;
     uint64_t shared = min_u64(block->address + block->size, live->address + live->size) -
                       max_u64(block->address, live->address);
-    text_printf(out, " returned a block that overlaps a live one by %s", units_bytes(shared).text);
+    text_printf(&failure->headline, " returned a block that overlaps a live one by %s",
+                units_bytes(shared).text);
     if (block->address == live->address)
-        text_add(out, ": they start at the same address");
+        text_add(&failure->headline, ": they start at the same address");
     else if (shared == live->size)
-        text_add(out, ": it encloses it");
+        text_add(&failure->headline, ": it encloses it");
     else if (shared == block->size)
-        text_add(out, ": it lies inside it");
-    phrase_block(out, replay, "new", block);
-    phrase_block(out, replay, "live", live);
-    add_reach(out, replay, live);
+        text_add(&failure->headline, ": it lies inside it");
+    phrase_block(failure, replay, "new", block);
+    phrase_block(failure, replay, "live", live);
+    add_reach(failure, replay, live);
 }
 
 static label_t wrong_bytes(const fault_t *fault)
@@ -153,61 +161,66 @@ static label_t wrong_bytes(const fault_t *fault)
     return units_label("bytes %" PRIu64 " to %" PRIu64, first, first + fault->count - 1);
 }
 
-static void add_bytes(text_t *out, const replay_t *replay)
+static void add_bytes(failure_t *failure, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
     size_t shown = min_u64(fault->count, sizeof fault->found);
-    text_printf(out, "\n  at    %s  found", phrase_address(replay, fault->address).text);
+    failure_add(failure, DETAIL_FACT, "at    %s  found",
+                phrase_address(replay, fault->address).text);
     for (size_t i = 0; i < shown; i++)
-        text_printf(out, " %02x", fault->found[i]);
-    text_add(out, ", expected");
+        text_printf(failure_last_line(failure), " %02x", fault->found[i]);
+    text_add(failure_last_line(failure), ", expected");
     for (size_t i = 0; i < shown; i++)
-        text_printf(out, " %02x", fault->expected[i]);
+        text_printf(failure_last_line(failure), " %02x", fault->expected[i]);
 }
 
-static void tell_payload(text_t *out, const replay_t *replay)
+static void tell_payload(failure_t *failure, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
     bool in_the_act = replay->job.probe.watch_address && fault->phase == PHASE_RETURN;
-    text_printf(out, " %s the payload of %s%s: %s of %" PRIu64, in_the_act ? "overwrote" : "found",
-                phrase_id(replay, fault->block.request).text, in_the_act ? "" : " overwritten",
-                wrong_bytes(fault).text, fault->block.size);
-    phrase_block(out, replay, "live", &fault->block);
-    add_bytes(out, replay);
-    add_reach(out, replay, &fault->block);
+    text_printf(&failure->headline, " %s the payload of %s%s: %s of %" PRIu64,
+                in_the_act ? "overwrote" : "found", phrase_id(replay, fault->block.request).text,
+                in_the_act ? "" : " overwritten", wrong_bytes(fault).text, fault->block.size);
+    phrase_block(failure, replay, "live", &fault->block);
+    add_bytes(failure, replay);
+    add_reach(failure, replay, &fault->block);
 }
 
-static void tell_realloc_data(text_t *out, const replay_t *replay)
+static void tell_realloc_data(failure_t *failure, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
     const span_t *old = &replay->ledger.blocks[request_of(replay)->slot];
-    text_printf(out, " did not keep the block's data: %s of the %" PRIu64 " to be kept changed",
+    text_printf(&failure->headline,
+                " did not keep the block's data: %s of the %" PRIu64 " to be kept changed",
                 wrong_bytes(fault).text, min_u64(old->size, fault->block.size));
-    phrase_block(out, replay, "new", &fault->block);
-    add_bytes(out, replay);
+    phrase_block(failure, replay, "new", &fault->block);
+    add_bytes(failure, replay);
 }
 
-static void tell_calloc_data(text_t *out, const replay_t *replay)
+static void tell_calloc_data(failure_t *failure, const replay_t *replay)
 {
-    text_printf(out, " returned memory that is not zero at %s", wrong_bytes(&replay->fault).text);
-    phrase_block(out, replay, "new", &replay->fault.block);
-    add_bytes(out, replay);
+    text_printf(&failure->headline, " returned memory that is not zero at %s",
+                wrong_bytes(&replay->fault).text);
+    phrase_block(failure, replay, "new", &replay->fault.block);
+    add_bytes(failure, replay);
 }
 
-static void tell_past_break(text_t *out, const replay_t *replay)
+static void tell_past_break(failure_t *failure, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
-    text_printf(out, " %s to %s, ", fault->phase == PHASE_END ? "found a write" : "wrote",
+    text_printf(&failure->headline, " %s to %s, ",
+                fault->phase == PHASE_END ? "found a write" : "wrote",
                 phrase_address(replay, fault->address).text);
-    phrase_place(out, replay, fault->address);
-    text_printf(out, "\n  heap  heap+0x0..0x%" PRIx64 "  %s; only mem_sbrk can add to it",
-                fault->heap_size, units_bytes(fault->heap_size).text);
+    phrase_place(&failure->headline, replay, fault->address);
+    failure_add(failure, DETAIL_FACT,
+                "heap  heap+0x0..0x%" PRIx64 "  %s; only mem_sbrk can add to it", fault->heap_size,
+                units_bytes(fault->heap_size).text);
 }
 
-static void tell_checker(text_t *out, const replay_t *replay)
+static void tell_checker(failure_t *failure, const replay_t *replay)
 {
-    text_add(out, " found the heap inconsistent: ");
-    escape_line(out, replay->fault.note);
+    text_add(&failure->headline, " found the heap inconsistent: ");
+    escape_line(&failure->headline, replay->fault.note);
 }
 
 static label_t signal_name(int number)
@@ -227,168 +240,172 @@ static label_t signal_name(int number)
     return known ? units_label("%s", names[number]) : units_label("signal %d", number);
 }
 
-static void tell_signal(text_t *out, const replay_t *replay)
+static void tell_signal(failure_t *failure, const replay_t *replay)
 {
     const fault_t *fault = &replay->fault;
-    text_printf(out, " crashed with %s", signal_name(fault->number).text);
+    text_printf(&failure->headline, " crashed with %s", signal_name(fault->number).text);
     if (fault->number == SIGSYS && fault->code > 0)
-        text_printf(out, ": %s", sandbox_call_name(fault->count).text);
+        text_printf(&failure->headline, ": %s", sandbox_call_name(fault->count).text);
     if (fault->number == SIGKILL)
-        text_add(out, ", as happens when the machine runs out of memory");
+        text_add(&failure->headline, ", as happens when the machine runs out of memory");
     if ((fault->number != SIGSEGV && fault->number != SIGBUS) || fault->code <= 0)
         return;
     if (fault->code == SI_KERNEL) { /* x86-64 gives no address for these */
-        text_add(out, " on a value that is no address at all");
+        text_add(&failure->headline, " on a value that is no address at all");
         return;
     }
-    text_printf(out, " at %s: ", phrase_address(replay, fault->address).text);
-    phrase_place(out, replay, fault->address);
+    text_printf(&failure->headline, " at %s: ", phrase_address(replay, fault->address).text);
+    phrase_place(&failure->headline, replay, fault->address);
 }
 
-static void tell_exit(text_t *out, const replay_t *replay)
+static void tell_exit(failure_t *failure, const replay_t *replay)
 {
-    text_printf(out, " ended the process with exit(%d)", replay->fault.number);
+    text_printf(&failure->headline, " ended the process with exit(%d)", replay->fault.number);
 }
 
-static void tell_stack_overflow(text_t *out, const replay_t *replay)
+static void tell_stack_overflow(failure_t *failure, const replay_t *replay)
 {
     (void)replay;
     text_add(
-        out,
+        &failure->headline,
         " crashed with SIGSEGV: a stack overflow, from endless recursion or a huge local array");
 }
 
-static void tell_forbidden_call(text_t *out, const replay_t *replay)
+static void tell_forbidden_call(failure_t *failure, const replay_t *replay)
 {
-    text_add(out, " called the system's ");
-    escape_line(out, replay->fault.note);
-    text_printf(out, ", which is forbidden: all memory must come from %s",
+    text_add(&failure->headline, " called the system's ");
+    escape_line(&failure->headline, replay->fault.note);
+    text_printf(&failure->headline, ", which is forbidden: all memory must come from %s",
                 replay->job.segment ? "the segment" : "mem_sbrk");
 }
 
-static void tell_uncounted(text_t *out, const replay_t *replay)
+static void tell_uncounted(failure_t *failure, const replay_t *replay)
 {
     (void)replay;
-    text_add(out, " called a library function whose cost cannot be counted");
+    text_add(&failure->headline, " called a library function whose cost cannot be counted");
 }
 
-static void tell_heap_reset(text_t *out, const replay_t *replay)
+static void tell_heap_reset(failure_t *failure, const replay_t *replay)
 {
-    text_add(out, " called ");
-    escape_line(out, replay->fault.note);
-    text_printf(out, " on a heap of %s, which is forbidden: the heap may only grow",
+    text_add(&failure->headline, " called ");
+    escape_line(&failure->headline, replay->fault.note);
+    text_printf(&failure->headline, " on a heap of %s, which is forbidden: the heap may only grow",
                 units_bytes(replay->fault.heap_size).text);
 }
 
-static void tell_forged_score(text_t *out, const replay_t *replay)
+static void tell_forged_score(failure_t *failure, const replay_t *replay)
 {
     (void)replay;
-    out->length = 0; /* no one call is to blame */
-    text_add(out, "the allocator printed a forged score line, which is forbidden");
+    failure->headline.length = 0; /* no one call is to blame */
+    text_add(&failure->headline, "the allocator printed a forged score line, which is forbidden");
 }
 
-static void tell_timeout(text_t *out, const replay_t *replay)
+static void tell_timeout(failure_t *failure, const replay_t *replay)
 {
     const child_t *child = &replay->child;
     double limit = child->overrun == OVERRUN_STALL ? child->limits.stall : child->limits.total;
     if (child->stalled > limit / 2)
-        text_printf(out, " did not return in %.3g seconds: it seems to hang", limit);
+        text_printf(&failure->headline, " did not return in %.3g seconds: it seems to hang", limit);
     else
-        text_printf(out, " was reached after %.3g seconds, at request %s of %s: too slow", limit,
+        text_printf(&failure->headline,
+                    " was reached after %.3g seconds, at request %s of %s: too slow", limit,
                     units_count(replay->fault.request + 1).text,
                     units_count(replay->job.request_count).text);
     if (child->stalled <= limit / 2)
-        text_add(out, "; -s SECONDS sets the limit");
+        text_add(&failure->headline, "; -s SECONDS sets the limit");
 }
 
-static void tell_channel(text_t *out, const replay_t *replay)
+static void tell_channel(failure_t *failure, const replay_t *replay)
 {
     (void)replay;
-    text_add(out, " or a later call overwrote mdriver's own records");
+    text_add(&failure->headline, " or a later call overwrote mdriver's own records");
 }
 
-static const struct {
-    const char *kind;
-    status_t status;
-    void (*tell)(text_t *out, const replay_t *replay);
-} verdicts[FAULT_KINDS] = {
-    [FAULT_INIT] = {"init", STATUS_INVALID, tell_init},
-    [FAULT_NULL] = {"null", STATUS_INVALID, tell_null},
-    [FAULT_MISALIGNED] = {"misaligned", STATUS_INVALID, tell_misaligned},
-    [FAULT_OUTSIDE_HEAP] = {"outside-heap", STATUS_INVALID, tell_outside_heap},
-    [FAULT_OVERLAP] = {"overlap", STATUS_INVALID, tell_overlap},
-    [FAULT_PAYLOAD] = {"payload", STATUS_INVALID, tell_payload},
-    [FAULT_REALLOC_DATA] = {"realloc-data", STATUS_INVALID, tell_realloc_data},
-    [FAULT_CALLOC_DATA] = {"calloc-data", STATUS_INVALID, tell_calloc_data},
-    [FAULT_PAST_BREAK] = {"past-break", STATUS_INVALID, tell_past_break},
-    [FAULT_CHECKER] = {"heap-checker", STATUS_INVALID, tell_checker},
-    [FAULT_SIGNAL] = {"signal", STATUS_CRASH, tell_signal},
-    [FAULT_STACK_OVERFLOW] = {"stack-overflow", STATUS_CRASH, tell_stack_overflow},
-    [FAULT_FORBIDDEN_CALL] = {"forbidden-call", STATUS_FORBIDDEN, tell_forbidden_call},
-    [FAULT_HEAP_RESET] = {"heap-reset", STATUS_FORBIDDEN, tell_heap_reset},
-    [FAULT_FORGED_SCORE] = {"forged-score", STATUS_FORBIDDEN, tell_forged_score},
-    [FAULT_UNCOUNTED] = {"uncounted", STATUS_FORBIDDEN, tell_uncounted},
-    [FAULT_EXIT] = {"exit", STATUS_CRASH, tell_exit},
-    [FAULT_TIMEOUT] = {"timeout", STATUS_TIMEOUT, tell_timeout},
-    [FAULT_CHANNEL] = {"harness-memory", STATUS_CRASH, tell_channel},
+static void tell_memory_limit(failure_t *failure, const replay_t *replay)
+{
+    failure->headline.length = 0; /* memory is looked at only now and then */
+    text_printf(&failure->headline, "it used more than the %s of memory that grading allows",
+                units_size(replay->child.limits.memory).text);
+}
+
+static void (*const tellers[FAULT_KINDS])(failure_t *failure, const replay_t *replay) = {
+    [FAULT_INIT] = tell_init,
+    [FAULT_NULL] = tell_null,
+    [FAULT_MISALIGNED] = tell_misaligned,
+    [FAULT_OUTSIDE_HEAP] = tell_outside_heap,
+    [FAULT_OVERLAP] = tell_overlap,
+    [FAULT_PAYLOAD] = tell_payload,
+    [FAULT_REALLOC_DATA] = tell_realloc_data,
+    [FAULT_CALLOC_DATA] = tell_calloc_data,
+    [FAULT_PAST_BREAK] = tell_past_break,
+    [FAULT_CHECKER] = tell_checker,
+    [FAULT_SIGNAL] = tell_signal,
+    [FAULT_STACK_OVERFLOW] = tell_stack_overflow,
+    [FAULT_FORBIDDEN_CALL] = tell_forbidden_call,
+    [FAULT_HEAP_RESET] = tell_heap_reset,
+    [FAULT_FORGED_SCORE] = tell_forged_score,
+    [FAULT_UNCOUNTED] = tell_uncounted,
+    [FAULT_EXIT] = tell_exit,
+    [FAULT_TIMEOUT] = tell_timeout,
+    [FAULT_CHANNEL] = tell_channel,
+    [FAULT_MEMORY_LIMIT] = tell_memory_limit,
 };
 
-void explain(const replay_t *replay, result_t *result)
+failure_t message_of(const replay_t *replay, bool with_source)
 {
     const fault_t *fault = &replay->fault;
-    text_t out = {0};
-    phrase_activity(&out, replay);
-    verdicts[fault->kind].tell(&out, replay);
+    ASSERT(tellers[fault->kind]);
+    failure_t failure = {
+        .kind = fault->kind,
+        .line = fault_has_request(fault) ? trace_line(replay->trace, fault->request) : 0,
+        .request = fault->request,
+        .timed_pass = replay->job.mode == JOB_TIME ? fault->pass : 0,
+    };
+    if (heap_ran_out(replay))
+        failure.kind = FAULT_OUT_OF_MEMORY;
+    else if (fault->kind == FAULT_SIGNAL && fault->number == SIGSYS) /* the sandbox's doing */
+        failure.kind = FAULT_SYSTEM_CALL;
+    phrase_activity(&failure.headline, replay);
+    tellers[fault->kind](&failure, replay);
 
-    if (replay->subject->program)
-        locate_frames(&out, replay->subject->program, fault->frames);
+    if (with_source && replay->subject->program)
+        locate_frames(&failure, replay->subject->program, fault->frames);
     const span_t *operand = phrase_operand(replay);
     if (operand && memcmp(operand, &fault->block, sizeof *operand) != 0)
-        phrase_block(&out, replay, "given", operand);
+        phrase_block(&failure, replay, "given", operand);
     if (fault->refusal != 0)
-        add_refusal(&out, replay);
+        add_refusal(&failure, replay);
     else if (replay->job.segment && heap_ran_out(replay))
-        add_heap_use(&out, replay);
+        add_heap_use(&failure, replay);
     if (replay->child.output.forged && fault->kind != FAULT_FORGED_SCORE)
-        text_add(&out, "\n  it also printed a forged score line");
+        failure_add(&failure, DETAIL_FACT, "it also printed a forged score line");
     if (replay->job.mode == JOB_TIME)
-        text_printf(&out, "\n  this was timed pass %" PRIu64 "; the checked pass had no fault",
-                    fault->pass);
-
-    capture_defuse(&out);
-
-    result->error.request = fault->request;
-    result->error.timed_pass = replay->job.mode == JOB_TIME ? fault->pass : 0;
-    uint64_t line = fault_has_request(fault) ? trace_line(replay->trace, fault->request) : 0;
-    if (heap_ran_out(replay))
-        result_fail(result, STATUS_OUT_OF_MEMORY, "out-of-memory", line, text_take(&out));
-    else if (fault->kind == FAULT_SIGNAL && fault->number == SIGSYS) /* the sandbox's doing */
-        result_fail(result, STATUS_FORBIDDEN, "system-call", line, text_take(&out));
-    else
-        result_fail(result, verdicts[fault->kind].status, verdicts[fault->kind].kind, line,
-                    text_take(&out));
+        failure_add(&failure, DETAIL_FACT,
+                    "this was timed pass %" PRIu64 "; the checked pass had no fault", fault->pass);
+    return failure;
 }
 
-static void add_command(text_t *out, const replay_t *replay, const char *lead)
+static text_t *add_command(failure_t *failure, const replay_t *replay, const char *lead)
 {
-    text_printf(out, "\n  %s -m ", lead);
-    escape_shell(out, replay->subject->name);
-    text_printf(out, "%s -f ", replay->subject->options);
-    escape_shell(out, replay->trace->name);
+    const subject_t *subject = replay->subject;
+    const overrides_t *overrides = &subject->rules.overrides;
+    failure_add(failure, DETAIL_NEXT_STEP, "%s -m ", lead);
+    text_t *out = failure_last_line(failure);
+    escape_shell(out, subject->name);
+    if (subject->rules.course && (overrides->course || !subject->source))
+        rules_write_option(out, "--course", subject->rules.course->option);
+    if (overrides->rubric_option)
+        rules_write_option(out, "--rubric", overrides->rubric_option);
+    rules_write_options(overrides, subject->source, out);
+    rules_write_option(out, "-f", replay->trace->name);
+    return out;
 }
 
-void explain_next_step(const replay_t *replay, result_t *result)
+void message_add_next_steps(const replay_t *replay, failure_t *failure)
 {
-    text_t out = {0};
-    text_add(&out, result->error.message);
-    if (result->error.line > 0 && !result->error.timed_pass && !replay->job.foreign_heap) {
-        add_command(&out, replay, "see the heap: mdriver show");
-        text_printf(&out, " --at %" PRIu64, result->error.line);
-    }
-    if (replay->subject->program && replay->fault.kind != FAULT_FORGED_SCORE) {
-        add_command(&out, replay, "debug it:     mdriver");
-        text_add(&out, replay->settings->thorough ? " -D --gdb" : " --gdb");
-    }
-    free(result->error.message);
-    result->error.message = text_take(&out);
+    if (failure->line > 0 && !failure->timed_pass && !replay->job.foreign_heap)
+        text_printf(add_command(failure, replay, "see the heap: mdriver show"), " --at %" PRIu64,
+                    failure->line);
+    if (replay->subject->program && failure->kind != FAULT_FORGED_SCORE)
+        text_add(add_command(failure, replay, "debug it:     mdriver"), " --gdb");
 }

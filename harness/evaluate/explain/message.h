@@ -1,14 +1,10 @@
-/* Turns a fault into a verdict and a message: what happened, where, and with the sums done. */
-#ifndef MDRIVER_MESSAGE_H
-#define MDRIVER_MESSAGE_H
+/* Turns a fault into a failure: what happened, where, and with the sums done. */
+#pragma once
 
 #include "harness/evaluate/replay.h"
-#include "harness/evaluate/result.h"
 
-/* Fails the result with the fault of a finished replay. */
-void explain(const replay_t *replay, result_t *result);
+/* The failure of a finished replay. Finding its source lines takes another program. */
+failure_t message_of(const replay_t *replay, bool with_source);
 
-/* Ends the message of a failed result with the commands that look closer. */
-void explain_next_step(const replay_t *replay, result_t *result);
-
-#endif
+/* Adds the commands that look closer. */
+void message_add_next_steps(const replay_t *replay, failure_t *failure);

@@ -1,3 +1,4 @@
+/* Names addresses by their place in the heap, and blocks by the trace's ids and lines. */
 #include "harness/evaluate/explain/phrases.h"
 
 #include <inttypes.h>
@@ -41,9 +42,7 @@ static void phrase_call(text_t *out, const replay_t *replay)
     const job_t *job = &replay->job;
     const request_t *request = &job->requests[replay->fault.request];
     label_t old = phrase_address(replay, replay->ledger.blocks[request->slot].address);
-    const allocator_t *builtin = replay->subject->allocator;
-    if (request->kind == REQUEST_CALLOC &&
-        (builtin ? builtin->calloc != NULL : job->entry.calloc != 0))
+    if (request->kind == REQUEST_CALLOC && subject_has_calloc(replay->subject))
         text_printf(out, "calloc(1, %" PRIu64 ")", request->size);
     else if (request->kind == REQUEST_MEMALIGN && job->native_memalign)
         text_printf(out, "memalign(%" PRIu64 ", %" PRIu64 ")", request_alignment(request),
@@ -67,7 +66,7 @@ void phrase_activity(text_t *out, const replay_t *replay)
         text_add(out, "the allocator's start-up");
         break;
     case PHASE_INIT:
-        text_add(out, replay->subject->init_name);
+        text_add(out, replay->subject->source ? replay->subject->rules.course->init : "init");
         break;
     case PHASE_END:
         text_add(out, "the end of the trace");
@@ -127,15 +126,15 @@ void phrase_place(text_t *out, const replay_t *replay, uint64_t address)
                     phrase_address(replay, restored).text);
 }
 
-void phrase_block(text_t *out, const replay_t *replay, const char *role, const span_t *block)
+void phrase_block(failure_t *failure, const replay_t *replay, const char *role, const span_t *block)
 {
     uint64_t end = block->address + block->size;
     bool relative = is_near_heap(replay, block->address) && end >= replay->heap_base;
-    text_printf(out, "\n  %-5s %s  %s..0x%" PRIx64 "  %s", role,
+    failure_add(failure, DETAIL_FACT, "%-5s %s  %s..0x%" PRIx64 "  %s", role,
                 phrase_id(replay, block->request).text, phrase_address(replay, block->address).text,
                 relative ? end - replay->heap_base : end, units_bytes(block->size).text);
     if (block->request != replay->fault.request || replay->fault.phase == PHASE_END)
-        text_printf(out, "  %sallocated at line %" PRIu64,
+        text_printf(failure_last_line(failure), "  %sallocated at line %" PRIu64,
                     replay->job.requests[block->request].kind == REQUEST_REALLOC ? "re" : "",
                     trace_line(replay->trace, block->request));
 }

@@ -1,6 +1,5 @@
 /* The phrases that explanations are made of: calls, addresses and blocks of a finished replay. */
-#ifndef MDRIVER_PHRASES_H
-#define MDRIVER_PHRASES_H
+#pragma once
 
 #include "harness/base/units.h"
 #include "harness/evaluate/replay.h"
@@ -17,8 +16,9 @@ void phrase_activity(text_t *out, const replay_t *replay);
 /* Where an address lies: "24 bytes past the break", "byte 8 of id 31". */
 void phrase_place(text_t *out, const replay_t *replay, uint64_t address);
 
-/* A line of detail: "  live  id 31  heap+0x1a70..0x1b00  144 bytes  allocated at line 120". */
-void phrase_block(text_t *out, const replay_t *replay, const char *role, const span_t *block);
+/* A line of detail: "live  id 31  heap+0x1a70..0x1b00  144 bytes  allocated at line 120". */
+void phrase_block(failure_t *failure, const replay_t *replay, const char *role,
+                  const span_t *block);
 
 /* The block that the failing request frees or reallocates, or NULL. */
 const span_t *phrase_operand(const replay_t *replay);
@@ -28,5 +28,3 @@ static inline bool fault_has_request(const fault_t *fault)
 {
     return fault->phase >= PHASE_CALL;
 }
-
-#endif

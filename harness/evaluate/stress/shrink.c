@@ -15,11 +15,11 @@
 #define HEADER_LINES 4
 
 /* Each block has an id of its own, counting from 0 in the order of their first requests. */
-typedef LIST_OF(statement_t) lifetimes_t;
+typedef LIST_OF(statement_t) statements_t;
 
 typedef struct {
     trial_t trial;
-    lifetimes_t best;
+    statements_t best;
     outcome_t wanted;
     bool any_kind; /* of failure will do, if it is neither slowness nor lack of memory */
     double deadline;
@@ -27,10 +27,10 @@ typedef struct {
     text_t *error;
 } shrinker_t;
 
-static lifetimes_t script_of(const trace_t *trace)
+static statements_t statements_of(const trace_t *trace)
 {
     static const char letters[] = "acmrrfrwp";
-    lifetimes_t script = {0};
+    statements_t statements = {0};
     uint64_t *id_in = memory_new(trace->slot_count, sizeof *id_in), ids = 0;
     id_in[SLOT_NULL] = TRACE_NO_ID;
     for (const request_t *request = trace->requests.items;
@@ -48,23 +48,23 @@ static lifetimes_t script_of(const trace_t *trace)
                                       .target = id_in[request->target]};
         if (request->kind == REQUEST_REALLOC_ZERO && request->slot == SLOT_NULL)
             statement.id = ids++;
-        LIST_PUSH(script, statement);
+        LIST_PUSH(statements, statement);
     }
     free(id_in);
-    return script;
+    return statements;
 }
 
 /* A statement whose letter is 0 is cut. What that leaves without a meaning goes too, except that
  * the first realloc of a block whose malloc is cut takes its place. */
-static trace_t trace_of(const lifetimes_t *script, const char *name)
+static trace_t trace_of(const statements_t *statements, const char *name)
 {
     enum { UNSEEN, CUT, LIVE };
     builder_t builder;
     builder_start(&builder, name);
-    uint8_t *states = memory_new(script->count, 1);
-    uint64_t *new_ids = memory_new(script->count, sizeof *new_ids), ids = 0;
-    for (size_t i = 0; i < script->count; i++) {
-        statement_t statement = script->items[i];
+    uint8_t *states = memory_new(statements->count, 1);
+    uint64_t *new_ids = memory_new(statements->count, sizeof *new_ids), ids = 0;
+    for (size_t i = 0; i < statements->count; i++) {
+        statement_t statement = statements->items[i];
         uint64_t id = statement.id;
         if (id != TRACE_NO_ID && states[id] != LIVE) {
             bool creates = statement.letter && strchr("acmr", statement.letter) &&
@@ -96,43 +96,42 @@ static bool is_going(const shrinker_t *shrinker)
 
 static bool will_do(const shrinker_t *shrinker, const outcome_t *outcome)
 {
-    if (outcome->status == STATUS_OK)
-        return false;
-    bool is_bug = outcome->status != STATUS_TIMEOUT && outcome->status != STATUS_OUT_OF_MEMORY;
-    return (shrinker->any_kind && is_bug) || strcmp(outcome->kind, shrinker->wanted.kind) == 0;
+    status_t status = failure_status(outcome->kind);
+    bool is_bug = status != STATUS_OK && status != STATUS_TIMEOUT && status != STATUS_OUT_OF_MEMORY;
+    return (shrinker->any_kind && is_bug) || outcome->kind == shrinker->wanted.kind;
 }
 
-static lifetimes_t copy_of(const lifetimes_t *script)
+static statements_t copy_of(const statements_t *statements)
 {
-    statement_t *copy = memory_new(script->count, sizeof *copy);
-    for (size_t i = 0; i < script->count; i++)
-        copy[i] = script->items[i];
-    return (lifetimes_t){copy, script->count, script->count};
+    statement_t *copy = memory_new(statements->count, sizeof *copy);
+    for (size_t i = 0; i < statements->count; i++)
+        copy[i] = statements->items[i];
+    return (statements_t){copy, statements->count, statements->count};
 }
 
-static void cut_after(lifetimes_t *script, uint64_t request)
+static void cut_after(statements_t *statements, uint64_t request)
 {
-    if (request < script->count)
-        script->count = request + 1;
+    if (request < statements->count)
+        statements->count = request + 1;
 }
 
 /* Frees the draft. If it still fails, it becomes the best, less what follows the failure. */
-static bool try_draft(shrinker_t *shrinker, lifetimes_t script)
+static bool try_draft(shrinker_t *shrinker, statements_t statements)
 {
-    trace_t trace = trace_of(&script, "");
+    trace_t trace = trace_of(&statements, "");
     outcome_t outcome;
     bool fails = trace.requests.count > 0 &&
-                 trace.peak_payload <= shrinker->trial.subject->heap_limit &&
+                 trace.peak_payload <= shrinker->trial.subject.rules.heap_limit &&
                  trial_run(&shrinker->trial, &trace, &outcome, shrinker->error) &&
                  will_do(shrinker, &outcome);
     if (fails) {
         free(shrinker->best.items);
-        shrinker->best = script_of(&trace);
+        shrinker->best = statements_of(&trace);
         cut_after(&shrinker->best, outcome.request);
         shrinker->improvements++;
     }
     trace_free(&trace);
-    free(script.items);
+    free(statements.items);
     return fails;
 }
 
@@ -141,19 +140,19 @@ static void cut_runs(shrinker_t *shrinker, size_t length, bool whole_blocks)
 {
     for (size_t end = shrinker->best.count; end > 0 && is_going(shrinker);
          end -= min_u64(end, length)) {
-        lifetimes_t script = copy_of(&shrinker->best);
+        statements_t statements = copy_of(&shrinker->best);
         size_t start = end - min_u64(end, length), cut = 0;
-        for (size_t i = 0; i < script.count; i++) {
-            uint64_t position = whole_blocks ? script.items[i].id : i;
+        for (size_t i = 0; i < statements.count; i++) {
+            uint64_t position = whole_blocks ? statements.items[i].id : i;
             if (position >= start && position < end) {
-                script.items[i].letter = '\0';
+                statements.items[i].letter = '\0';
                 cut++;
             }
         }
         if (cut > 0)
-            try_draft(shrinker, script);
+            try_draft(shrinker, statements);
         else
-            free(script.items);
+            free(statements.items);
     }
 }
 
@@ -169,12 +168,12 @@ static void merge_blocks(shrinker_t *shrinker)
                 before--;
             if (best[i].letter != 'a' || best[before].letter != 'a')
                 break;
-            lifetimes_t script = copy_of(&shrinker->best);
-            script.items[before].size = align_up(best[before].size, 8) + best[i].size + tags;
-            for (size_t other = i; other < script.count; other++)
+            statements_t statements = copy_of(&shrinker->best);
+            statements.items[before].size = align_up(best[before].size, 8) + best[i].size + tags;
+            for (size_t other = i; other < statements.count; other++)
                 if (best[other].id == best[i].id)
-                    script.items[other].letter = '\0';
-            if (try_draft(shrinker, script))
+                    statements.items[other].letter = '\0';
+            if (try_draft(shrinker, statements))
                 break;
         }
     }
@@ -186,9 +185,9 @@ static void lower_sizes(shrinker_t *shrinker)
         for (uint64_t size = 8;
              i < shrinker->best.count && size < shrinker->best.items[i].size && is_going(shrinker);
              size *= 2) {
-            lifetimes_t script = copy_of(&shrinker->best);
-            script.items[i].size = size;
-            try_draft(shrinker, script);
+            statements_t statements = copy_of(&shrinker->best);
+            statements.items[i].size = size;
+            try_draft(shrinker, statements);
         }
     }
 }
@@ -219,27 +218,32 @@ static void wander(shrinker_t *shrinker)
     for (unsigned tries = 0;
          tries < MAX_WANDERS && shrinker->best.count > SMALL_ENOUGH && is_going(shrinker);
          tries++) {
-        lifetimes_t script = copy_of(&shrinker->best);
+        statements_t statements = copy_of(&shrinker->best);
         for (uint64_t changes = rng_between(&rng, 1, 3); changes > 0; changes--) {
-            statement_t *statement = &script.items[rng_below(&rng, script.count)];
-            uint64_t other = script.items[rng_below(&rng, script.count)].size;
+            statement_t *statement = &statements.items[rng_below(&rng, statements.count)];
+            uint64_t other = statements.items[rng_below(&rng, statements.count)].size;
             uint64_t size = rng_percent(&rng, 50) ? statement->size + other : other;
             if (statement->size > 0)
                 statement->size = max_u64(size + 8 * rng_below(&rng, 5), 17) - 16;
         }
         for (uint64_t cuts = rng_below(&rng, 4); cuts > 0; cuts--)
-            script.items[rng_below(&rng, script.count)].letter = '\0';
-        try_draft(shrinker, script);
+            statements.items[rng_below(&rng, statements.count)].letter = '\0';
+        try_draft(shrinker, statements);
     }
 }
 
-bool shrink(const trial_t *trial, const trace_t *failing, const char *name, double seconds,
+bool shrink(const subject_t *subject, trace_t *failing, const char *name, double seconds,
             trace_t *small, text_t *error)
 {
-    shrinker_t shrinker = {.trial = *trial, .best = script_of(failing), .error = error};
-    if (trial_run(trial, failing, &shrinker.wanted, error) && shrinker.wanted.status != STATUS_OK) {
+    shrinker_t shrinker = {
+        .trial = trial_new(subject), .best = statements_of(failing), .error = error};
+    bool ran = trial_run(&shrinker.trial, failing, &shrinker.wanted, error);
+    shrinker.trial.repeat = shrinker.wanted.kind == FAULT_NONE;
+    if (ran && shrinker.trial.repeat)
+        ran = trial_run(&shrinker.trial, failing, &shrinker.wanted, error);
+    if (ran && shrinker.wanted.kind != FAULT_NONE) {
         cut_after(&shrinker.best, shrinker.wanted.request);
-        shrinker.trial.settings.stall = HANG_SECONDS;
+        shrinker.trial.subject.rules.request_timeout = HANG_SECONDS;
         double start = clock_seconds(CLOCK_MONOTONIC);
         shrinker.deadline = start + 0.5 * seconds;
         shrink_fully(&shrinker, false);

@@ -1,3 +1,4 @@
+/* Makes random traces that aim at the corners of allocators, and runs them until one fails. */
 #include "harness/evaluate/stress/stress.h"
 
 #include "harness/subject/course.h"
@@ -7,32 +8,27 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-bool trial_run(const trial_t *trial, const trace_t *trace, outcome_t *outcome, text_t *error)
+#define STALL_SECONDS 1.0
+
+trial_t trial_new(const subject_t *subject)
 {
-    replay_settings_t settings = trial->settings;
-    settings.check_only = settings.hasty = true;
-    settings.once = !trial->repeat;
-    settings.stall = settings.stall > 0 ? settings.stall : STRESS_STALL_SECONDS;
-    trace_t shallow = *trace;
-    evaluation_t evaluation =
-        evaluation_new(&(subjects_t){trial->subject, 1, 1}, &(traces_t){&shallow, 1, 1});
-    bool evaluated = evaluate(&evaluation, &settings, &(observer_t){0}, error);
-    const result_t *result = evaluation.results;
-    /* What a second pass trips over may have been left by any request of the first. */
-    *outcome =
-        (outcome_t){result->status, result->error.kind,
-                    result->error.timed_pass ? trace->requests.count - 1 : result->error.request};
-    evaluation_free(&evaluation);
-    return evaluated;
+    trial_t trial = {.subject = *subject};
+    double *limit = &trial.subject.rules.request_timeout;
+    *limit = *limit > 0 ? fmin(*limit, STALL_SECONDS) : STALL_SECONDS;
+    return trial;
 }
 
-bool trial_first_run(trial_t *trial, const trace_t *trace, outcome_t *outcome, text_t *error)
+bool trial_run(trial_t *trial, trace_t *trace, outcome_t *outcome, text_t *error)
 {
-    trial->repeat = false;
-    if (!trial_run(trial, trace, outcome, error) || outcome->status != STATUS_OK)
-        return error->length == 0;
-    trial->repeat = true;
-    return trial_run(trial, trace, outcome, error);
+    plan_t plan = plan_for_one(&trial->subject, trace, trial->repeat ? STAGE_REPEAT : STAGE_CHECK);
+    evaluation_t evaluation = evaluation_new(&plan);
+    bool evaluated = evaluate(&evaluation, error);
+    const failure_t *failure = &evaluation.results->failure;
+    /* What a second pass trips over, or a failure that has no line, may come from any request. */
+    bool is_placed = failure->line > 0 && !failure->timed_pass;
+    *outcome = (outcome_t){failure->kind, is_placed ? failure->request : trace->requests.count - 1};
+    evaluation_free(&evaluation);
+    return evaluated;
 }
 
 /* Sizes at and around the places where allocators change their ways. */
@@ -98,15 +94,10 @@ static trace_t random_trace(const subject_t *subject, uint64_t seed, uint64_t nu
     recipe.seed = rng_next(&rng);
     trace_t trace =
         gen_trace(number % 2 ? gen_find(others[number / 2 % COUNT_OF(others)]) : &jostle, &recipe);
-    trace_reduce(&trace, subject->course ? subject->course->allows : ALLOW_ALL);
+    trace_reduce(&trace, subject->rules.course ? subject->rules.course->allows : ALLOW_ALL);
     free(trace.name);
     trace.name = text_format("random trace %" PRIu64 " of seed %" PRIu64, number + 1, seed);
     return trace;
-}
-
-trace_t stress_easy_trace(void)
-{
-    return gen_trace(gen_find("random"), &(recipe_t){.ops = 300, .live = 40, .seed = 1});
 }
 
 /* Whether an allocator that reuses nothing, and rounds generously, could run out on this trace. */
@@ -119,23 +110,23 @@ static bool could_exhaust(const trace_t *trace, uint64_t heap_limit)
     return total + 2 * MIB > heap_limit;
 }
 
-bool stress(trial_t *trial, uint64_t seed, double seconds, stress_t *found, text_t *error)
+bool stress(const subject_t *subject, uint64_t seed, double seconds, stress_t *found, text_t *error)
 {
     enum { REPEATED = 8 }; /* a global that is not reset shows at once, or not at all */
     *found = (stress_t){0};
+    trial_t trial = trial_new(subject);
     double deadline = clock_seconds(CLOCK_MONOTONIC) + seconds;
     for (uint64_t number = 0; number < 2 * REPEATED || clock_seconds(CLOCK_MONOTONIC) < deadline;
          number++) {
-        trace_t trace = random_trace(trial->subject, seed, number);
+        trace_t trace = random_trace(subject, seed, number);
         outcome_t outcome;
-        trial->repeat = false;
-        bool ran = number < REPEATED ? trial_first_run(trial, &trace, &outcome, error)
-                                     : trial_run(trial, &trace, &outcome, error);
-        if (outcome.status == STATUS_OK) {
+        trial.repeat = number < REPEATED;
+        bool ran = trial_run(&trial, &trace, &outcome, error);
+        if (outcome.kind == FAULT_NONE) {
             found->passed++;
             found->requests += trace.requests.count;
-        } else if (outcome.status == STATUS_OUT_OF_MEMORY &&
-                   could_exhaust(&trace, trial->subject->heap_limit)) {
+        } else if (failure_status(outcome.kind) == STATUS_OUT_OF_MEMORY &&
+                   could_exhaust(&trace, subject->rules.heap_limit)) {
             found->exhausted++;
         } else if (ran) {
             found->failed = true;

@@ -1,29 +1,23 @@
 /* Finding a failure with random traces, and cutting a failing trace down. */
-#ifndef MDRIVER_STRESS_H
-#define MDRIVER_STRESS_H
+#pragma once
 
 #include "harness/evaluate/evaluate.h"
 
-/* These traces are short, so a hang need not be waited for long. */
-#define STRESS_STALL_SECONDS 1.0
-
+/* A subject as a search runs it: many times, on short traces, with no explanations. */
 typedef struct {
-    subject_t *subject;
-    replay_settings_t settings;
-    bool repeat; /* the failure needs a second pass */
+    subject_t subject; /* a copy that owns nothing, and waits less long for a hang */
+    bool repeat;       /* with a second pass */
 } trial_t;
 
 typedef struct {
-    status_t status;
-    const char *kind;
+    fault_kind_t kind;
     uint64_t request;
 } outcome_t;
 
-/* One quick run. These and the rest are false only when the system gets in the way. */
-bool trial_run(const trial_t *trial, const trace_t *trace, outcome_t *outcome, text_t *error);
+trial_t trial_new(const subject_t *subject);
 
-/* The same, but it also tries a second pass, and notes in the trial if that is what fails. */
-bool trial_first_run(trial_t *trial, const trace_t *trace, outcome_t *outcome, text_t *error);
+/* These and the rest are false only when the system gets in the way. */
+bool trial_run(trial_t *trial, trace_t *trace, outcome_t *outcome, text_t *error);
 
 typedef struct {
     uint64_t passed, requests;
@@ -33,14 +27,10 @@ typedef struct {
 } stress_t;
 
 /* Runs the traces that the seed gives, within the course's contract, until one fails. */
-bool stress(trial_t *trial, uint64_t seed, double seconds, stress_t *found, text_t *error);
-
-/* A few hundred plain mallocs and frees. */
-trace_t stress_easy_trace(void);
+bool stress(const subject_t *subject, uint64_t seed, double seconds, stress_t *found,
+            text_t *error);
 
 /* Makes the shortest failing trace that it can in the time, with the lines that it will have once
  * saved. The caller frees it either way. */
-bool shrink(const trial_t *trial, const trace_t *failing, const char *name, double seconds,
+bool shrink(const subject_t *subject, trace_t *failing, const char *name, double seconds,
             trace_t *small, text_t *error);
-
-#endif

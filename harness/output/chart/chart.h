@@ -1,8 +1,7 @@
 /* The one description of a chart, which svg.c and gnuplot.c both draw. It settles the whole layout,
  * so the back ends decide nothing. Data is in its own units, and places on the page are in pixels
  * from the top left. */
-#ifndef MDRIVER_CHART_H
-#define MDRIVER_CHART_H
+#pragma once
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -148,5 +147,3 @@ axis_t axis_of_bytes(uint64_t most, double pixels);
 axis_t axis_of_requests(uint64_t count, double pixels);
 axis_t axis_of_percent(double low, double high);
 axis_t axis_of_rates(double least, double most);
-
-#endif

@@ -71,7 +71,8 @@ void chart_data_begin(const chart_data_t *data, size_t trace, const char *title,
                     chart_data_trace_name(evaluation, one), units_count(one->requests.count).text,
                     plural(one->requests.count), units_size(one->peak_payload).text);
     }
-    text_printf(&subtitle, "; alignment %s", units_count(evaluation->subjects[0].alignment).text);
+    text_printf(&subtitle, "; alignment %s",
+                units_count(evaluation->subjects[0].rules.alignment).text);
     chart_begin(chart, title, text_string(&subtitle));
     text_free(&subtitle);
 }

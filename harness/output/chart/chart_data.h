@@ -1,7 +1,6 @@
 /* What charts are drawn from: an evaluation, and samples of the heap during each of its replays.
  * The functions that make each kind of chart are declared here too. */
-#ifndef MDRIVER_CHART_DATA_H
-#define MDRIVER_CHART_DATA_H
+#pragma once
 
 #include "harness/evaluate/result.h"
 #include "harness/output/chart/chart.h"
@@ -58,5 +57,3 @@ void chart_data_end(chart_t *chart, text_t *left_out);
 
 /* Gives the list as the reason that there is no chart, frees it, and is false. */
 bool chart_data_no_chart(text_t *left_out, text_t *why_not);
-
-#endif

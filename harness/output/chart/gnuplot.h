@@ -1,6 +1,5 @@
 /* A chart as a gnuplot script that holds its own data, and running one. */
-#ifndef MDRIVER_GNUPLOT_H
-#define MDRIVER_GNUPLOT_H
+#pragma once
 
 #include "harness/output/chart/chart.h"
 
@@ -15,5 +14,3 @@ void gnuplot_quote(text_t *out, const char *string);
 /* Appends what gnuplot writes for the script to `picture`. An empty script tells whether there is
  * a gnuplot to run. */
 bool gnuplot_run(const text_t *script, text_t *picture, text_t *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* Samples of the heap during a replay, which charts keep once the placements are gone. Beyond a
  * limit, their size does not depend on the trace's. */
-#ifndef MDRIVER_HEAP_SAMPLES_H
-#define MDRIVER_HEAP_SAMPLES_H
+#pragma once
 
 #include "harness/evaluate/replay.h"
 #include "harness/output/chart/timeline.h"
@@ -53,5 +52,3 @@ static inline uint64_t heap_samples_offset(const replay_t *replay, uint64_t plac
     uint64_t address = replay->placements.addresses[placement];
     return address ? address - replay->heap_base : 0;
 }
-
-#endif

@@ -73,8 +73,9 @@ bool multiples_choose(multiples_t *multiples, const chart_data_t *data, size_t t
 
 label_t multiples_outcome(const result_t *result)
 {
-    if (result->status != STATUS_OK && result->error.line > 0)
-        return units_label("%s at line %" PRIu64, status_name(result->status), result->error.line);
+    if (result->status != STATUS_OK && result->failure.line > 0)
+        return units_label("%s at line %" PRIu64, status_name(result->status),
+                           result->failure.line);
     if (result->status != STATUS_OK)
         return units_label("%s", status_name(result->status));
     if (isnan(result->utilization))

@@ -1,6 +1,5 @@
 /* A grid of small panels, one for each replay, that show bytes against requests. */
-#ifndef MDRIVER_MULTIPLES_H
-#define MDRIVER_MULTIPLES_H
+#pragma once
 
 #include "harness/base/units.h"
 #include "harness/output/chart/chart_data.h"
@@ -44,5 +43,3 @@ void multiples_mark_failure(panel_t *panel, const tile_t *tile);
 
 /* "78.4% of 1.20 MiB" or "crash at line 17". */
 label_t multiples_outcome(const result_t *result);
-
-#endif

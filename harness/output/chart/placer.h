@@ -1,6 +1,5 @@
 /* Finds room for the labels of a scatter plot, so that none covers another, a point or a line. */
-#ifndef MDRIVER_PLACER_H
-#define MDRIVER_PLACER_H
+#pragma once
 
 #include "harness/output/chart/chart.h"
 
@@ -16,5 +15,3 @@ void placer_avoid_line(placer_t *placer, point_t from, point_t to);
 /* Labels a point from the nearest free place, with a leader line if that is not right beside it.
  * False if there is none. */
 bool placer_label(placer_t *placer, point_t at, font_t font, const char *text);
-
-#endif

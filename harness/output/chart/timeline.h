@@ -1,7 +1,6 @@
 /* What pictures need of a trace, whichever allocator replays it. Time is counted in requests done:
  * at 0 the heap is empty, and at 1 the first request has been served. */
-#ifndef MDRIVER_TIMELINE_H
-#define MDRIVER_TIMELINE_H
+#pragma once
 
 #include "harness/trace/trace.h"
 
@@ -39,5 +38,3 @@ typedef LIST_OF(life_t) lives_t;
  * `changes_only`, those that begin or end in one. They come in order of birth. Those that outlive
  * the last window die just after it. */
 lives_t timeline_lives(const trace_t *trace, window_t *windows, size_t count, bool changes_only);
-
-#endif

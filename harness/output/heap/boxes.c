@@ -65,7 +65,7 @@ static label_t box_name(const scene_t *scene, const box_t *box)
         return phrase_id(scene->replay, box->payload->request);
     if (box->kind == BOX_HELD && subject->allocator && subject->allocator->collected)
         return units_label("no root");
-    if (box->kind == BOX_METADATA && box->size < subject->alignment)
+    if (box->kind == BOX_METADATA && box->size < subject->rules.alignment)
         return units_label("align");
     return units_label("%s", names[box->kind]);
 }

@@ -1,6 +1,5 @@
 /* A scene as plain ASCII, no wider than a page. Each function adds whole lines. */
-#ifndef MDRIVER_DRAW_H
-#define MDRIVER_DRAW_H
+#pragma once
 
 #include "harness/output/heap/scene.h"
 
@@ -26,5 +25,3 @@ void draw_line(text_t *out, text_t *line);
 
 /* 0x1a40: an offset from the start of the heap. */
 label_t draw_offset(const scene_t *scene, uint64_t address);
-
-#endif

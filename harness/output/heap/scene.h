@@ -1,6 +1,5 @@
 /* The heap at one moment as a row of boxes, ready to be drawn. */
-#ifndef MDRIVER_SCENE_H
-#define MDRIVER_SCENE_H
+#pragma once
 
 #include "harness/base/units.h"
 #include "harness/evaluate/breakdown.h"
@@ -60,5 +59,3 @@ static inline bool ranges_meet(uint64_t a, uint64_t a_size, uint64_t b, uint64_t
 {
     return a < b + b_size && b < a + a_size;
 }
-
-#endif

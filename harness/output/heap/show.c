@@ -1,8 +1,10 @@
+/* Chooses the moments to draw, replays the trace as far as each, and marks what its request did. */
 #include "harness/output/heap/show.h"
 
-#include "harness/evaluate/explain/message.h"
+#include "harness/evaluate/evaluate.h"
 #include "harness/evaluate/explain/phrases.h"
 #include "harness/output/heap/draw.h"
+#include "harness/output/report.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,10 +16,11 @@
 #define REACH_ALONE 6
 
 typedef struct {
-    const show_t *show;
+    const result_t *result;
+    uint64_t line; /* that is asked for, or 0 */
     page_t *page;
     text_t *error;
-    replay_t scout; /* goes as far as is asked, and finds any fault on the way */
+    replay_t whole; /* goes as far as is asked, or to the fault */
 } viewer_t;
 
 /* Writes lines as a paragraph, broken at spaces to fit the page. Frees them. */
@@ -48,22 +51,18 @@ static bool has_walker(const subject_t *subject)
 /* The caller frees the replay, whatever the outcome. */
 static bool run_prefix(const viewer_t *viewer, replay_t *replay, uint64_t requests, bool walk)
 {
-    const show_t *show = viewer->show;
-    replay_prepare(replay, show->subject, show->trace, show->settings);
-    if (replay->job.foreign_heap)
-        return FAIL(viewer->error, "%s has a heap of its own, which cannot be drawn",
-                    show->subject->name);
+    evaluate_again(replay, viewer->result);
     replay->job.request_count = requests;
     replay->job.walk_after = walk ? requests : 0;
     return replay_run(replay, viewer->error);
 }
 
-/* The scene after some requests that the scout got through. A walk takes a replay of its own,
+/* The scene after some requests that went well. A walk takes a replay of its own,
  * which is left in `spare`. On success, the caller frees the scene before that. */
-static bool stage(const viewer_t *viewer, uint64_t requests, replay_t *spare, scene_t *scene)
+static bool make_scene(const viewer_t *viewer, uint64_t requests, replay_t *spare, scene_t *scene)
 {
-    const replay_t *source = &viewer->scout;
-    if (requests > 0 && has_walker(viewer->show->subject)) {
+    const replay_t *source = &viewer->whole;
+    if (requests > 0 && has_walker(viewer->result->subject)) {
         if (!run_prefix(viewer, spare, requests, true))
             return false;
         if (spare->requests_done == requests)
@@ -86,14 +85,14 @@ static span_t payload_in(const replay_t *replay, uint32_t slot, uint64_t request
 }
 
 /* "line 7: id 2 = malloc(16)" */
-static void add_caption(text_t *out, const show_t *show, uint64_t index)
+static void add_caption(text_t *out, const result_t *result, uint64_t index)
 {
-    const request_t *request = &show->trace->requests.items[index];
-    const allocator_t *allocator = show->subject->allocator;
+    const request_t *request = &result->trace->requests.items[index];
+    const allocator_t *allocator = result->subject->allocator;
     label_t id = request->slot == SLOT_NULL
                      ? units_label("NULL")
-                     : units_label("id %" PRIu64, trace_id(show->trace, index));
-    text_printf(out, "line %" PRIu64 ": ", trace_line(show->trace, index));
+                     : units_label("id %" PRIu64, trace_id(result->trace, index));
+    text_printf(out, "line %" PRIu64 ": ", trace_line(result->trace, index));
     if (request_places(request)) {
         text_printf(out, "%s = ", id.text);
     } else if (request_releases(request) && allocator && allocator->collected) {
@@ -150,10 +149,10 @@ static void mark_request(scene_t *scene, uint64_t index)
     }
 }
 
-static void mark_fault(scene_t *scene, const replay_t *scout)
+static void mark_fault(scene_t *scene, const replay_t *whole)
 {
-    const fault_t *fault = &scout->fault;
-    const span_t *operand = phrase_operand(scout);
+    const fault_t *fault = &whole->fault;
+    const span_t *operand = phrase_operand(whole);
     bool has_bytes = fault->kind == FAULT_PAYLOAD || fault->kind == FAULT_REALLOC_DATA ||
                      fault->kind == FAULT_CALLOC_DATA;
     if (has_bytes)
@@ -181,63 +180,49 @@ static bool write_request(const viewer_t *viewer, uint64_t index, const char *re
 {
     replay_t spare = {0};
     scene_t scene;
-    bool staged = stage(viewer, index + 1, &spare, &scene);
-    if (staged) {
+    bool made = make_scene(viewer, index + 1, &spare, &scene);
+    if (made) {
         text_t text = {0};
-        add_caption(&text, viewer->show, index);
+        add_caption(&text, viewer->result, index);
         text_add(&text, remark);
         mark_request(&scene, index);
-        write_scene(viewer, &text, &scene, viewer->show->line ? REACH_ALONE : REACH_IN_TOUR);
+        write_scene(viewer, &text, &scene, viewer->line ? REACH_ALONE : REACH_IN_TOUR);
     }
     replay_free(&spare);
-    return staged;
+    return made;
 }
 
 static void write_explanation(const viewer_t *viewer)
 {
-    const replay_t *scout = &viewer->scout;
-    result_t result = {.subject = scout->subject, .trace = scout->trace};
-    explain(scout, &result);
-    text_t text = {0}, activity = {0};
-    text_add(&text, scout->trace->name);
-    if (result.error.line > 0)
-        text_printf(&text, ":%" PRIu64, result.error.line);
-    /* The checks that end a replay have come early, if it was cut short. */
-    if (scout->fault.phase == PHASE_END && scout->job.request_count < scout->trace->requests.count)
-        phrase_activity(&activity, scout);
-    text_printf(&text, ": %s%s", activity.length ? "a check of the whole heap" : "",
-                result.error.message + activity.length);
+    text_t text = {0};
+    report_verdict_in_full(viewer->result, DETAIL_FACT | DETAIL_SOURCE, &(page_t){.out = &text});
     write_wrapped(viewer->page, TONE_BAD, &text);
-    text_free(&activity);
-    free(result.error.message);
 }
 
 static bool write_failure(const viewer_t *viewer)
 {
-    const replay_t *scout = &viewer->scout;
+    const replay_t *whole = &viewer->whole;
     replay_t spare = {0};
     scene_t scene;
-    bool drawable = fault_has_request(&scout->fault);
-    bool staged = !drawable || stage(viewer, scout->requests_done, &spare, &scene);
-    if (drawable && staged) {
+    bool drawable = fault_has_request(&whole->fault);
+    bool made = !drawable || make_scene(viewer, whole->requests_done, &spare, &scene);
+    if (drawable && made) {
         text_t text = {0};
-        add_caption(&text, viewer->show, scout->fault.request);
-        text_add(&text, scout->fault.phase == PHASE_END ? "; the heap after it is damaged"
+        add_caption(&text, viewer->result, whole->fault.request);
+        text_add(&text, whole->fault.phase == PHASE_END ? "; the heap after it is damaged"
                                                         : " fails; the heap as it found it");
-        scene_grow(&scene, scout->fault.heap_size);
-        mark_fault(&scene, scout);
+        scene_grow(&scene, whole->fault.heap_size);
+        mark_fault(&scene, whole);
         write_scene(viewer, &text, &scene, REACH_ALONE);
     }
-    if (staged)
-        write_explanation(viewer);
     replay_free(&spare);
-    return staged;
+    return made;
 }
 
 /* Draws each of the first `done` requests, or of a long trace, the first few and the peak. */
 static bool write_tour(const viewer_t *viewer, uint64_t done)
 {
-    const trace_t *trace = viewer->show->trace;
+    const trace_t *trace = viewer->result->trace;
     bool is_long = trace->requests.count > SHOW_MAX_REQUESTS;
     for (uint64_t i = 0; i < (is_long ? min_u64(done, OPENING) : done); i++)
         if (!write_request(viewer, i, ""))
@@ -253,56 +238,78 @@ static bool write_tour(const viewer_t *viewer, uint64_t done)
 
 static void write_heading(const viewer_t *viewer)
 {
-    const show_t *show = viewer->show;
-    const fault_t *fault = &viewer->scout.fault;
+    const result_t *result = viewer->result;
+    const failure_t *failure = &result->failure;
     text_t text = {0};
-    text_printf(&text, "%s on %s, alignment %" PRIu64 "\n", show->subject->name, show->trace->name,
-                show->subject->alignment);
+    text_printf(&text, "%s on %s, alignment %" PRIu64 "\n", result->subject->name,
+                result->trace->name, result->subject->rules.alignment);
     text_add(&text, "Above each box is its offset in the heap, and under each name its bytes.\n");
-    text_add(&text, has_walker(show->subject)
+    text_add(&text, has_walker(result->subject)
                         ? "A header or footer, if any, reads size/allocated."
                         : "Only payloads are known: tags, padding and free blocks are all gaps.");
-    if (fault->kind != FAULT_NONE && trace_line(show->trace, fault->request) < show->line)
-        text_printf(&text, "\nIt fails before it reaches line %" PRIu64 ".", show->line);
+    if (result->status != STATUS_OK && !failure->timed_pass && failure->line < viewer->line)
+        text_printf(&text, "\nIt fails before it reaches line %" PRIu64 ".", viewer->line);
     write_wrapped(viewer->page, TONE_STRONG, &text);
 }
 
 /* How many requests there are up to the one on the line that is asked for. */
-static bool count_requests(const show_t *show, uint64_t *count, text_t *error)
+static bool count_requests(const trace_t *trace, uint64_t wanted, uint64_t *count, text_t *error)
 {
-    const trace_t *trace = show->trace;
     *count = trace->requests.count;
     if (*count == 0)
         return FAIL(error, "%s has no requests to draw", trace->name);
-    if (show->line == 0)
+    if (wanted == 0)
         return true;
     uint64_t index = 0;
-    while (index + 1 < *count && trace_line(trace, index) < show->line)
+    while (index + 1 < *count && trace_line(trace, index) < wanted)
         index++;
     *count = index + 1;
     uint64_t line = trace_line(trace, index);
-    return line == show->line ||
+    return line == wanted ||
            FAIL(error,
                 "%s:%" PRIu64 ": there is no request on this line; the %s is on line %" PRIu64,
-                trace->name, show->line, line < show->line ? "last" : "next", line);
+                trace->name, wanted, line < wanted ? "last" : "next", line);
 }
 
-int show_heap(const show_t *show, page_t *page, text_t *error)
+/* A failure in a later pass has no picture, since the checked pass is what is drawn. */
+static bool write_pictures(viewer_t *viewer, uint64_t count, bool reaches_failure)
 {
-    viewer_t viewer = {.show = show, .page = page, .error = error};
+    const replay_t *whole = &viewer->whole;
+    uint64_t all = viewer->result->trace->requests.count;
+    if (!run_prefix(viewer, &viewer->whole, reaches_failure ? all : count, false))
+        return false;
+    bool at_end = whole->fault.phase == PHASE_END;
+    bool failed = whole->fault.kind != FAULT_NONE && (reaches_failure || !at_end);
+    write_heading(viewer);
+    if (viewer->line == 0 && !write_tour(viewer, whole->requests_done - (failed && at_end)))
+        return false;
+    if (failed)
+        return write_failure(viewer);
+    return viewer->line == 0 || write_request(viewer, count - 1, "");
+}
+
+int show_heap(const result_t *result, uint64_t line, page_t *page, text_t *error)
+{
+    viewer_t viewer = {.result = result, .line = line, .page = page, .error = error};
+    const failure_t *failure = &result->failure;
+    bool failed = result->status != STATUS_OK;
+    bool reaches_failure = failed && (line == 0 || (!failure->timed_pass && failure->line <= line));
     uint64_t count;
     bool drawn =
-        count_requests(show, &count, error) && run_prefix(&viewer, &viewer.scout, count, false);
-    bool failed = viewer.scout.fault.kind != FAULT_NONE;
-    if (drawn) {
-        write_heading(&viewer);
-        if (show->line == 0)
-            drawn = write_tour(&viewer, viewer.scout.requests_done -
-                                            (failed && viewer.scout.fault.phase == PHASE_END));
-        else if (!failed)
-            drawn = write_request(&viewer, count - 1, "");
-        drawn = drawn && (!failed || write_failure(&viewer));
+        count_requests(result->trace, line, &count, error) &&
+        (!subject_can_run(result->subject) || write_pictures(&viewer, count, reaches_failure));
+    replay_free(&viewer.whole);
+    if (!drawn)
+        return EXIT_BAD_INPUT;
+    if (reaches_failure) {
+        write_explanation(&viewer);
+        return EXIT_ALLOCATOR_FAILED;
     }
-    replay_free(&viewer.scout);
-    return !drawn ? EXIT_BAD_INPUT : failed ? EXIT_ALLOCATOR_FAILED : EXIT_ALL_OK;
+    text_t verdict = {0};
+    if (failed) {
+        report_verdict(result, &verdict);
+        page_sentence(page, TONE_FAINT, "It fails later: %s", text_string(&verdict));
+    }
+    text_free(&verdict);
+    return EXIT_ALL_OK;
 }

@@ -1,28 +1,17 @@
+/* Puts the tables, the charts, the failures and the explorer in order, within a limit of size. */
 #include "harness/output/html/comparison.h"
 
 #include "harness/base/markup.h"
-#include "harness/base/units.h"
 #include "harness/output/chart/svg.h"
 #include "harness/output/html/html.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 /* A chart that would take the page past this is left out. */
 #define PAGE_BYTES 9800000
 
-static void write_conditions(const report_t *report, text_t *out)
+static void write_machine(text_t *out)
 {
-    const evaluation_t *evaluation = report->evaluation;
-    uint64_t requests = 0;
-    for (size_t t = 0; t < evaluation->trace_count; t++)
-        requests += evaluation->traces[t].requests.count;
-    label_t many = units_label("%zu traces", evaluation->trace_count);
-    markup_element(out, "p", "%zu allocator%s on %s: %s request%s; alignment %" PRIu64 ".",
-                   evaluation->subject_count, plural(evaluation->subject_count),
-                   evaluation->trace_count == 1 ? evaluation->traces[0].name : many.text,
-                   units_count(requests).text, plural(requests), evaluation->subjects[0].alignment);
-
     value_t *machine = value_object(NULL, NULL);
     text_t facts = {0};
     report_machine(machine);
@@ -38,12 +27,14 @@ static void write_conditions(const report_t *report, text_t *out)
 
 static void write_failure(const chart_data_t *data, const result_t *result, bool open, text_t *out)
 {
-    label_t line = units_label(":%" PRIu64, result->error.line);
+    text_t verdict = {0}, message = {0};
+    report_verdict(result, &verdict);
+    failure_write(&result->failure, DETAIL_ALL, &message);
     text_add(out, open ? "<details class=\"failure\" open>" : "<details class=\"failure\">");
-    markup_element(out, "summary", "%s%s: %s (%s)", result->trace->name,
-                   result->error.line > 0 ? line.text : "", status_name(result->status),
-                   result->error.kind);
-    html_verbatim(out, result->error.message);
+    markup_element(out, "summary", "%s", text_string(&verdict));
+    html_verbatim(out, text_string(&message));
+    text_free(&verdict);
+    text_free(&message);
     if (result->output) {
         markup_element(out, "p", "It printed:");
         html_verbatim(out, result->output);
@@ -103,7 +94,7 @@ static void write_overview(const report_t *report, const chart_data_t *data, siz
                            text_t *out)
 {
     size_t trace = report->evaluation->trace_count == 1 ? 0 : CHART_ALL_TRACES;
-    if (!report->settings->check_only && report->evaluation->subject_count > 1)
+    if (evaluation_has(report->evaluation, STAGE_TIME) && report->evaluation->subject_count > 1)
         write_chart(data, chart_tradeoff, trace, &room, out);
     write_chart(data, chart_breakdown, trace, &room, out);
 }
@@ -133,13 +124,15 @@ void comparison_write(const report_t *report, const explorer_t *explorer, text_t
     svg_page_style(&style);
     text_add(&style, html_asset("explorer.css"));
     html_begin(out, "Allocator report", text_string(&style));
-    write_conditions(report, out);
+    write_machine(out);
     text_printf(out,
                 "<nav><a href=\"#comparison\">Comparison</a> %s<a href=\"#explorer\">Heap "
                 "explorer</a> <a href=\"#traces\">Over time</a></nav>\n",
                 all_ok ? "" : "<a href=\"#failures\" class=\"bad\">Failures</a> ");
     markup_element(out, "h2 id=\"comparison\"", "Comparison");
-    comparison_tables(report, out);
+    page_t page = {.out = out, .html = true};
+    report_tables(report, &page);
+    report_scores(report, &(course_lines_t){0}, &page);
     explorer_write(explorer, &heap);
     write_overview(report, explorer->data, room_after(out->length + heap.length), out);
     if (!all_ok)

@@ -125,8 +125,11 @@ static void write_addresses(const explorer_t *explorer, size_t index, extent_t e
     if (extent == EXTENT_BRIEF && addresses->own.window_count > 0)
         text_printf(out, "\"script\":%s,", text_string(&addresses->own.json));
     if (result->status != STATUS_OK) {
-        text_printf(out, "\"failedLine\":%" PRIu64 ",\"failure\":", result->error.line);
-        escape_json(out, result->error.message);
+        text_printf(out, "\"failedLine\":%" PRIu64 ",\"failure\":", result->failure.line);
+        text_t message = {0};
+        failure_write(&result->failure, DETAIL_ALL, &message);
+        escape_json(out, text_string(&message));
+        text_free(&message);
         text_add(out, ",");
     }
     text_printf(out, "\"done\":%" PRIu64 ",\"heap\":%" PRIu64 "}", sampled->last.done,

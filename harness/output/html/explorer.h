@@ -1,7 +1,6 @@
 /* The heap explorer of a report. Each replay is kept both whole and in brief, and the page gets as
  * many traces whole as its size allows. */
-#ifndef MDRIVER_EXPLORER_H
-#define MDRIVER_EXPLORER_H
+#pragma once
 
 #include "harness/output/chart/chart_data.h"
 #include "harness/output/html/explorer_data.h"
@@ -28,5 +27,3 @@ void explorer_observe(const result_t *result, const replay_t *replay, void *cont
 /* The controls, the data and the scripts. A button of the page with data-take="N" opens the failure
  * of result N. The page's style must hold explorer.css and svg_page_style. */
 void explorer_write(const explorer_t *explorer, text_t *out);
-
-#endif

@@ -1,8 +1,7 @@
 /* A replay as JSON for the heap explorer. The lifetimes say which blocks are live when, and are the
  * same for every allocator; the addresses say where one allocator put them. The JSON and the
  * JavaScript call these two "script" and "take". */
-#ifndef MDRIVER_EXPLORER_DATA_H
-#define MDRIVER_EXPLORER_DATA_H
+#pragma once
 
 #include "harness/output/chart/heap_samples.h"
 
@@ -28,5 +27,3 @@ void explorer_data_slices(const trace_t *trace, const heap_samples_t *sampled, s
                           text_t *out);
 /* Where a replay that failed stopped, and the block at fault. */
 void explorer_data_fault(const replay_t *replay, text_t *out);
-
-#endif

@@ -5,7 +5,9 @@
 #include "harness/base/markup.h"
 
 #include <assert.h>
+#include <ctype.h>
 #include <stdlib.h>
+#include <string.h>
 
 const char *html_asset(const char *name)
 {
@@ -48,21 +50,36 @@ void html_verbatim(text_t *out, const char *lines)
     text_add(out, "</pre>\n");
 }
 
-static void write_cell(text_t *out, const cell_t *cell, const column_t *column)
+static const char *const tones[] = {[TONE_PLAIN] = "plain",
+                                    [TONE_GOOD] = "good",
+                                    [TONE_BAD] = "bad",
+                                    [TONE_STRONG] = "strong",
+                                    [TONE_FAINT] = "faint"};
+
+void html_paragraph(text_t *out, const char *tag, tone_t tone, const char *text)
 {
-    static const char *const tones[] = {[TONE_PLAIN] = "plain",
-                                        [TONE_GOOD] = "good",
-                                        [TONE_BAD] = "bad",
-                                        [TONE_STRONG] = "strong",
-                                        [TONE_FAINT] = "faint"};
-    text_printf(out, "<td class=\"%s%s\">", tones[cell->tone], column->numeric ? " number" : "");
-    markup_text(out, cell->text);
-    text_add(out, "</td>");
+    text_printf(out, "<%s class=\"%s\">", tag, tones[tone]);
+    markup_text(out, text);
+    text_printf(out, "</%s>\n", tag);
 }
 
-void html_table(text_t *out, table_t *table)
+static void write_cell(text_t *out, const cell_t *cell, const column_t *column)
 {
-    size_t width = table->columns.count;
+    text_printf(out, "<td class=\"%s%s\">", tones[cell->tone], column->numeric ? " number" : "");
+    if (cell->link) {
+        text_add(out, "<a href=\"");
+        for (const unsigned char *c = (const unsigned char *)cell->link; *c; c++)
+            text_printf(out, *c < 0x80 && (isalnum(*c) || strchr("/.-_@", *c)) ? "%c" : "%%%02X",
+                        *c);
+        text_add(out, "\">");
+    }
+    markup_text(out, cell->text);
+    text_add(out, cell->link ? "</a></td>" : "</td>");
+}
+
+void html_table(text_t *out, const table_t *table)
+{
+    size_t width = table->columns.count, count = table->cells.count;
     text_add(out, "<div class=\"scroll\"><table class=\"sortable\">\n<thead><tr>");
     for (size_t c = 0; c < width; c++) {
         const column_t *column = &table->columns.items[c];
@@ -70,17 +87,14 @@ void html_table(text_t *out, table_t *table)
                     column->numeric ? " class=\"number\"" : "");
         markup_text(out, column->title);
         text_add(out, "</button></th>");
-        free(column->title);
     }
     text_add(out, "</tr></thead>\n<tbody>\n");
-    for (size_t i = 0; width > 0 && i < table->cells.count; i++) {
+    for (size_t i = 0; width > 0 && i < count; i++) {
+        if (table->has_total && i + width == count)
+            text_add(out, "</tbody>\n<tbody>\n");
         text_add(out, i % width == 0 ? "<tr>" : "");
         write_cell(out, &table->cells.items[i], &table->columns.items[i % width]);
         text_add(out, (i + 1) % width == 0 ? "</tr>\n" : "");
-        free(table->cells.items[i].text);
     }
     text_add(out, "</tbody>\n</table></div>\n");
-    free(table->cells.items);
-    free(table->columns.items);
-    *table = (table_t){0};
 }

@@ -1,7 +1,6 @@
 /* Whole numbers as text that needs no escaping in JSON or in a script element. A number is digits
  * of base 45, lowest first; all but the last have 45 added. assets/replay.js reads them. */
-#ifndef MDRIVER_PACKED_H
-#define MDRIVER_PACKED_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -25,5 +24,3 @@ static inline void packed_add_step(text_t *out, uint64_t from, uint64_t to)
 {
     packed_add(out, to >= from ? 2 * (to - from) : 2 * (from - to) - 1);
 }
-
-#endif

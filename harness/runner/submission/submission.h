@@ -4,8 +4,7 @@
  * harness/subject/build/link.c points a submission's undefined symbol X at shim32_X (in a 32-bit
  * build) or shim_X, where there is one. So defining a shim is all that it takes to add one.
  */
-#ifndef MDRIVER_SUBMISSION_H
-#define MDRIVER_SUBMISSION_H
+#pragma once
 
 #include "harness/runner/runner.h"
 
@@ -26,5 +25,3 @@ extern uint64_t counted_mdriver_tally[2];
 
 /* Ends the replay with a fault in the call that the submission is making to `symbol`. */
 _Noreturn void submission_fail(fault_kind_t kind, const char *symbol);
-
-#endif

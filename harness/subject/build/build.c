@@ -1,3 +1,5 @@
+/* Copies a submission and the headers that it needs into a scratch folder, and compiles it there.
+ * If that fails, it is tried again in the ways that older compilers and the handout would allow. */
 #include "harness/subject/build/build.h"
 
 #include "harness/base/escape.h"
@@ -50,7 +52,7 @@ static bool scratch_is_full(void)
 /* -Wall asks for some; -Wno-unused and -Wl,-s do not. */
 static bool wants_warnings(const attempt_t *attempt)
 {
-    const strings_t *flags = &attempt->settings->cflags;
+    const strings_t *flags = attempt->cflags;
     for (size_t i = 0; attempt->subject->source && !attempt->counting && i < flags->count; i++)
         if (strncmp(flags->items[i], "-W", 2) == 0 && strncmp(flags->items[i], "-Wno-", 5) != 0 &&
             !strchr(flags->items[i], ','))
@@ -92,7 +94,7 @@ static bool stage_header(attempt_t *attempt, const char *name)
     if (strchr(name, '/') || strings_have(&attempt->staged, name))
         return true;
     strings_add(&attempt->staged, name);
-    const course_t *course = attempt->subject->course;
+    const course_t *course = attempt->subject->rules.course;
     bool is_header = text_ends_with(name, ".h");
     char *beside = paths_join(attempt->folder, name),
          *own = is_header ? course_own_file(course, name) : NULL;
@@ -123,7 +125,8 @@ static bool stage_course_headers(attempt_t *attempt)
 {
     for (const embedded_t *file = embedded_files; file->path; file++) {
         const char *name = paths_base_name(file->path);
-        if (text_ends_with(name, ".h") && course_embedded(attempt->subject->course, name) == file &&
+        if (text_ends_with(name, ".h") &&
+            course_embedded(attempt->subject->rules.course, name) == file &&
             !strings_have(&attempt->staged, name) &&
             !scratch_write(name, file->bytes, file->size, attempt->error))
             return false;
@@ -178,9 +181,9 @@ bool attempt_compile(attempt_t *attempt, const char *name)
     conf_split(words, wants_warnings(attempt) ? "" : quiet_flags);
     conf_split(words, attempt->lenient ? lenient_flags : "");
     if (attempt->subject->source)
-        strings_add_all(words, &attempt->subject->course->cflags);
+        strings_add_all(words, &attempt->subject->rules.course->cflags);
     strings_add_all(words, &attempt->defines);
-    strings_add_all(words, &attempt->settings->cflags);
+    strings_add_all(words, attempt->cflags);
     conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
     const char *rest[] = {"-idirafter",
                           scratch_folder(),
@@ -235,7 +238,7 @@ static void find_missing(const attempt_t *attempt, strings_t *missing)
  * includes; but no driver, no memlib and no other allocator. */
 static bool is_helper(const attempt_t *attempt, const char *path, const strings_t *missing)
 {
-    const course_t *course = attempt->subject->course;
+    const course_t *course = attempt->subject->rules.course;
     const char *name = paths_base_name(path);
     if (!text_ends_with(name, ".c") || strings_have(&course->handout, name) ||
         strings_have(&attempt->staged, name))
@@ -286,12 +289,14 @@ static bool compile_helpers(attempt_t *attempt)
 static void choose_defines(attempt_t *attempt)
 {
     const subject_t *subject = attempt->subject;
-    LIST_PUSH(attempt->defines, text_format("-DMDRIVER_ALIGNMENT=%" PRIu64, subject->alignment));
-    LIST_PUSH(attempt->defines, text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, subject->heap_limit));
+    LIST_PUSH(attempt->defines,
+              text_format("-DMDRIVER_ALIGNMENT=%" PRIu64, subject->rules.alignment));
+    LIST_PUSH(attempt->defines,
+              text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, subject->rules.heap_limit));
     source_t source;
     text_t ignored = {0};
-    if (source_read(&source, subject->source, &ignored) && subject->course->checker) {
-        char *as_int = text_format("int %s", subject->course->checker);
+    if (source_read(&source, subject->source, &ignored) && subject->rules.course->checker) {
+        char *as_int = text_format("int %s", subject->rules.course->checker);
         bool is_int = strstr(text_string(&source.code), as_int) != NULL;
         LIST_PUSH(attempt->defines,
                   text_format("-DMDRIVER_CHECKER_TYPE=%s", is_int ? "int" : "void"));
@@ -333,18 +338,23 @@ program_t *attempt_build(attempt_t *attempt)
     return program;
 }
 
-bool build_find_compilers(strings_t *found, const subject_t *subject,
-                          const load_settings_t *settings, text_t *error)
+static const char *usual_compiler(void)
 {
-    const strings_t *preferred = subject->course ? &subject->course->compilers : &(strings_t){0};
-    for (size_t i = 0; !settings->compiler && i < preferred->count; i++)
+    if (tool_exists("cc"))
+        return "cc";
+    return tool_exists("gcc") ? "gcc" : "clang";
+}
+
+bool build_find_compilers(strings_t *found, const rules_t *rules, text_t *error)
+{
+    const char *chosen = rules->overrides.compiler;
+    const strings_t *preferred = rules->course ? &rules->course->compilers : &(strings_t){0};
+    for (size_t i = 0; !chosen && i < preferred->count; i++)
         if (tool_exists(preferred->items[i]))
             strings_add(found, preferred->items[i]);
     if (found->count == 0)
-        strings_add(found, settings->compiler   ? settings->compiler
-                           : tool_exists("cc")  ? "cc"
-                           : tool_exists("gcc") ? "gcc"
-                                                : "clang");
+        strings_add(found, chosen ? chosen : usual_compiler());
+
     strings_t words = {0};
     conf_split(&words, found->items[0]);
     bool exists = words.count > 0 && tool_exists(words.items[0]);
@@ -352,39 +362,39 @@ bool build_find_compilers(strings_t *found, const subject_t *subject,
     return exists || FAIL(error,
                           "this needs a C compiler, and there is no \"%s\"; install gcc or clang, "
                           "or name one with --cc",
-                          settings->compiler ? settings->compiler : "cc");
+                          chosen ? chosen : "cc");
 }
 
-static void bar(subject_t *subject, const char *complaint, const strings_t *compilers)
+static void fail_build(subject_t *subject, const char *complaint, const strings_t *compilers)
 {
-    text_t why = {0};
-    escape_line(&why, subject->source);
-    text_printf(&why, " does not build for the course %s", subject->course->name);
+    failure_t *failure = &subject->build_failure;
+    failure->kind = FAULT_BUILD;
+    escape_line(&failure->headline, subject->source);
+    text_printf(&failure->headline, " does not build for the course %s",
+                subject->rules.course->name);
     for (const char *line = complaint; *line; line += *line == '\n') {
         size_t length = strcspn(line, "\n");
         static const char about_our_flags[] = "option '-Wno-";
         if (!memmem(line, length, about_our_flags, strlen(about_our_flags)))
-            text_printf(&why, "\n  %.*s", (int)length, line);
+            failure_add(failure, DETAIL_SOURCE, "%.*s", (int)length, line);
         line += length;
     }
     if (strstr(complaint, "variably modified") && !strings_have(compilers, "clang"))
-        text_add(
-            &why,
-            "\n  Only clang takes a const variable as the size of a global array. The cure is to "
+        failure_add(
+            failure, DETAIL_NEXT_STEP,
+            "Only clang takes a const variable as the size of a global array. The cure is to "
             "install clang (or give --cc clang), or to make the size a #define or an enum.");
-    subject->barred = BARRED_BUILD;
-    subject->why_barred = text_take(&why);
 }
 
-/* Each rung asks less of the file than the last. */
+/* Each try asks less of the file than the last. */
 static program_t *try_compiler(subject_t *subject, attempt_t *plan, char **complaint)
 {
     program_t *program = NULL;
     bool shadowed = false, hopeless = false;
-    for (unsigned rung = 0; rung < (shadowed ? 4U : 2U) && !program && !hopeless; rung++) {
+    for (unsigned step = 0; step < (shadowed ? 4U : 2U) && !program && !hopeless; step++) {
         attempt_t attempt = *plan;
-        attempt.lenient = rung % 2;
-        attempt.their_headers = rung / 2;
+        attempt.lenient = step % 2;
+        attempt.their_headers = step / 2;
         program = attempt_build(&attempt);
         shadowed = shadowed || attempt.shadowed;
         plan->too_slow = attempt.too_slow;
@@ -407,17 +417,16 @@ static program_t *try_compiler(subject_t *subject, attempt_t *plan, char **compl
     return program;
 }
 
-bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *settings,
-                      text_t *error)
+bool build_submission(subject_t *subject, unsigned bits, text_t *error)
 {
     strings_t compilers = {0};
-    build_find_compilers(&compilers, subject, settings, error);
+    build_find_compilers(&compilers, &subject->rules, error);
     bool too_slow = false;
     char *first_complaint = NULL;
     for (size_t i = 0; i < compilers.count && !subject->program && !too_slow && error->length == 0;
          i++) {
         attempt_t plan = {.subject = subject,
-                          .settings = settings,
+                          .cflags = &subject->rules.overrides.cflags,
                           .bits = bits,
                           .compiler = compilers.items[i],
                           .error = error};
@@ -430,7 +439,7 @@ bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *
             free(complaint);
     }
     if (!subject->program && error->length == 0)
-        bar(subject, first_complaint ? first_complaint : "", &compilers);
+        fail_build(subject, first_complaint ? first_complaint : "", &compilers);
     free(first_complaint);
     strings_free(&compilers);
     return error->length == 0;

@@ -1,27 +1,20 @@
 /* Compiles a submission against our headers, and links it with the runner. Nothing of the
  * submission's is run to do so, least of all its Makefile. */
-#ifndef MDRIVER_BUILD_H
-#define MDRIVER_BUILD_H
+#pragma once
 
 #include "harness/base/process/tool.h"
 #include "harness/subject/build/object.h"
-#include "harness/subject/load.h"
 #include "harness/subject/source.h"
+#include "harness/subject/subject.h"
 
-/* Builds the subject's source for its course, and gives it a program, or else bars it. False only
+/* Builds the subject's source for its course, and gives it a program or a build failure. False only
  * when the system gets in the way. */
-bool build_submission(subject_t *subject, unsigned bits, const load_settings_t *settings,
-                      text_t *error);
-
+bool build_submission(subject_t *subject, unsigned bits, text_t *error);
 /* Builds a subject that is ready to run once more, so that it counts its instructions. NULL, with
  * an obstacle or an error, if that cannot be done. */
-program_t *build_counting(const subject_t *subject, const load_settings_t *settings,
-                          text_t *obstacle, text_t *error);
-
+program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *error);
 /* The compilers to try, in order. It is an error if there is none. */
-bool build_find_compilers(strings_t *found, const subject_t *subject,
-                          const load_settings_t *settings, text_t *error);
-
+bool build_find_compilers(strings_t *found, const rules_t *rules, text_t *error);
 void program_free(program_t *program);
 
 /* The rest is for the files of this folder. */
@@ -29,7 +22,7 @@ void program_free(program_t *program);
 /* One try at building. */
 typedef struct {
     const subject_t *subject;
-    const load_settings_t *settings;
+    const strings_t *cflags; /* the user's */
     unsigned bits;
     const char *compiler;
     bool their_headers; /* the handout's headers beside the file come before ours */
@@ -44,7 +37,7 @@ typedef struct {
     strings_t compiled; /* the paths of the sources */
     strings_t objects;
     text_t complaint; /* why the submission does not build */
-    text_t warnings;  /* only if the settings ask for some, and the build does not count */
+    text_t warnings;  /* only if the cflags ask for some, and the build does not count */
     text_t *error;    /* why the system would not let us try */
 } attempt_t;
 
@@ -63,5 +56,3 @@ void attempt_finish(attempt_t *attempt);
 
 /* Makes a program of the attempt's objects, or returns NULL with a complaint or an error. */
 program_t *link_program(attempt_t *attempt);
-
-#endif

@@ -73,11 +73,13 @@ static program_t *build_builtin(attempt_t *attempt)
     return program;
 }
 
-program_t *build_counting(const subject_t *subject, const load_settings_t *settings,
-                          text_t *obstacle, text_t *error)
+program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *error)
 {
-    attempt_t attempt = {
-        .subject = subject, .settings = settings, .bits = 64, .counting = true, .error = error};
+    attempt_t attempt = {.subject = subject,
+                         .cflags = &subject->rules.overrides.cflags,
+                         .bits = 64,
+                         .counting = true,
+                         .error = error};
     program_t *program = NULL;
     if (subject->program) {
         attempt.bits = subject->program->entry.bits;
@@ -87,9 +89,9 @@ program_t *build_counting(const subject_t *subject, const load_settings_t *setti
         program = attempt_build(&attempt);
     } else {
         strings_t compilers = {0};
-        load_settings_t plain = {.compiler = settings->compiler};
-        attempt.settings = &plain;
-        if (build_find_compilers(&compilers, subject, settings, error)) {
+        static const strings_t none;
+        attempt.cflags = &none; /* the user's are for submissions */
+        if (build_find_compilers(&compilers, &subject->rules, error)) {
             attempt.compiler = compilers.items[0];
             program = build_builtin(&attempt);
         }

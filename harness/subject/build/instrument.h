@@ -1,7 +1,6 @@
 /* Rewrites a compiler's assembly so that it counts the instructions that it executes. No hardware
  * counter is needed, and no attribute or pragma in the C can turn it off. */
-#ifndef MDRIVER_INSTRUMENT_H
-#define MDRIVER_INSTRUMENT_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -11,5 +10,3 @@ bool instrument(const char *assembly, text_t *out, text_t *cause);
 /* What a call of this function outside the allocator is charged, if it takes about constant time;
  * otherwise 0. */
 unsigned instrument_flat_charge(const char *function);
-
-#endif

@@ -3,7 +3,6 @@
 #include "harness/subject/build/build.h"
 
 #include "harness/base/scratch.h"
-#include "harness/evaluate/explain/locate.h"
 #include "harness/subject/build/instrument.h"
 
 #include <errno.h>
@@ -45,7 +44,19 @@ static const char *choose_prefix(const object_symbol_t *symbol, const void *cont
     return is_private ? SUBMISSION_PREFIX : "";
 }
 
-static bool rename_all(attempt_t *attempt, const embedded_t *runner)
+static const char *find_outside_call(const object_t *object)
+{
+    static const char *const calls[] = {"fopen",   "freopen", "open",   "creat",  "tmpfile",
+                                        "fork",    "vfork",   "system", "popen",  "socket",
+                                        "getppid", "pipe",    "unlink", "remove", "pthread_create"};
+    for (size_t i = 0; i < object->count; i++)
+        for (size_t c = 0; !object->symbols[i].defined && c < COUNT_OF(calls); c++)
+            if (strcmp(object->symbols[i].name, calls[c]) == 0)
+                return calls[c];
+    return NULL;
+}
+
+static bool rename_all(attempt_t *attempt, const embedded_t *runner, const char **outside_call)
 {
     size_t count = attempt->objects.count;
     linking_t linking = {attempt, .objects = memory_new(count, sizeof(object_t))};
@@ -54,6 +65,8 @@ static bool rename_all(attempt_t *attempt, const embedded_t *runner)
         renamed = object_read(&linking.objects[i], attempt->objects.items[i], &attempt->complaint);
     for (size_t i = 0; renamed && i < count; i++) {
         text_t copy = {0};
+        if (!*outside_call)
+            *outside_call = find_outside_call(&linking.objects[i]);
         object_rename(&linking.objects[i], choose_prefix, &linking, &copy);
         renamed = scratch_write(strrchr(attempt->objects.items[i], '/') + 1, copy.bytes,
                                 copy.length, attempt->error);
@@ -111,7 +124,7 @@ static uint64_t address_of(const program_t *program, const char *function)
 
 static bool find_entry(attempt_t *attempt, program_t *program)
 {
-    const course_t *course = attempt->subject->course;
+    const course_t *course = attempt->subject->rules.course;
     const allocator_t *builtin = attempt->subject->allocator;
     if (builtin) {
         snprintf(program->entry.builtin, sizeof program->entry.builtin, "%s", builtin->name);
@@ -151,14 +164,15 @@ static bool keep_in_memory(program_t *program, const object_t *linked, text_t *e
 program_t *link_program(attempt_t *attempt)
 {
     const embedded_t *runner = embedded_find("runner.o");
-    if (!rename_all(attempt, runner) ||
+    const char *outside_call = NULL;
+    if (!rename_all(attempt, runner, &outside_call) ||
         !scratch_write("runner.o", runner->bytes, runner->size, attempt->error))
         return NULL;
     const char *path = scratch_path("program");
     tool_t tool = attempt_command(attempt);
     strings_add_all(&tool.argv, &attempt->objects);
     strings_add(&tool.argv, scratch_path("runner.o"));
-    strings_add_all(&tool.argv, &attempt->settings->cflags);
+    strings_add_all(&tool.argv, attempt->cflags);
     conf_split(&tool.argv, "-no-pie -static-libgcc -Wl,-z,now -lm -pthread -o");
     strings_add(&tool.argv, path);
     if (!attempt_run(attempt, &tool)) {
@@ -169,12 +183,15 @@ program_t *link_program(attempt_t *attempt)
     object_t linked;
     program_t *program = memory_new(1, sizeof *program);
     *program = (program_t){.fd = -1,
+                           .outside_call = outside_call,
                            .compiler = memory_copy_string(attempt->compiler),
                            .lenient = attempt->lenient,
                            .their_headers = attempt->their_headers};
     bool ready = object_read(&linked, path, &attempt->complaint);
-    if (ready)
+    if (ready) {
         collect_symbols(program, &linked);
+        program->fingerprint = object_fingerprint(&linked);
+    }
     ready =
         ready && find_entry(attempt, program) && keep_in_memory(program, &linked, attempt->error);
     object_free(&linked);

@@ -1,5 +1,7 @@
+/* Reads ELF by hand, trusting no offset in the file, since a submission chooses its content. */
 #include "harness/subject/build/object.h"
 
+#include "harness/base/fingerprint.h"
 #include "harness/base/memory.h"
 #include "harness/base/paths.h"
 
@@ -115,6 +117,21 @@ const object_symbol_t *object_find(const object_t *object, const char *name)
         if (symbol->defined && symbol->global && strcmp(symbol->name, name) == 0)
             return symbol;
     return NULL;
+}
+
+uint64_t object_fingerprint(const object_t *object)
+{
+    Elf64_Ehdr header = {0};
+    Elf64_Shdr section;
+    uint64_t print = 0;
+    fetch(object, 0, &header, sizeof header);
+    for (size_t i = 0; i < header.e_shnum; i++)
+        if (fetch(object, section_offset(&header, i), &section, sizeof section) &&
+            section.sh_type == SHT_PROGBITS && section.sh_flags & SHF_ALLOC &&
+            is_inside(object, &section))
+            print =
+                fingerprint_bytes(print, object->file.bytes + section.sh_offset, section.sh_size);
+    return print;
 }
 
 /* The table of names moves to the end of the file, where it can grow. It keeps the old names in

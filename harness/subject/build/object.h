@@ -1,6 +1,5 @@
 /* The symbols of a 64-bit ELF file, and renaming them. */
-#ifndef MDRIVER_OBJECT_H
-#define MDRIVER_OBJECT_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -27,10 +26,11 @@ void object_free(object_t *object);
 /* The global symbol of this name that the file defines, or NULL. */
 const object_symbol_t *object_find(const object_t *object, const char *name);
 
+/* Of the code and data that a program loads, so not of where or when it was built. */
+uint64_t object_fingerprint(const object_t *object);
+
 /* Makes a copy of the file in which each symbol's name has the prefix that `choose` gives it. A
  * prefix that starts with = is instead the whole of the new name. */
 typedef const char *object_prefix_t(const object_symbol_t *symbol, const void *context);
 void object_rename(const object_t *object, object_prefix_t *choose, const void *context,
                    text_t *copy);
-
-#endif

@@ -1,6 +1,5 @@
 /* Other tools' allocation logs, read into a trace for each process. */
-#ifndef MDRIVER_LOG_H
-#define MDRIVER_LOG_H
+#pragma once
 
 #include "harness/trace/recorder/translate.h"
 
@@ -50,5 +49,3 @@ bool log_scan_number(const char **cursor, uint64_t *number); /* decimal, 0x hex 
 
 /* Like FAIL, with "name:line: " first. */
 #define LOG_FAIL(log, error, ...) FAIL_AT(error, (log)->name, (log)->line, __VA_ARGS__)
-
-#endif

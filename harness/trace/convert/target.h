@@ -1,6 +1,5 @@
 /* The trace formats of the course drivers, and what each of those can replay. */
-#ifndef MDRIVER_TARGET_H
-#define MDRIVER_TARGET_H
+#pragma once
 
 #include "harness/trace/trace.h"
 
@@ -19,5 +18,3 @@ extern const target_t targets[];
 
 /* Rewrites the trace, ids included, and adds what was changed to its warnings. */
 bool target_adapt(const target_t *target, trace_t *trace, text_t *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Synthetic traces. The same recipe gives the same trace on every machine. */
-#ifndef MDRIVER_GEN_H
-#define MDRIVER_GEN_H
+#pragma once
 
 #include "harness/base/rng.h"
 #include "harness/trace/builder.h"
@@ -54,5 +53,3 @@ uint64_t id_set_take_young(id_set_t *ids, gen_t *gen);
 
 /* Whether to allocate next rather than free, so that the set wanders around `target` ids. */
 bool id_set_wants_more(const id_set_t *ids, gen_t *gen, uint64_t target);
-
-#endif

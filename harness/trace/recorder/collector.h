@@ -1,6 +1,5 @@
 /* mdriver's side of protocol.h: it admits processes, and moves their events into a recording. */
-#ifndef MDRIVER_COLLECTOR_H
-#define MDRIVER_COLLECTOR_H
+#pragma once
 
 #include "harness/trace/recorder/protocol.h"
 #include "harness/trace/recorder/recording.h"
@@ -28,5 +27,3 @@ void collector_serve(collector_t *collector);
 /* Ends every recording; processes that still run go on unrecorded. False if some process could
  * not be recorded at all. */
 bool collector_close(collector_t *collector, text_t *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* One call of an allocator, as the recorder or a log saw it: keyed by address. */
-#ifndef MDRIVER_EVENT_H
-#define MDRIVER_EVENT_H
+#pragma once
 
 #include <stdint.h>
 
@@ -12,5 +11,3 @@ typedef struct {
     uint64_t size;
     uint64_t result; /* 0 is NULL */
 } event_t;
-
-#endif

@@ -1,6 +1,5 @@
 /* The recorder's files (tools/recorder), in a checkout or an installation, and how to use them. */
-#ifndef MDRIVER_LIBRARY_H
-#define MDRIVER_LIBRARY_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -11,5 +10,3 @@ bool library_preload(text_t *error);
 bool library_link_flags(text_t *out, text_t *error);
 bool library_header_flags(text_t *out, text_t *error);
 bool library_header_libs(text_t *out, text_t *error);
-
-#endif

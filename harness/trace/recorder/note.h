@@ -1,6 +1,5 @@
 /* Finds the note that marks a program with the recorder linked in. The recorder uses this too. */
-#ifndef MDRIVER_NOTE_H
-#define MDRIVER_NOTE_H
+#pragma once
 
 #include "harness/base/base.h"
 #include "harness/trace/recorder/protocol.h"
@@ -23,5 +22,3 @@ static inline bool notes_mark_linked(const char *notes, const Elf64_Phdr *segmen
     }
     return false;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* The recording of one process, from its start, fork or exec to its exit or next exec. Its
  * requests go to a nameless file as they come, since the header must wait for the last of them. */
-#ifndef MDRIVER_PROCESS_H
-#define MDRIVER_PROCESS_H
+#pragma once
 
 #include "harness/trace/recorder/translate.h"
 #include "harness/trace/write.h"
@@ -38,5 +37,3 @@ void process_free(process_t *process);
 
 /* The kernel's name for a process, even a zombie; exec changes it. The string is the caller's. */
 char *process_title(pid_t pid);
-
-#endif

@@ -1,6 +1,5 @@
 /* Whether a program can be recorded, as far as its file tells. */
-#ifndef MDRIVER_PROGRAM_H
-#define MDRIVER_PROGRAM_H
+#pragma once
 
 #include "harness/base/text.h"
 
@@ -9,5 +8,3 @@ char *program_find(const char *word, text_t *error);
 
 /* False if the loader would not put the recorder in it, and it has none linked in. */
 bool program_check(const char *path, text_t *error);
-
-#endif

@@ -9,8 +9,7 @@
  *
  * To join, a process attaches the control segment that the environment names, makes a ring, puts
  * its number in `new_ring`, and waits until mdriver has cleared that again. */
-#ifndef MDRIVER_PROTOCOL_H
-#define MDRIVER_PROTOCOL_H
+#pragma once
 
 #include "harness/trace/recorder/event.h"
 
@@ -93,5 +92,3 @@ static inline void *segment_create(size_t size, int *segment)
     errno = cause;
     return memory;
 }
-
-#endif

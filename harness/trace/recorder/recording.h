@@ -4,8 +4,7 @@
  * wrapper that ends in exec is seen through. If that is a shell, or allocated nothing, it goes to
  * the busiest program that is not a shell. The others are written beside it as STEM.NAME.PID.rep,
  * under names that are not taken. */
-#ifndef MDRIVER_RECORDING_H
-#define MDRIVER_RECORDING_H
+#pragma once
 
 #include "harness/trace/recorder/process.h"
 
@@ -31,5 +30,3 @@ void recording_end(recording_t *recording, process_t *process);
 /* When every process has ended: saves those that might have got `output`. */
 void recording_finish(recording_t *recording);
 void recording_free(recording_t *recording);
-
-#endif

@@ -1,7 +1,6 @@
 /* Runs a program under the recorder. It keeps mdriver's streams, limits and signal dispositions,
  * and gets the signals that are sent to mdriver. */
-#ifndef MDRIVER_SUPERVISE_H
-#define MDRIVER_SUPERVISE_H
+#pragma once
 
 #include "harness/trace/recorder/recording.h"
 
@@ -22,5 +21,3 @@ bool supervise_run(run_t *run, recording_t *recording, text_t *error);
 
 /* Returns the program's exit status or, if a signal ended it, ends mdriver with the same. */
 int supervise_pass_on_status(const run_t *run);
-
-#endif

@@ -1,8 +1,7 @@
 /* Turns events, which name blocks by address, into a trace that reads back with no warning,
  * whatever the events are. Ids are reused, so there are as many as blocks were ever live at once.
  */
-#ifndef MDRIVER_TRANSLATE_H
-#define MDRIVER_TRANSLATE_H
+#pragma once
 
 #include "harness/trace/builder.h"
 #include "harness/trace/recorder/event.h"
@@ -35,5 +34,3 @@ trace_t translator_finish(translator_t *translator);
 
 /* Adds a line for each way in which the trace differs from the events, after `indent`. */
 void tally_describe(const tally_t *tally, const char *indent, text_t *out);
-
-#endif

@@ -1,0 +1,24 @@
+/* The stages that evaluate.c calls, a file each. They are false only when the system gets in the
+ * way. */
+#pragma once
+
+#include "harness/evaluate/evaluate.h"
+#include "harness/evaluate/rounds.h"
+
+typedef struct {
+    evaluation_t *evaluation;
+    timing_t *timings; /* by result */
+    text_t *error;
+} run_t;
+
+/* The results from `first` up to `end`, side by side. */
+bool stage_check(const run_t *run, size_t first, size_t end);
+/* One replay at a time, so that none competes with another for a core. */
+bool stage_repeat(const run_t *run);
+bool stage_count(const run_t *run, size_t row);
+
+/* Whether the result at this index has not failed yet, and its row is put through the stage. */
+bool run_wants(const run_t *run, size_t index, unsigned stage);
+void run_announce(const run_t *run, const char *activity, size_t index, size_t done);
+/* Takes the verdict and the heap's size from a finished replay of a result. */
+void run_record(const run_t *run, size_t index, const replay_t *replay);
