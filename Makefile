@@ -70,7 +70,7 @@ endif
 $(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/runner/%.o)
 	@$(CC) -r -nostdlib -o $@ $^
 $(BUILD)/runner/%.o: %.c $(BUILD)/flags
-	@$(begin) && $(CC) $(LANGUAGE) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
+	@$(begin) && $(CC) $(LANGUAGE) $(CPPFLAGS) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
 
 $(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
 	@sh tools/embed.sh $(BUILD) $(EMBEDDED) >$(@:.o=.c)

@@ -45,11 +45,11 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
 format:
 	@clang-format -i $(ALL_C)
 
-SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -DMDRIVER_ASSERTS
+SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 sanitize:
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize PROGRAM=$(BUILD)/sanitize/mdriver \
-	    CFLAGS='$(SANITIZE)' test
+	    CFLAGS='$(SANITIZE)' CPPFLAGS=-DMDRIVER_ASSERTS test
 
 fuzz:
 	mkdir -p $(BUILD)/fuzz/corpus

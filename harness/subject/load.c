@@ -143,9 +143,11 @@ bool load_subjects(subjects_t *subjects, const strings_t *lists, const overrides
         const course_t *course = overrides->course ? overrides->course : common_course(subjects);
         if (!load_rules(subject, course, overrides, error))
             return false;
+        if (subject->library)
+            continue;
         match_keyed_forms(subjects, subject);
-        if (!subject->library && !keys_configure(subject->allocator, subject->name,
-                                                 subject->rules.alignment, &subject->config, error))
+        if (!keys_configure(subject->allocator, subject->name, subject->rules.alignment,
+                            &subject->config, error))
             return false;
     }
     return true;

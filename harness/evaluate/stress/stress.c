@@ -66,20 +66,20 @@ static void run_jostle(gen_t *gen)
     static uint64_t (*const sizes[])(gen_t *) = {edge_size, small_size, any_size};
     uint64_t (*size)(gen_t *) = sizes[rng_below(&gen->rng, COUNT_OF(sizes))];
     uint64_t reallocs = 25 * rng_below(&gen->rng, 3);
-    id_set_t pool = {0};
+    id_set_t live = {0};
     while (gen_going(gen)) {
         if (rng_percent(&gen->rng, 1))
             gen_use(gen, (statement_t){.letter = 'r', .id = gen->next_id++});
-        else if (pool.count > 0 && rng_percent(&gen->rng, reallocs))
-            resize(gen, pool.items[rng_below(&gen->rng, pool.count)], size);
-        else if (id_set_wants_more(&pool, gen, gen->recipe.live))
-            LIST_PUSH(pool, gen_malloc(gen, size(gen)));
+        else if (live.count > 0 && rng_percent(&gen->rng, reallocs))
+            resize(gen, live.items[rng_below(&gen->rng, live.count)], size);
+        else if (id_set_wants_more(&live, gen, gen->recipe.live))
+            LIST_PUSH(live, gen_malloc(gen, size(gen)));
         else if (rng_percent(&gen->rng, 3))
-            gen_use(gen, (statement_t){.letter = 'r', .id = id_set_take_any(&pool, gen)});
+            gen_use(gen, (statement_t){.letter = 'r', .id = id_set_take_any(&live, gen)});
         else
-            gen_free(gen, id_set_take_any(&pool, gen));
+            gen_free(gen, id_set_take_any(&live, gen));
     }
-    free(pool.items);
+    free(live.items);
 }
 
 /* The traces grow longer as they go, so that a shallow bug is found in a short one. */
