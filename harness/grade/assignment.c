@@ -58,12 +58,14 @@ bool assignment_set_traces(assignment_t *assignment, traces_t *traces, text_t *e
         free(trace->name);
         trace->name = shown;
     }
-    size_t variants = suite_add_variants(&assignment->traces, &assignment->rules);
-    for (size_t i = 0; i < variants; i++) {
-        const char *original = paths_base_name(assignment->origins.items[i % assignment->listed]);
-        char *origin = text_format("variant %zu of %s", i / assignment->listed + 1, original);
-        LIST_PUSH(assignment->origins, origin);
-        assignment->secret[assignment->listed + i] = true;
+    suite_add_variants(&assignment->traces, &assignment->rules);
+    for (size_t number = 1; number <= rubric->variants; number++) {
+        for (size_t t = 0; t < assignment->listed; t++) {
+            char *origin = text_format("variant %zu of %s", number,
+                                       paths_base_name(assignment->origins.items[t]));
+            assignment->secret[assignment->origins.count] = true;
+            LIST_PUSH(assignment->origins, origin);
+        }
     }
     return true;
 }
