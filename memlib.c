@@ -1,7 +1,7 @@
 /* The simulated heap: one reservation whose writable part follows the break.
  *
- *   | fence | heap ... break | rest of the page | read-only, up to the limit | fence |
- *           0         size            writable                          limit
+ *   | fence | heap ... break | margin, rest of the page | read-only, up to the limit | fence |
+ *           0         size                    writable                          limit
  *
  * The space past the break is readable because working course allocators do read there, and
  * count on zeros. Only writable pages are charged to the process, so the limit costs nothing.
@@ -13,6 +13,7 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 
 #define FENCE ((size_t)1 << 20)
 /* Zeroing more than this by hand could commit memory that the allocator never touched. */
@@ -32,6 +33,11 @@ static struct {
     size_t earlier_peak; /* the largest size before the allocator last emptied the heap */
     size_t page;
     bool guarded;
+    bool calls_system;
+    size_t allowed;  /* bytes of the margin that may be written */
+    size_t extent;   /* of such writes */
+    bool has_canary; /* from the break up to `painted` */
+    size_t painted;
     intptr_t refusal;
     memlib_stray_t stray;
     char *mapping;
@@ -86,7 +92,7 @@ void memlib_close(void)
 
 bool memlib_make_writable(size_t size)
 {
-    size_t end = round_up(size, heap.page);
+    size_t end = round_up(size + MEMLIB_MARGIN, heap.page);
     if (end > heap.writable) {
         if (mprotect(heap.start + heap.writable, end - heap.writable, PROT_READ | PROT_WRITE) != 0)
             return false;
@@ -94,9 +100,50 @@ bool memlib_make_writable(size_t size)
             madvise(heap.start + heap.writable, end - heap.writable, MADV_POPULATE_WRITE);
         heap.writable = end;
     }
-    if (!heap.guarded)
-        heap.unchecked = heap.writable < heap.limit ? heap.writable : heap.limit;
+    size_t room = heap.writable - MEMLIB_MARGIN;
+    if (!heap.guarded && !heap.has_canary && !heap.calls_system)
+        heap.unchecked = room < heap.limit ? room : heap.limit;
     return true;
+}
+
+void memlib_call_system(void)
+{
+    heap.calls_system = true;
+}
+
+void memlib_allow_margin(void)
+{
+    heap.allowed = MEMLIB_MARGIN;
+}
+
+/* Moves the canary on for a break at `size`. What the heap gains is zero again, unless written. */
+static void move_canary(size_t size)
+{
+    size_t end = round_up(size + MEMLIB_MARGIN, heap.page);
+    for (size_t i = heap.size; i < size && i < heap.painted; i++)
+        if ((unsigned char)heap.start[i] == MEMLIB_CANARY)
+            heap.start[i] = 0;
+    size_t from = heap.painted > size ? heap.painted : size;
+    memset(heap.start + from, MEMLIB_CANARY, end - from);
+    heap.painted = end;
+}
+
+void memlib_lay_canary(void)
+{
+    heap.has_canary = memlib_make_writable(0);
+    heap.unchecked = heap.painted = 0;
+    if (heap.has_canary)
+        move_canary(0);
+}
+
+void memlib_lift_canary(void)
+{
+    if (!heap.has_canary)
+        return;
+    memlib_stray_write(SIZE_MAX);
+    memset(heap.start + heap.size, 0, heap.painted - heap.size);
+    heap.has_canary = false;
+    memlib_make_writable(0);
 }
 
 bool memlib_unguard(size_t size)
@@ -133,21 +180,40 @@ intptr_t memlib_take_refusal(void)
     return refusal;
 }
 
+/* The offset of the first byte from `from` up to `to` that has been written, or else `to`. */
+static size_t first_written(size_t from, size_t to)
+{
+    const unsigned char *bytes = (unsigned char *)heap.start;
+    unsigned char blank = heap.has_canary ? MEMLIB_CANARY : 0;
+    /* All are blank if the first is, and each equals the next. */
+    if (from >= to ||
+        (bytes[from] == blank && !memcmp(bytes + from, bytes + from + 1, to - from - 1)))
+        return to;
+    while (bytes[from] == blank)
+        from++;
+    return from;
+}
+
 memlib_stray_t memlib_stray_write(size_t reach)
 {
-    if (heap.stray.address || !heap.guarded)
+    size_t end = heap.has_canary ? heap.painted : heap.writable;
+    if (heap.stray.address || !(heap.guarded || heap.has_canary) || end <= heap.size)
         return heap.stray;
-    const char *past = heap.start + heap.size;
-    size_t count = heap.writable - heap.size;
-    if (count > reach)
-        count = reach;
-    /* All zero: the first byte is, and each equals the next. */
-    if (count == 0 || (past[0] == 0 && memcmp(past, past + 1, count - 1) == 0))
-        return heap.stray;
-    while (*past == 0)
-        past++;
-    heap.stray = (memlib_stray_t){(uintptr_t)past, heap.size};
+    if (end - heap.size > reach)
+        end = heap.size + reach;
+    size_t at = first_written(heap.size, end);
+    for (; at < end && at - heap.size < heap.allowed; at = first_written(at + 1, end)) {
+        size_t extent = heap.size + round_up(at + 1 - heap.size, sizeof(uint64_t));
+        heap.extent = extent > heap.extent ? extent : heap.extent;
+    }
+    if (at < end)
+        heap.stray = (memlib_stray_t){(uintptr_t)heap.start + at, heap.size};
     return heap.stray;
+}
+
+size_t memlib_extent(void)
+{
+    return heap.extent;
 }
 
 bool memlib_is_past_break(uintptr_t address)
@@ -156,13 +222,18 @@ bool memlib_is_past_break(uintptr_t address)
     return heap.start && offset >= heap.size && offset < readable_size();
 }
 
-/* The part of mem_sbrk that timed passes never reach. */
+/* The part of mem_sbrk that timed passes seldom reach. */
 __attribute__((noinline)) static bool admit(intptr_t increment)
 {
     if (increment >= 0 && (size_t)increment <= heap.limit - heap.size) {
-        memlib_stray_write((size_t)increment); /* the last chance to see one */
-        if (memlib_make_writable(heap.size + (size_t)increment))
+        if (heap.calls_system && !heap.guarded && increment > 0)
+            syscall(SYS_brk, 0);
+        memlib_stray_write((size_t)increment + MEMLIB_MARGIN); /* the last chance to see one */
+        if (memlib_make_writable(heap.size + (size_t)increment)) {
+            if (heap.has_canary)
+                move_canary(heap.size + (size_t)increment);
             return true;
+        }
     }
     heap.refusal = increment;
     errno = ENOMEM;
@@ -200,6 +271,8 @@ size_t mem_pagesize(void)
 
 void mem_reset_brk(void)
 {
+    bool had_canary = heap.has_canary;
+    memlib_lift_canary();
     if (heap.guarded && heap.writable > 0) {
         memlib_stray_write(SIZE_MAX);
         madvise(heap.start, heap.writable, MADV_DONTNEED);
@@ -208,6 +281,9 @@ void mem_reset_brk(void)
     }
     heap.earlier_peak = memlib_peak();
     heap.size = 0;
+    memlib_make_writable(0);
+    if (had_canary)
+        memlib_lay_canary();
 }
 
 void mem_init(void)

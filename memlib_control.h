@@ -13,16 +13,32 @@
 /* The heap starts at a multiple of this, so aligned requests land alike in every run. */
 #define MEMLIB_BASE_ALIGNMENT ((uint64_t)1 << 30)
 
+/* So many bytes past the break can always be written, so that a store there has the same effect
+ * wherever in its page the break lies. */
+#define MEMLIB_MARGIN 32
+#define MEMLIB_CANARY 0xff
+
 /* Reserves address space for an empty heap of at most `limit` bytes, and commits none of it.
  * If `base` is taken (sanitizers take the default) the heap goes elsewhere. False, with errno,
  * when the system refuses.
  *
- * The heap starts out guarded: a write to a page past the break faults, and a write past the
- * break within its last page is found by memlib_stray_write. */
+ * The heap starts out guarded: a write to a page past the margin faults, and any other write past
+ * the break is found by memlib_stray_write. */
 bool memlib_open(uintptr_t base, size_t limit);
 void memlib_close(void);
 
-/* Lets the first `size` bytes be written, wherever the break is. */
+/* From now on a write to the margin is no stray write. It adds to memlib_extent instead. */
+void memlib_allow_margin(void);
+
+/* From now on each mem_sbrk of a timed pass takes the time of a system call, as in some courses. */
+void memlib_call_system(void);
+
+/* Between these two, the writable bytes past the break hold MEMLIB_CANARY, so that a store of zeros
+ * shows too. The heap must be empty to begin with. */
+void memlib_lay_canary(void);
+void memlib_lift_canary(void);
+
+/* Lets the first `size` bytes and their margin be written, wherever the break is. */
 bool memlib_make_writable(size_t size);
 
 /* Drops the guard for timing: until the heap outgrows `size`, mem_sbrk makes no system call. */
@@ -46,8 +62,12 @@ typedef struct {
 } memlib_stray_t;
 
 /* The first byte known to have been written past the break: one that mem_sbrk came across, or
- * one of the next `reach` bytes. Such bytes are told by not being zero. */
+ * one of the next `reach` bytes. Such bytes are told by not being zero, or the canary. */
 memlib_stray_t memlib_stray_write(size_t reach);
+
+/* How large the heap would have to be, in whole words, to hold the writes to the margin that have
+ * been come across; 0 if there was none. */
+size_t memlib_extent(void);
 
 /* Whether `address` is in the read-only space past the break, where a fault means a write.
  * Safe in a signal handler. */

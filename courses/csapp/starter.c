@@ -28,3 +28,10 @@ void *mm_realloc(void *payload, size_t size)
 {
     return reallocate(payload, size);
 }
+
+/* mdriver -D calls this after each request. */
+int mm_check(void);
+int mm_check(void)
+{
+    return is_consistent();
+}

@@ -3,6 +3,7 @@
 
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
+#include "harness/base/paths.h"
 #include "harness/base/units.h"
 
 #include <stdio.h>
@@ -90,14 +91,20 @@ typedef struct {
     text_t *error;
 } parser_t;
 
+/* Whether a word can be the value of an option whose value may be left out. */
+static bool suits(const option_t *option, const char *word)
+{
+    uint64_t number;
+    return option->value[1] == 'N' ? units_parse_count(word, &number) : word[0] != '-' || !word[1];
+}
+
 /* `attached` is the value if it was in the same word. */
 static bool apply(parser_t *parser, const option_t *option, const char *spelling,
                   const char *attached)
 {
     const char *value = attached;
-    uint64_t number;
     bool optional = option->value && option->value[0] == '[', more = parser->next < parser->end;
-    if (option->value && !value && more && (!optional || units_parse_count(*parser->next, &number)))
+    if (option->value && !value && more && (!optional || suits(option, *parser->next)))
         value = *parser->next++;
     if (option->value && !value && !optional)
         return FAIL(parser->error, "%s needs a value: %s %s", spelling, spelling, option->value);
@@ -132,9 +139,11 @@ static bool parse_cluster(parser_t *parser, const char *word)
             i++;
         if (!option)
             return FAIL(parser->error, "there is no option -%c", *letter);
-        uint64_t number;
-        bool takes_rest = option->value && letter[1] &&
-                          (option->value[0] != '[' || units_parse_count(letter + 1, &number));
+        bool takes_rest = option->value && letter[1];
+        if (takes_rest && option->value[0] == '[') /* else the rest is more letters, as in -cgv */
+            takes_rest =
+                suits(option, letter + 1) &&
+                (option->value[1] == 'N' || strpbrk(letter, "./") || paths_exists(letter + 1));
         if (!apply(parser, option, units_label("-%c", *letter).text,
                    takes_rest ? letter + 1 : NULL))
             return false;

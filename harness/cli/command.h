@@ -13,7 +13,7 @@ typedef bool option_set_t(const option_t *option, const char *value, text_t *exp
 struct option {
     char letter;       /* or 0 */
     const char *name;  /* without the dashes, or NULL */
-    const char *value; /* its name in the help, or NULL. "[N]" is a number that may be left out */
+    const char *value; /* its name in the help, or NULL. "[N]" and "[FILE]" may be left out */
     const char *help;  /* may run over several lines; NULL hides the option */
     option_set_t *set;
     void *target;

@@ -5,6 +5,7 @@
 #include "harness/cli/grading.h"
 #include "harness/grade/archive.h"
 #include "harness/subject/builtin.h"
+#include "harness/subject/handout/handout.h"
 
 #include <stdlib.h>
 
@@ -32,8 +33,32 @@ static void add_word(text_t *command, const char *option, const char *value)
     escape_shell(command, value);
 }
 
+/* A teacher's copy of the handout may hold a solution, which is left out. The names of the course's
+ * functions, by which it is told, are in its headers too. */
+static bool add_handout(archive_t *archive, const course_t *course, text_t *error)
+{
+    strings_t names = {0};
+    char *makefile = handout_makefile(course->handout_folder);
+    bool added = add_file(archive, "handout/", "Makefile", makefile, error) &&
+                 paths_list(course->handout_folder, &names, error);
+    for (size_t i = 0; added && i < names.count; i++) {
+        char *path = paths_join(course->handout_folder, names.items[i]);
+        if (text_ends_with(path, ".h") ||
+            (text_ends_with(path, ".c") && !load_is_allocator(path, course)))
+            added = add_file(archive, "handout/", names.items[i], path, error);
+        free(path);
+    }
+    free(makefile);
+    strings_free(&names);
+    return added;
+}
+
 static bool add_course(archive_t *archive, const course_t *course, text_t *command, text_t *error)
 {
+    if (course->handout_folder) {
+        add_word(command, "--course", "handout");
+        return add_handout(archive, course, error);
+    }
     add_word(command, "--course", course->folder ? "course/" COURSE_PROFILE : course->name);
     if (!course->folder)
         return true;
@@ -85,12 +110,17 @@ static bool add_common(archive_t *archive, const assignment_t *assignment, text_
     text_add(
         &command,
         "#!/bin/sh\n# Grades with this bundle's course, rubric and traces. Run it in this folder.\n"
-        "exec mdriver/mdriver grade --rubric rubric.txt");
+        "exec mdriver/mdriver grade --rubric ");
+    /* One that has a handout's constants is made again there. */
+    bool is_derived = assignment->rules.course->handout_folder &&
+                      (!options.rubric || !paths_is_regular(options.rubric));
+    const char *derived = options.rubric ? options.rubric : "default";
+    escape_shell(&command, is_derived ? derived : "rubric.txt");
     rules_write_options(&assignment->rules.overrides, true, &command);
     text_add(&command, grading_allows_weak_sandbox ? " --allow-weak-sandbox" : "");
     if (assignment->rules.rubric->path)
         add_file(archive, "", "rubric.txt", assignment->rules.rubric->path, error);
-    else
+    else if (!is_derived)
         add_embedded(archive, assignment->rules.rubric->name, "rubric.txt", false);
     bool added = error->length == 0 &&
                  add_course(archive, assignment->rules.course, &command, error) &&

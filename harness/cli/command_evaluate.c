@@ -93,6 +93,7 @@ static const option_t *const accepted[] = {
     FLAG('p', NULL, "score by the course's checkpoint; so does -C", &options.overrides.checkpoint),
     FLAG('C', NULL, NULL, &options.overrides.checkpoint),
     FLAG('a', NULL, "accepted: no team is ever required", &ignored),
+    FLAG('b', NULL, "accepted: MIT's test of a student's own validator", &ignored),
     &option_seed,
     NULL,
 };

@@ -143,6 +143,35 @@ static int run_job(inputs_t *inputs, int (*job)(inputs_t *, page_t *, text_t *),
     return say(&out, explained ? EXIT_ALLOCATOR_FAILED : EXIT_BAD_INPUT, error);
 }
 
+/* A file that works only at one width passes, but its author should know. */
+static bool try_other_width(const subject_t *subject, page_t *page, text_t *error)
+{
+    const course_t *base = subject->source ? course_find(subject->rules.course->base, error) : NULL;
+    if (!base || base->bits.count < 2 || subject->rules.overrides.bits || subject->other_width)
+        return true;
+    subject_t other = {.name = memory_copy_string(subject->name),
+                       .source = memory_copy_string(subject->source),
+                       .rules = subject->rules};
+    unsigned bits = subject->program->entry.bits == 32 ? 64 : 32;
+    other.rules.overrides.bits = bits;
+    other.rules.max_globals = RULES_MOST_GLOBALS;
+    stress_t found = {0};
+    text_t unavailable = {0};
+    bool built = evaluate_build(&other, &unavailable);
+    bool done = !built || !subject_can_run(&other) ||
+                stress(&other, options.seed, (double)stress_seconds / 3, &found, error);
+    if (built && done && (found.failed || !subject_can_run(&other)))
+        page_sentence(page, TONE_STRONG,
+                      "warning: at %u bits it %s, so it would fail if its course built it so; "
+                      "--bits %u shows more.",
+                      bits, found.failed ? "fails" : "does not build", bits);
+    if (found.failed)
+        trace_free(&found.trace);
+    text_free(&unavailable);
+    subject_free(&other);
+    return done;
+}
+
 static int stress_job(inputs_t *inputs, page_t *page, text_t *error)
 {
     subject_t *subject = inputs->subjects.items;
@@ -162,7 +191,7 @@ static int stress_job(inputs_t *inputs, page_t *page, text_t *error)
         page_sentence(page, TONE_PLAIN,
                       "On %s more it ran out of memory, which is wasteful but not wrong.",
                       units_count(found.exhausted).text);
-    return EXIT_ALL_OK;
+    return try_other_width(subject, page, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 
 static int shrink_job(inputs_t *inputs, page_t *page, text_t *error)

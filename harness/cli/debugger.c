@@ -6,6 +6,7 @@
 #include "harness/base/scratch.h"
 #include "harness/cli/output.h"
 #include "harness/evaluate/explain/locate.h"
+#include "harness/subject/build/build.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -13,19 +14,6 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-static const char *function_for(const subject_t *subject, const result_t *result)
-{
-    const course_t *course = subject->rules.course;
-    request_kind_t kind = result->trace->requests.items[result->failure.request].kind;
-    if (result->status != STATUS_OK && result->failure.line == 0)
-        return course->init;
-    if (kind == REQUEST_CALLOC && subject->program->entry.calloc)
-        return course->calloc;
-    if (kind <= REQUEST_MEMALIGN)
-        return course->malloc;
-    return kind == REQUEST_FREE ? course->free : course->realloc;
-}
 
 /* gdb wants a real file. */
 static bool save_program(const program_t *program, text_t *error)
@@ -45,9 +33,11 @@ static bool save_program(const program_t *program, text_t *error)
 static bool save_commands(const result_t *result, text_t *error)
 {
     const subject_t *subject = result->subject;
-    const char *function = function_for(subject, result);
-    bool at_init = function == subject->rules.course->init,
-         narrow = subject->program->entry.bits == 32;
+    bool at_init = result->status != STATUS_OK && result->failure.line == 0;
+    bool narrow = subject->program->entry.bits == 32;
+    request_kind_t kind = result->trace->requests.items[result->failure.request].kind;
+    const char *function =
+        at_init ? subject->rules.course->init : subject_function_for(subject, kind);
     static const char go_to[] = "tbreak %s\ncommands\nsilent\nend\n%s\n";
     text_t commands = {0};
     text_add(&commands, "define again\n");
@@ -105,35 +95,27 @@ static bool open_gdb(const result_t *result, text_t *error)
 static bool debug(const result_t *result, text_t *error)
 {
     const subject_t *subject = result->subject;
-    subject_t plain = {.name = memory_copy_string(subject->name),
-                       .source = memory_copy_string(subject->source),
-                       .rules = subject->rules};
-    overrides_t *overrides = &plain.rules.overrides;
-    plain.rules.max_globals = NO_GLOBALS_LIMIT;
-    overrides->bits = subject->program->entry.bits;
-    overrides->cflags = (strings_t){0};
-    strings_add_all(&overrides->cflags, &subject->rules.overrides.cflags);
-    strings_add(&overrides->cflags, "-O0");
+    subject_t plain = *subject;
+    if (build_unoptimized(subject))
+        plain.program = build_unoptimized(subject);
     trace_t trace = *result->trace;
     plan_t plan = plan_for_one(&plain, &trace, STAGES_VERDICT);
     evaluation_t again = evaluation_new(&plan);
     bool done = evaluate(&again, error);
     if (done) {
-        bool same = again.results->status == result->status &&
+        bool same = plain.program != subject->program && again.results->status == result->status &&
                     again.results->failure.line == result->failure.line;
         command_note(
             same
                 ? "\nIn gdb, the file is built without optimization."
                 : "\nIn gdb, the file is optimized, since otherwise it does not fail in this way.");
         command_note("The command `again` starts over, and stops at the same call.");
-        if (overrides->bits == 32)
+        if (subject->program->entry.bits == 32)
             command_note("Its pointers have 4 bytes and gdb's have 8, so cast by way of long, as "
                          "in: print *(int *)(long)p");
         done = open_gdb(same ? again.results : result, error);
     }
     evaluation_free(&again);
-    strings_free(&overrides->cflags);
-    subject_free(&plain);
     return done;
 }
 

@@ -1,6 +1,7 @@
 /* Finds the files that the command line means, by the conventions of the courses' drivers. */
 #include "harness/cli/inputs.h"
 
+#include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/output.h"
@@ -20,21 +21,36 @@ static const course_t *leading_course(const inputs_t *inputs)
     return options.overrides.course;
 }
 
+/* A handout's folder may hold many traces that it does not score, so those of its list that are
+ * there are run. For a built-in course it is all of them or none. */
 static bool add_course_defaults(strings_t *paths, const char *folder, const course_t *course)
 {
     strings_t found = {0};
-    bool all = course && course->traces.count > 0;
-    for (size_t i = 0; all && i < course->traces.count; i++)
-        all = access(LIST_PUSH(found, paths_join(folder, course->traces.items[i])), F_OK) == 0;
-    if (all)
+    text_t missing = {0};
+    for (size_t i = 0; i < course->traces.count; i++) {
+        char *path = paths_join(folder, course->traces.items[i]);
+        if (paths_exists(path))
+            strings_add(&found, path);
+        else
+            text_printf(&missing, "%s %s", missing.length ? "," : "", course->traces.items[i]);
+        free(path);
+    }
+    bool taken = found.count > 0 && (missing.length == 0 || course->handout_folder);
+    if (missing.length > 0 && (taken || 2 * found.count >= course->traces.count))
+        command_note("warning: %s lacks the course's%s; so %s, and the score is not the course's",
+                     folder, text_string(&missing),
+                     taken ? "only the others are run" : "every trace in it is run");
+    if (taken)
         strings_add_all(paths, &found);
     strings_free(&found);
-    return all;
+    text_free(&missing);
+    return taken;
 }
 
 static bool add_folder(strings_t *paths, const char *folder, const inputs_t *inputs, text_t *error)
 {
-    if (add_course_defaults(paths, folder, leading_course(inputs)))
+    const course_t *course = leading_course(inputs);
+    if (course && !inputs->shipped && add_course_defaults(paths, folder, course))
         return true;
     strings_t others = {0};
     bool found = folder_find_traces(folder, paths, &others, error);
@@ -72,6 +88,14 @@ static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *argu
     }
     if (paths->count > 0)
         return true;
+    const course_t *course = leading_course(inputs);
+    if (course && course->trace_folder) {
+        command_note("the traces are the handout's, in %s", course->trace_folder);
+        return add_folder(paths, course->trace_folder, inputs, error);
+    }
+    if (course && course->handout_folder)
+        command_note(
+            "the handout has no folder of traces, so mdriver's own are run; -t names the course's");
     inputs->shipped = true;
     char *shipped = paths_shipped("traces", error);
     bool found = shipped && add_folder(paths, shipped, inputs, error);
@@ -114,8 +138,13 @@ static bool load_trace(traces_t *traces, const char *path, text_t *error)
     if (!outfile_is_stdout(options.output) && paths_are_same_file(path, options.output))
         return FAIL(error, "-o %s would overwrite the trace that is being read", options.output);
     trace_t trace;
-    if (!trace_load(&trace, path, error))
+    if (!trace_load(&trace, path, error)) {
+        if (text_ends_with(path, ".c") || text_ends_with(path, ".so")) {
+            text_printf(error, "\nThat is not a trace. To test an allocator, give: mdriver -m ");
+            escape_shell(error, path);
+        }
         return false;
+    }
     for (size_t i = 0; i < trace.warnings.count; i++)
         command_note("%s", trace.warnings.items[i]);
     LIST_PUSH(*traces, trace);
@@ -128,6 +157,13 @@ static bool has_libc(const subjects_t *subjects)
         if (strcmp(subjects->items[i].name, "libc") == 0)
             return true;
     return false;
+}
+
+void inputs_note_handout(const course_t *course)
+{
+    if (course && course->handout_folder)
+        command_note("from the handout in %s, as a form of %s: %s", course->option, course->name,
+                     course->taken);
 }
 
 bool inputs_name_allocators(inputs_t *inputs, text_t *error)
@@ -148,6 +184,9 @@ bool inputs_name_allocators(inputs_t *inputs, text_t *error)
         if (subjects->items[i].source && !outfile_is_stdout(options.output) &&
             paths_are_same_file(subjects->items[i].source, options.output))
             return FAIL(error, "-o %s would overwrite the submission", options.output);
+    for (size_t i = 0; i < subjects->count; i++)
+        if (i == 0 || subjects->items[i].rules.course != subjects->items[i - 1].rules.course)
+            inputs_note_handout(subjects->items[i].rules.course);
     strings_t libc = {(char *[]){(char[]){"libc"}}, 1, 1};
     return !options.with_libc || has_libc(subjects) ||
            load_subjects(subjects, &libc, &options.overrides, error);

@@ -20,6 +20,9 @@ bool inputs_name_allocators(inputs_t *inputs, text_t *error);
 bool inputs_load_traces(inputs_t *inputs, const strings_t *arguments, text_t *error);
 bool inputs_build(inputs_t *inputs, text_t *error);
 
+/* Says what was taken from the course's handout, if it has one. */
+void inputs_note_handout(const course_t *course);
+
 /* For a command that gives a score: adds the variants that --rubric asks for. */
 void inputs_add_variants(inputs_t *inputs);
 

@@ -12,6 +12,10 @@ options_t options = {.check_level = 1, .seed = 1};
 
 static bool add_source(const option_t *option, const char *value, text_t *expected)
 {
+    if (!value) { /* MIT's -c */
+        options.check_level = 2;
+        return true;
+    }
     LIST_PUSH(options.trace_sources,
               (trace_source_t){memory_copy_string(value), option == &option_folder});
     options.check_only = options.check_only || option == &option_check_file;
@@ -78,8 +82,8 @@ const option_t option_course = {
     .value = "NAME",
     .set = option_set_string,
     .target = &options.course,
-    .help = "csapp, cmu14, cmu, psu, cs107, nyu, mit, or the path\nof a profile; by default, told "
-            "from the submission",
+    .help = "csapp, cmu14, cmu, psu, cs107, nyu, mit, or the path\nof a profile or a handout; by "
+            "default, told from the\nsubmission and any handout beside it",
 };
 const option_t option_rubric = {
     .name = "rubric",
@@ -115,6 +119,12 @@ const option_t option_quiet = {
     .set = option_set_flag,
     .target = &options.overrides.quiet_checker,
     .help = "cs107: do not call validate_heap",
+};
+const option_t option_strict = {
+    .name = "strict",
+    .set = option_set_flag,
+    .target = &options.overrides.strict,
+    .help = "make every warning a failure",
 };
 const option_t option_file = {
     .letter = 'f',
@@ -185,9 +195,9 @@ const option_t option_check_only = {
 };
 const option_t option_check_file = {
     .letter = 'c',
-    .value = "FILE",
+    .value = "[FILE]",
     .set = add_source,
-    .help = "the same as --check-only -f FILE",
+    .help = "the same as --check-only -f FILE; with no file, -D",
 };
 const option_t option_check_level = {
     .letter = 'd',

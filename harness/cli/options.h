@@ -34,12 +34,12 @@ extern const option_t option_file, option_folder, option_allocator, option_libc,
     option_output, option_format;
 
 extern const option_t option_course, option_rubric, option_bits, option_cc, option_cflags,
-    option_quiet;
+    option_quiet, option_strict;
 
 /* For every command that loads allocators. */
 #define OPTIONS_FOR_ALLOCATORS                                                                     \
     &option_allocator, &option_course, &option_rubric, &option_align, &option_heap_limit,          \
-        &option_bits, &option_cc, &option_cflags, &option_quiet
+        &option_bits, &option_cc, &option_cflags, &option_quiet, &option_strict
 
 /* Completes the overrides, once the command line has been read. */
 bool options_settle(text_t *error);

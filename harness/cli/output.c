@@ -62,28 +62,13 @@ int output_deliver(text_t *out, int status, text_t *error)
     return written ? status : EXIT_BAD_INPUT;
 }
 
-static void warn_of_zeros(const evaluation_t *evaluation)
-{
-    const subject_t *warned = NULL;
-    for (size_t i = 0; i < evaluation->subject_count * evaluation->trace_count; i++) {
-        const result_t *result = &evaluation->results[i];
-        if (!result->needs_zeros || result->subject == warned)
-            continue;
-        warned = result->subject;
-        command_note(
-            "warning: %s passes %s only on a zeroed heap, so it reads memory that it never "
-            "wrote; most courses' drivers reuse a dirty heap, and would fail it",
-            warned->name, result->trace->name);
-    }
-}
-
 static void warn_of_grading(const evaluation_t *evaluation, size_t subject)
 {
     strings_t breaches = {0};
     limits_find_breaches(evaluation, subject, &breaches);
     for (size_t i = 0; i < breaches.count; i++)
         command_note(
-            "warning: mdriver grade would not accept %s: %s; --rubric default gives its grade",
+            "warning: mdriver grade may not accept %s: %s; --rubric default gives its grade",
             evaluation->subjects[subject].name, breaches.items[i]);
     strings_free(&breaches);
 }
@@ -96,10 +81,10 @@ bool output_evaluate(evaluation_t *evaluation, text_t *error)
         return false;
     text_t words = {0};
     report_output(&(report_t){evaluation, 0}, &(page_t){.out = &words});
+    report_warnings(&(report_t){evaluation, 0}, &(page_t){.out = &words});
     if (words.length > 0)
         fprintf(stderr, "%s\n", text_string(&words));
     text_free(&words);
-    warn_of_zeros(evaluation);
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         const summary_t *summary = &evaluation->summaries[s];
         if (summary->no_cost.length > 0)

@@ -92,7 +92,8 @@ static bool try_width(subject_t *subject, unsigned bits, uint64_t *reach, text_t
     bool done = evaluate(&evaluation, error);
     const failure_t *failure = &evaluation.results->failure;
     *reach = failure->kind == FAULT_NONE ? ALL_THE_WAY : 1 + failure->request;
-    failure_write(failure, 0, why);
+    text_printf(why, "it fails even on plain mallocs and frees (%s)",
+                text_string(&failure->headline));
     evaluation_free(&evaluation);
     trace_free(&trace);
     return done;
@@ -114,15 +115,26 @@ static bool choose_width(subject_t *subject, const unsigned bits[2], text_t *err
         subject_t worse = *subject;
         *subject = other;
         other = worse;
+        subject->other_width = true;
         LIST_PUSH(subject->notes,
-                  text_format("%u bits are used, because at %u it fails even on plain mallocs and "
-                              "frees (%s); --bits %u shows more",
-                              bits[1], bits[0], text_string(&why), bits[0]));
+                  text_format("%u bits are used, because at %u %s; --bits %u shows more", bits[1],
+                              bits[0], text_string(&why), bits[0]));
     }
     text_free(&why);
     text_free(&ignored);
     subject_free(&other);
     return done;
+}
+
+static void note_no_checker(subject_t *subject)
+{
+    const strings_t *names = &subject->rules.course->checkers;
+    text_t note = {0};
+    text_add(&note, "it has no heap checker");
+    for (size_t i = 0; i < names->count; i++)
+        text_printf(&note, " %s %s", i ? "or" : "named", names->items[i]);
+    text_add(&note, ", so -D only verifies the payloads");
+    LIST_PUSH(subject->notes, text_take(&note));
 }
 
 bool evaluate_build(subject_t *subject, text_t *error)
@@ -148,5 +160,7 @@ bool evaluate_build(subject_t *subject, text_t *error)
                      : build_submission(subject, bits[0], error)))
         return false;
     check_globals(subject);
+    if (subject->program && rules->overrides.thorough && !subject->program->entry.checker)
+        note_no_checker(subject);
     return true;
 }

@@ -34,6 +34,7 @@ static void take_figures(const run_t *run, const check_t *check)
     }
     if (run_wants(run, check->index, STAGE_BREAKDOWN) && result->heap_size > 0) {
         result->breakdown = breakdown_at_peak(replay);
+        breakdown_grow(&result->breakdown, result->heap_size - (double)replay->heap_size);
         result->has_breakdown = true;
     }
 }

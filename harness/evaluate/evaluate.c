@@ -94,4 +94,6 @@ void evaluate_again(replay_t *replay, const result_t *result)
     replay_prepare(replay, result->subject, result->trace);
     if (result->probe)
         replay->job.probe = *result->probe;
+    if (result->failure.kind == FAULT_PAST_BREAK && result->subject->rules.strict)
+        replay->job.margin = false;
 }

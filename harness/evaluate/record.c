@@ -34,25 +34,74 @@ static void give_up_on(result_t *first, const result_t *end)
     }
 }
 
+static bool is_listed(const evaluation_t *evaluation, size_t index)
+{
+    return index % evaluation->trace_count < evaluation->trace_count - evaluation->plan.variants;
+}
+
+/* How far the plan lets a failure or a warning be looked into. */
+static depth_t depth_for(const run_t *run, size_t index, bool for_warning)
+{
+    const evaluation_t *evaluation = run->evaluation;
+    size_t row = index / evaluation->trace_count, earlier = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        const result_t *other = evaluation_result(evaluation, row, t);
+        earlier += other->status != STATUS_OK || (for_warning && other->warnings.count > 0);
+    }
+    if (!(evaluation->summaries[row].stages & STAGE_EXPLAIN))
+        return DEPTH_NONE;
+    return earlier < FAILURES_SEARCHED ? DEPTH_FULL : DEPTH_VERDICT;
+}
+
 static void record_fault(const run_t *run, size_t index, const replay_t *replay)
 {
     const evaluation_t *evaluation = run->evaluation;
-    size_t trace = index % evaluation->trace_count, failures = 0;
-    result_t *result = &evaluation->results[index], *row = result - trace;
-    for (size_t t = 0; t < evaluation->trace_count; t++)
-        failures += row[t].status != STATUS_OK;
-    bool is_listed = trace < evaluation->trace_count - evaluation->plan.variants;
+    result_t *result = &evaluation->results[index];
+    depth_t depth = depth_for(run, index, false);
+    result_fail(result, find_cause(replay, depth, &result->probe));
+    if (depth > DEPTH_NONE && is_listed(evaluation, index)) /* no command could name a variant */
+        message_add_next_steps(replay, &result->failure);
+    if (evaluation->plan.stop_at_timeout && result->status == STATUS_TIMEOUT &&
+        is_listed(evaluation, index) && result->subject->rules.rubric->failure == FAILURE_ZERO_ALL)
+        give_up_on(result + 1,
+                   evaluation_result(evaluation, index / evaluation->trace_count + 1, 0));
+}
 
-    if (run_wants(run, index, STAGE_EXPLAIN)) {
-        find_cause(replay, failures < FAILURES_SEARCHED, result);
-        if (is_listed) /* a variant is no file that a command could name */
-            message_add_next_steps(replay, &result->failure);
-    } else {
-        result_fail(result, message_of(replay, false));
+static void grow_heap(result_t *result, uint64_t size)
+{
+    if (result->has_breakdown && (double)size > result->heap_size)
+        breakdown_grow(&result->breakdown, (double)size - result->heap_size);
+    result->heap_size = fmax(result->heap_size, (double)size);
+    if (result->heap_size > 0)
+        result->utilization = (double)result->trace->peak_payload / result->heap_size;
+}
+
+/* The bytes that it wrote count as heap, so that nothing is gained by keeping data there. Under
+ * strict rules, a store of zeros may have come before the fault that ended the checked pass. */
+void run_note_margin(const run_t *run, size_t index, const replay_t *replay)
+{
+    result_t *result = &run->evaluation->results[index];
+    bool strict = result->subject->rules.strict, failed = replay->fault.kind != FAULT_NONE;
+    bool may_hide_one = strict && failed && replay->job.margin && replay->job.mode == JOB_CHECK &&
+                        replay->fault.kind != FAULT_TIMEOUT;
+    if ((replay->extent == 0 && !replay->channel->strayed && !may_hide_one) ||
+        result->status != STATUS_OK)
+        return;
+    depth_t depth = depth_for(run, index, true);
+    if (!result_has_warning(result, FAULT_PAST_BREAK) && (strict || depth > DEPTH_NONE)) {
+        bool is_far = false;
+        failure_t found = find_past_break(replay, depth, &is_far, &result->probe);
+        if (found.kind != FAULT_NONE && (strict || is_far) && is_listed(run->evaluation, index))
+            message_add_next_steps(replay, &found);
+        if (found.kind == FAULT_NONE)
+            return;
+        if (is_far)
+            result_fail(result, found);
+        else
+            result_warn(result, found);
     }
-    if (evaluation->plan.stop_at_timeout && result->status == STATUS_TIMEOUT && is_listed &&
-        result->subject->rules.rubric->failure == FAILURE_ZERO_ALL)
-        give_up_on(result + 1, row + evaluation->trace_count);
+    if (result->status == STATUS_OK && !failed)
+        grow_heap(result, replay->extent);
 }
 
 void run_record(const run_t *run, size_t index, const replay_t *replay)
@@ -65,13 +114,9 @@ void run_record(const run_t *run, size_t index, const replay_t *replay)
     }
     result->usage.stall = fmax(result->usage.stall, replay->child.longest_stall);
     result->usage.memory = max_u64(result->usage.memory, replay->child.peak_memory);
-    if (failed) {
+    if (!failed && !replay->job.foreign_heap)
+        grow_heap(result, replay->heap_size);
+    run_note_margin(run, index, replay);
+    if (failed && result->status == STATUS_OK)
         record_fault(run, index, replay);
-    } else if (!replay->job.foreign_heap) {
-        if (result->has_breakdown && (double)replay->heap_size > result->heap_size)
-            breakdown_grow(&result->breakdown, (double)replay->heap_size - result->heap_size);
-        result->heap_size = fmax(result->heap_size, (double)replay->heap_size);
-        if (result->heap_size > 0)
-            result->utilization = (double)result->trace->peak_payload / result->heap_size;
-    }
 }

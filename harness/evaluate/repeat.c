@@ -1,15 +1,21 @@
 /* The repeat stage: passes after the first, without the payload checks. They must place blocks
  * validly too, and they give the times. */
+#include "harness/evaluate/explain/message.h"
 #include "harness/evaluate/schedule.h"
 #include "harness/evaluate/stages.h"
 
 static bool repeat(const run_t *run, size_t index, round_kind_t kind)
 {
     round_t round;
-    const replay_t *replay = timing_round(&run->timings[index], &round,
-                                          &run->evaluation->results[index], kind, run->error);
+    result_t *result = &run->evaluation->results[index];
+    const replay_t *replay = timing_round(&run->timings[index], &round, result, kind, run->error);
     if (replay)
         run_record(run, index, replay);
+    if (replay && replay != &round.quick)
+        run_note_margin(run, index, &round.quick);
+    if (run->timings[index].needs_zeros && result->status == STATUS_OK &&
+        !result_has_warning(result, FAULT_NEEDS_ZEROS))
+        result_warn(result, message_of_needing_zeros(&round.quick));
     round_free(&round);
     return replay != NULL;
 }

@@ -87,6 +87,8 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .foreign_heap = subject_is_foreign(subject),
         .collector = allocator && allocator->collected,
         .native_memalign = allocator && allocator->memalign,
+        .margin = rules->course && !(subject->source && rules->course->heap == HEAP_SEGMENT),
+        .sbrk_calls_system = rules->course && rules->course->sbrk_calls_system,
         .config = subject->config,
         .call_checker = rules->call_checker,
         .verify_all = rules->overrides.thorough,
@@ -192,6 +194,7 @@ static bool is_possible(const replay_t *replay, const fault_t *fault)
     return fault->kind < FAULT_OUT_OF_MEMORY && fault->phase < PHASE_KINDS &&
            fault->request < job->request_count && fault->block.request < job->request_count &&
            fault->other.request < job->request_count && channel->heap_size <= job->heap_limit &&
+           channel->extent <= job->heap_limit + MEMLIB_MARGIN &&
            channel->log_start <= (job->mode == JOB_TIME ? CHANNEL_BATCH_ROOM : 0) &&
            channel->growth_count <= job->placement_count &&
            channel->sample_count <= CHANNEL_MAX_SAMPLES && channel->heap_base % job->alignment == 0;
@@ -264,6 +267,7 @@ bool replay_finish(replay_t *replay, text_t *error)
 
     replay->heap_base = channel->heap_base;
     replay->heap_size = channel->heap_size;
+    replay->extent = channel->extent;
     replay->placements = (placements_t){
         .addresses = channel->log + channel->log_start,
         .growths = job->mode == JOB_CHECK ? channel_growths(channel, job) : NULL,

@@ -18,6 +18,7 @@ typedef struct replay {
     /* The outcome. */
     fault_t fault; /* FAULT_NONE if all went well */
     uint64_t heap_base, heap_size;
+    uint64_t extent; /* if it wrote to the margin, the heap that would hold those writes; else 0 */
     placements_t placements; /* of the pass that failed, or the last; valid up to the fault */
     ledger_t ledger;         /* the live blocks as the failing request found them */
     uint64_t requests_done;  /* how many requests have valid placements */

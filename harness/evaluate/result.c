@@ -26,6 +26,22 @@ void result_fail(result_t *result, failure_t failure)
     result->status = failure_status(failure.kind);
 }
 
+void result_warn(result_t *result, failure_t warning)
+{
+    if (result->subject->rules.strict)
+        result_fail(result, warning);
+    else
+        LIST_PUSH(result->warnings, warning);
+}
+
+bool result_has_warning(const result_t *result, fault_kind_t kind)
+{
+    for (size_t i = 0; i < result->warnings.count; i++)
+        if (result->warnings.items[i].kind == kind)
+            return true;
+    return false;
+}
+
 void evaluation_add_row(evaluation_t *evaluation, const subject_t *subject, unsigned stages)
 {
     size_t row = evaluation->row_count++, traces = evaluation->trace_count;
@@ -57,6 +73,9 @@ evaluation_t evaluation_new(const plan_t *plan)
 void evaluation_free(evaluation_t *evaluation)
 {
     for (size_t i = 0; i < evaluation->row_count * evaluation->trace_count; i++) {
+        for (size_t w = 0; w < evaluation->results[i].warnings.count; w++)
+            failure_free(&evaluation->results[i].warnings.items[w]);
+        free(evaluation->results[i].warnings.items);
         failure_free(&evaluation->results[i].failure);
         free(evaluation->results[i].probe);
         free(evaluation->results[i].output);

@@ -34,6 +34,14 @@ static inline bool ratio_is_different(const ratio_t *ratio)
     return ratio->value - ratio->uncertainty > 1;
 }
 
+/* Whether its interval takes in both 1 and a difference that would matter. The interval is
+ * symmetric on a log scale. */
+static inline bool ratio_is_too_noisy(const ratio_t *ratio)
+{
+    double low = ratio->value - ratio->uncertainty;
+    return low <= 1 && ratio->value * ratio->value > 1.25 * low;
+}
+
 #define NO_RATIO ((ratio_t){UNMEASURED, UNMEASURED, false})
 #define RESULT_MAX_ROUNDS 150
 
@@ -43,7 +51,8 @@ typedef struct result {
     const trace_t *trace;
     status_t status;
     failure_t failure;
-    probe_t *probe; /* if it took an experiment to catch the failure in the act */
+    LIST_OF(failure_t) warnings; /* slips that harmed nothing; at most one of each kind */
+    probe_t *probe;              /* if it took an experiment to catch the failure in the act */
 
     double heap_size; /* the largest, in bytes */
     double utilization;
@@ -62,9 +71,8 @@ typedef struct result {
     bool has_breakdown;
     breakdown_t breakdown;
 
-    limits_t usage;   /* the most that a pass took of each thing that grading limits */
-    bool needs_zeros; /* it passed, but fails on the heap that its last pass left */
-    char *output;     /* what the allocator printed, capped, or NULL */
+    limits_t usage; /* the most that a pass took of each thing that grading limits */
+    char *output;   /* what the allocator printed, capped, or NULL */
 } result_t;
 
 /* The means of one allocator over the traces of a group that it passed, and what a rubric made of
@@ -92,7 +100,8 @@ typedef struct {
     double utilization, ops_per_sec, cost_per_op;
     ratio_t ratio;
     score_t listed, variants;
-    double score; /* of the two groups together */
+    double checkpoint; /* the score by the course's checkpoint, if it has one */
+    double score;      /* of the two groups together */
 } summary_t;
 
 /* The results are a table with a row for each subject. After those rows come the references',
@@ -128,6 +137,9 @@ bool evaluation_counts(const evaluation_t *evaluation, size_t trace, weight_t me
 
 /* Takes over the failure, and drops every figure. */
 void result_fail(result_t *result, failure_t failure);
+/* Takes over a warning. Under strict rules it is the result's failure instead. */
+void result_warn(result_t *result, failure_t warning);
+bool result_has_warning(const result_t *result, fault_kind_t kind);
 
 /* By how much `bytes` exceeds the peak payload, as a fraction of it. */
 static inline double result_overhead(const result_t *result, double bytes)

@@ -20,6 +20,7 @@ timing_t timing_new(const replay_t *checked)
     return (timing_t){
         .heap_size = checked->heap_size,
         .digest = ledger_digest(checked->placements.addresses, checked->job.placement_count),
+        .canary = checked->subject->source && checked->job.margin && checked->extent == 0,
         .checked_seconds = checked->child.seconds,
     };
 }
@@ -59,6 +60,7 @@ static void prepare(replay_t *replay, const timing_t *timing, const result_t *re
         .slow = is_slow(timing, result),
         .scrub = timing->scrub,
         .touch = replay->job.foreign_heap && result->trace->peak_payload <= MAX_PREFAULT,
+        .canary = timing->canary,
         .latency = latency,
     };
     if (kind == ROUND_VERDICT)
@@ -98,13 +100,15 @@ static bool take_latencies(result_t *result, const latencies_t *found)
     return true;
 }
 
-/* The quick way leaves each pass the heap that the last one dirtied. An allocator is entitled to
- * zeros, so if anything goes amiss, a second try with a clean heap decides. */
+/* The quick way leaves each pass the heap that the last one dirtied, and may lay a canary. An
+ * allocator is entitled to zeros, so if anything goes amiss, a second try with a clean heap
+ * decides. */
 static replay_t *run_round(timing_t *timing, round_t *round, const result_t *result,
                            round_kind_t kind, text_t *error)
 {
     replay_t *quick = &round->quick, *careful = &round->careful;
     prepare(quick, timing, result, kind);
+    timing->canary = false;
     double patience = BUDGET_SECONDS + 20 * timing->checked_seconds + 0.5;
     limits_t *limits = &quick->child.limits;
     if (!timing->scrub && kind != ROUND_LATENCY)
@@ -135,7 +139,7 @@ replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, round
         return NULL;
     if (replay->fault.kind == FAULT_NONE && round->quick.fault.kind != FAULT_NONE &&
         round->quick.fault.kind != FAULT_TIMEOUT) /* which may have been mere impatience */
-        result->needs_zeros = true;
+        timing->needs_zeros = true;
     timing->last = replay->child.seconds;
     timing->spent += timing->last;
     if (replay->fault.kind != FAULT_NONE || kind == ROUND_VERDICT)

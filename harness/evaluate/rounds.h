@@ -10,6 +10,8 @@ typedef struct {
     uint64_t heap_size, digest; /* of the checked pass */
     double checked_seconds;
     bool scrub;         /* the allocator needs a zeroed heap for each pass */
+    bool needs_zeros;   /* and fails without one */
+    bool canary;        /* the next round is to look for stores of zeros past the break */
     bool brief;         /* its rounds are to be short */
     double spent, last; /* seconds: in all rounds, and in the last */
     LIST_OF(double) samples;

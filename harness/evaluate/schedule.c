@@ -60,8 +60,11 @@ static bool takes_part(const schedule_t *schedule, size_t index)
     if (schedule->round == 0 || evaluation->plan.rounds > 0)
         return true;
     double budget = budget_of(schedule, index), timeout = result->subject->rules.timeout;
-    if (schedule->round == 1) /* it takes two to give an uncertainty */
+    /* It takes two to give an uncertainty, and then often a third to make it a useful one. */
+    if (schedule->round == 1)
         budget = fmax(budget, BUDGET_ALONE);
+    else if (schedule->round < ROUNDS_COMPARED && ratio_is_too_noisy(&result->ratio))
+        budget = BUDGET_CONTENDER;
     return timing->spent + timing->last <= (timeout > 0 ? fmin(budget, timeout / 2) : budget);
 }
 
@@ -92,16 +95,18 @@ static size_t least_rounds(const schedule_t *schedule)
         return schedule->evaluation->plan.rounds;
     if (is_comparison(schedule))
         return is_large(schedule) ? ROUNDS_COMPARED_AT_LARGE : ROUNDS_COMPARED;
+    if (schedule->evaluation->row_count > schedule->evaluation->subject_count) /* a reference */
+        return ROUNDS_COMPARED;
     return schedule->evaluation->subjects->rules.course ? ROUNDS_ALONE : 1;
 }
 
-static bool is_precise(evaluation_t *evaluation)
+static bool is_precise(const evaluation_t *evaluation)
 {
-    summarize(evaluation);
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         const ratio_t *ratio = &evaluation->summaries[s].ratio;
         double wanted = ratio->value < CLOSE_RATIO ? CLOSE_PRECISION : DISTANT_PRECISION;
-        if (ratio->value < CONTENDER_RATIO && ratio->uncertainty > wanted * ratio->value)
+        if (ratio_is_too_noisy(ratio) ||
+            (ratio->value < CONTENDER_RATIO && ratio->uncertainty > wanted * ratio->value))
             return false;
     }
     return true;
@@ -130,6 +135,7 @@ bool schedule_next(schedule_t *schedule, size_t *index)
         if (schedule->turn == result_count(schedule)) {
             schedule->round++;
             schedule->turn = 0;
+            summarize(schedule->evaluation);
             if (!wants_round(schedule))
                 return false;
         }

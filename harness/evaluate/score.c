@@ -199,7 +199,8 @@ static void give_points(const group_t *group, score_t *score)
     else
         combine_sum(group, score);
     if ((score->passed < score->traces && rubric->failure == FAILURE_ZERO_ALL) ||
-        has_nothing_to_score(group) || score->utilization < rubric->min_utilization)
+        (rubric->combine == COMBINE_PER_TRACE ? score->passed == 0 : has_nothing_to_score(group)) ||
+        score->utilization < rubric->min_utilization || score->speed < rubric->min_speed)
         scale(score, 0);
     else if (rubric->combine != COMBINE_PER_TRACE)
         scale(score, (double)score->passed / (double)score->traces);
@@ -212,10 +213,10 @@ static double cost_from(double requests_an_instruction)
     return requests_an_instruction > 0 ? 1 / requests_an_instruction : UNMEASURED;
 }
 
-score_t score_of(const evaluation_t *evaluation, size_t row, size_t first, size_t end)
+score_t score_of(const evaluation_t *evaluation, size_t row, const rubric_t *rubric, size_t first,
+                 size_t end)
 {
     const summary_t *summary = &evaluation->summaries[row];
-    const rubric_t *rubric = summary->subject->rules.rubric;
     const result_t *results = evaluation_result(evaluation, row, 0),
                    *reference = summary->reference;
     means_t means = summary_means(summary->subject);

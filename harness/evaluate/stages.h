@@ -22,3 +22,5 @@ bool run_wants(const run_t *run, size_t index, unsigned stage);
 void run_announce(const run_t *run, const char *activity, size_t index, size_t done);
 /* Takes the verdict and the heap's size from a finished replay of a result. */
 void run_record(const run_t *run, size_t index, const replay_t *replay);
+/* The part of that which looks for a write past the break. */
+void run_note_margin(const run_t *run, size_t index, const replay_t *replay);

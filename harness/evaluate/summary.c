@@ -46,8 +46,9 @@ static void summarize_row(evaluation_t *evaluation, size_t row)
     summary_t *summary = &evaluation->summaries[row];
     const rules_t *rules = &summary->subject->rules;
     size_t listed = evaluation->trace_count - evaluation->plan.variants;
-    summary->listed = score_of(evaluation, row, 0, listed);
-    summary->variants = score_of(evaluation, row, listed, evaluation->trace_count);
+    summary->listed = score_of(evaluation, row, rules->rubric, 0, listed);
+    summary->variants = score_of(evaluation, row, rules->rubric, listed, evaluation->trace_count);
+    summary->checkpoint = score_of(evaluation, row, rules->checkpoint, 0, listed).total;
     summary->passed = summary->listed.passed + summary->variants.passed;
     summary->valid = summary->passed == evaluation->trace_count;
     summary->first_failure = NULL;

@@ -93,7 +93,8 @@ static uint64_t fingerprint_folder(uint64_t fingerprint, const char *folder)
     paths_list(folder, &names, &ignored);
     for (size_t i = 0; i < names.count; i++) {
         char *path = paths_join(folder, names.items[i]);
-        if (text_ends_with(path, ".h") || text_ends_with(path, ".txt"))
+        if (text_ends_with(path, ".h") || text_ends_with(path, ".c") ||
+            text_ends_with(path, ".txt") || text_ends_with(path, "akefile"))
             fingerprint = fingerprint_file(fingerprint_string(fingerprint, names.items[i]), path);
         free(path);
     }
@@ -144,6 +145,8 @@ bool assignment_take_fingerprint(assignment_t *assignment, text_t *error)
     if (assignment->rules.course->folder)
         print = fingerprint_file(fingerprint_folder(print, assignment->rules.course->folder),
                                  assignment->rules.course->option);
+    if (rules->course->handout_folder)
+        print = fingerprint_folder(print, rules->course->handout_folder);
     for (size_t t = 0; t < assignment->listed; t++) {
         const trace_t *trace = &assignment->traces.items[t];
         print = suite_fingerprint(

@@ -62,6 +62,9 @@ static void export_gradescope(const student_grade_t *grade, text_t *out)
     value_t *tests = value_array(root, "tests"), *whole = add_test(tests, "Score", passed, &text);
     value_number(whole, "score", score);
     value_number(whole, "max_score", most);
+    feedback_warnings(grade, &text);
+    if (text.length > 0)
+        add_test(tests, "Warnings, which cost no points", true, &text);
     add_traces(tests, grade);
 
     value_t *leaderboard = value_array(root, "leaderboard");

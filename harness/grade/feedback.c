@@ -90,6 +90,9 @@ static void show_working(page_t *page, const char *title, const score_t *score)
         else if (score->utilization < rubric->min_utilization)
             say(page, TONE_BAD, "A utilization under %g%% scores 0; yours is %.1f%%.",
                 100 * rubric->min_utilization, 100 * score->utilization);
+        else if (score->speed < rubric->min_speed)
+            say(page, TONE_BAD, "A speed under %g scores 0; yours is %.3g.", rubric->min_speed,
+                score->speed);
         else
             say(page, TONE_BAD, "Nothing that carries points passed.");
         return;
@@ -187,6 +190,41 @@ static void show_failures(page_t *page, const student_grade_t *grade)
     }
 }
 
+/* Each kind once, from the first trace that has it. */
+void feedback_warnings(const student_grade_t *grade, text_t *out)
+{
+    bool told[FAULT_KINDS] = {0};
+    for (size_t t = 0; t < grade->evaluation.trace_count; t++) {
+        const result_t *result = &grade->evaluation.results[t];
+        for (size_t i = 0; i < result->warnings.count; i++) {
+            const failure_t *warning = &result->warnings.items[i];
+            if (told[warning->kind])
+                continue;
+            told[warning->kind] = true;
+            if (grade->assignment->secret[t]) {
+                text_printf(out, "%s: warning: %s", result->trace->name,
+                            failure_kind_name(warning->kind));
+                failure_write_details(warning, DETAIL_SOURCE, out);
+            } else {
+                report_warning_text(result, warning, DETAIL_ALL, out);
+            }
+            text_add(out, "\n");
+        }
+    }
+    capture_defuse(out);
+}
+
+static void show_warnings(page_t *page, const student_grade_t *grade)
+{
+    text_t text = {0};
+    feedback_warnings(grade, &text);
+    if (text.length > 0) {
+        page_heading(page, "Warnings, which cost no points");
+        page_verbatim(page, TONE_PLAIN, text_string(&text));
+    }
+    text_free(&text);
+}
+
 static label_t speed_of(const rubric_t *rubric, const result_t *result)
 {
     return rubric->speed == SPEED_COST ? figure("", 1, result->cost_per_op)
@@ -229,6 +267,7 @@ static void show_all(page_t *page, const student_grade_t *grade)
 {
     show_account(page, grade);
     show_failures(page, grade);
+    show_warnings(page, grade);
     show_traces(page, grade);
 }
 

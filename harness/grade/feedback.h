@@ -12,5 +12,7 @@ void feedback_text(const student_grade_t *grade, text_t *out);
 void feedback_account(const student_grade_t *grade, text_t *out);
 bool feedback_diagnosis(const student_grade_t *grade, const result_t *result, text_t *out);
 
+void feedback_warnings(const student_grade_t *grade, text_t *out);
+
 /* The assignment's export: Gradescope's results.json, or the text that Autolab reads. */
 void feedback_export(const student_grade_t *grade, text_t *out);

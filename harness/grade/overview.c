@@ -38,6 +38,11 @@ static void add_statuses(text_t *out, const class_t *class)
             strings_add(&seen, status);
         }
     }
+    size_t warned = 0;
+    for (size_t i = 0; i < count; i++)
+        warned += class->saved[i].warnings > 0;
+    if (warned > 0)
+        text_printf(out, "; %zu with warnings", warned);
     strings_free(&seen);
 }
 

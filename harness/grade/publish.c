@@ -14,7 +14,7 @@ const char *class_status(const class_t *class, size_t student)
     return class->saved[student].status ? class->saved[student].status : "pending";
 }
 
-char *class_note(const class_t *class, size_t student)
+static char *note_on_failure(const class_t *class, size_t student)
 {
     const saved_grade_t *saved = &class->saved[student];
     const strings_t *traces = &class->assignment->origins;
@@ -33,6 +33,23 @@ char *class_note(const class_t *class, size_t student)
                                                       : "too many bytes of globals");
     return text_format("%s, on %s", saved->kind,
                        paths_base_name(traces->items[saved->failed_trace]));
+}
+
+char *class_note(const class_t *class, size_t student)
+{
+    const saved_grade_t *saved = &class->saved[student];
+    char *failure = note_on_failure(class, student);
+    text_t note = {0};
+    text_add(&note, failure);
+    if (saved->other_width)
+        text_printf(&note, "%sit cannot work at %s bits, and was run at %.0f",
+                    note.length ? "; " : "", class->assignment->rules.course->bits.items[0],
+                    saved->bits);
+    if (saved->warnings > 0)
+        text_printf(&note, "%sa warning on %.0f trace%s", note.length ? "; " : "", saved->warnings,
+                    plural((uint64_t)saved->warnings));
+    free(failure);
+    return text_take(&note);
 }
 
 static double rounded(double figure, double scale)
@@ -63,6 +80,7 @@ static value_t *add_student(value_t *rows, const class_t *class, size_t index)
     value_string(row, "file", student->main ? student->main->path : NULL);
     value_string(row, "feedback", isnan(saved->score) ? NULL : page);
     value_string(row, "note", *note ? note : NULL);
+    value_number(row, "warnings", saved->warnings);
     free(page);
     free(note);
     return row;

@@ -27,6 +27,8 @@ static const conf_field_t fields[] = {
     {FIGURE(passed)},
     {FIGURE(bits)},
     {FIGURE(globals)},
+    {FIGURE(warnings)},
+    {"other_width", CONF_BOOL, AT(other_width), NULL, NULL},
     {"kind", CONF_WORD, AT(kind), NULL, NULL},
     {"failed_trace", CONF_SIZE, AT(failed_trace), NULL, NULL},
     {"fingerprint", CONF_SIZE, AT(fingerprint), NULL, NULL},
@@ -82,6 +84,9 @@ static void write_row(const student_grade_t *grade, uint64_t fingerprint, text_t
             saved.ops_per_sec = score->ops_per_sec;
         }
         saved.passed = (double)summary->passed;
+        saved.warnings = 0;
+        for (size_t t = 0; t < grade->evaluation.trace_count; t++)
+            saved.warnings += grade->evaluation.results[t].warnings.count > 0;
     }
     if (summary->variants.rubric) {
         saved.listed_score = summary->listed.total;
@@ -105,6 +110,8 @@ static void write_row(const student_grade_t *grade, uint64_t fingerprint, text_t
                     summary->first_failure - grade->evaluation.results);
     else if (summary->no_cost.length > 0)
         text_add(out, "kind = uncounted\n");
+    if (program && grade->subjects.items->other_width)
+        text_add(out, "other_width = yes\n");
     text_printf(out, "fingerprint = 0x%" PRIx64 "\n", fingerprint);
 }
 

@@ -17,6 +17,8 @@ typedef struct {
     char *status; /* NULL if there is no record yet */
     double score, utilization, cost_per_op, ops_per_sec, listed_score, variant_score;
     double passed, bits, globals;
+    double warnings; /* the traces that have any */
+    bool other_width;
     char *kind;            /* of the first failure, or NULL */
     uint64_t failed_trace; /* its index */
     text_t results;

@@ -26,6 +26,8 @@ static void add_ratio(value_t *row, const ratio_t *ratio)
     value_number(object, "ratio", ratio->value);
     value_number(object, "uncertainty", ratio->uncertainty);
     const char *verdict = ratio_is_different(ratio) ? "slower" : "no measurable difference";
+    if (ratio_is_too_noisy(ratio))
+        verdict = "too noisy to tell";
     if (isnan(ratio->uncertainty))
         verdict = ratio->fastest ? "fastest" : NULL;
     value_string(object, "verdict", verdict);
@@ -77,6 +79,10 @@ void report_result(value_t *rows, const result_t *result)
     add_ratio(row, &result->ratio);
     add_latency(value_object(row, "latency"), result);
     value_number(row, "peak_resident", result->resident);
+    value_count(row, "warning_count", result->warnings.count);
+    value_t *warnings = value_array(row, "warnings");
+    for (size_t i = 0; i < result->warnings.count; i++)
+        add_failure(value_object(warnings, NULL), &result->warnings.items[i]);
 }
 
 void report_means(value_t *object, const subject_t *subject)
@@ -117,6 +123,9 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     value_number(row, "globals", program ? (double)program->global_bytes : UNMEASURED);
     value_string(row, "rubric", score->rubric ? score->rubric->name : NULL);
     report_means(value_object(row, "means"), subject);
+    const course_t *course = subject->rules.course;
+    value_string(row, "handout", course && course->handout_folder ? course->option : NULL);
+    value_string(row, "note", subject->other_width ? report_width_note(subject).text : NULL);
 }
 
 static void add_settings(value_t *object, const report_t *report)
@@ -130,6 +139,7 @@ static void add_settings(value_t *object, const report_t *report)
     value_bool(object, "check_only", !evaluation_has(report->evaluation, STAGE_TIME));
     value_count(object, "check_level", overrides->thorough ? 2 : 1);
     value_count(object, "jobs", report->evaluation->plan.jobs);
+    value_bool(object, "strict", first->rules.strict);
 }
 
 value_t *report_document(const report_t *report, value_t **rows)

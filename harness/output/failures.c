@@ -20,26 +20,34 @@ static void add_output(text_t *out, const char *output)
 }
 
 /* A submission that was not run has no trace to blame. */
-static void add_place(const result_t *result, text_t *out)
+static void add_place(const result_t *result, const failure_t *failure, text_t *out)
 {
     if (!subject_can_run(result->subject))
         return;
     escape_line(out, result->trace->name);
-    if (result->failure.line > 0)
-        text_printf(out, ":%" PRIu64, result->failure.line);
+    if (failure->line > 0)
+        text_printf(out, ":%" PRIu64, failure->line);
     text_add(out, ": ");
+}
+
+void report_warning_text(const result_t *result, const failure_t *warning, unsigned roles,
+                         text_t *out)
+{
+    add_place(result, warning, out);
+    text_add(out, "warning: ");
+    failure_write(warning, roles, out);
 }
 
 void report_verdict(const result_t *result, text_t *out)
 {
-    add_place(result, out);
+    add_place(result, &result->failure, out);
     text_printf(out, "%s (%s)", status_name(result->status),
                 failure_kind_name(result->failure.kind));
 }
 
 void report_failure_text(const result_t *result, unsigned roles, text_t *out)
 {
-    add_place(result, out);
+    add_place(result, &result->failure, out);
     failure_write(&result->failure, roles, out);
 }
 
@@ -78,6 +86,34 @@ static void write_failures(const report_t *report, page_t *page, size_t subject)
     }
     if (failed > FULL_FAILURES && report->verbosity < 2)
         page_sentence(page, TONE_FAINT, "-V gives every failure in full.");
+}
+
+/* One slip tends to show on every trace, so each kind is given once. */
+static void write_warning(const evaluation_t *evaluation, page_t *page, size_t subject,
+                          fault_kind_t kind)
+{
+    text_t text = {0};
+    size_t count = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        const result_t *result = evaluation_result(evaluation, subject, t);
+        for (size_t i = 0; i < result->warnings.count; i++)
+            if (result->warnings.items[i].kind == kind && count++ == 0)
+                report_warning_text(result, &result->warnings.items[i], DETAIL_ALL, &text);
+    }
+    if (count > 0) {
+        page_heading(page, "%s has a warning on %zu of %zu trace%s; --strict would fail it",
+                     evaluation->subjects[subject].name, count, evaluation->trace_count,
+                     plural(evaluation->trace_count));
+        page_verbatim(page, TONE_STRONG, text_string(&text));
+    }
+    text_free(&text);
+}
+
+void report_warnings(const report_t *report, page_t *page)
+{
+    for (size_t s = 0; s < report->evaluation->subject_count; s++)
+        for (fault_kind_t kind = FAULT_NONE; kind < FAULT_KINDS; kind++)
+            write_warning(report->evaluation, page, s, kind);
 }
 
 void report_failures(const report_t *report, page_t *page)

@@ -1,6 +1,7 @@
 /* An evaluation, written out. Each format is one small module that reads the results. */
 #pragma once
 
+#include "harness/base/units.h"
 #include "harness/evaluate/result.h"
 #include "harness/output/page.h"
 #include "harness/output/value.h"
@@ -21,15 +22,19 @@ void report_result(value_t *rows, const result_t *result);
 /* Names the means of a subject's summary. */
 void report_means(value_t *object, const subject_t *subject);
 
-/* The tables, and after them the failures. */
+/* The tables, and after them the failures and the warnings. */
 void report_tables(const report_t *report, page_t *page);
 void report_failures(const report_t *report, page_t *page);
+void report_warnings(const report_t *report, page_t *page);
 
 /* What the allocators printed, which belongs on standard error and never among results. */
 void report_output(const report_t *report, page_t *page);
 
 /* Which course and compiler a submission had, as in "course csapp, 32-bit, built by gcc". */
 void report_subject(const subject_t *subject, text_t *out);
+
+/* For a subject that has the other width. */
+label_t report_width_note(const subject_t *subject);
 
 /* The lines that the courses' scripts read. */
 typedef struct {
@@ -45,7 +50,9 @@ void report_tab_separated(const report_t *report, text_t *out);
 void report_verdict(const result_t *result, text_t *out);
 /* "trace:line: message", with the details that have one of these roles. */
 void report_failure_text(const result_t *result, unsigned roles, text_t *out);
-/* That, and then the verdict, for a command that has no table to give it in. */
+void report_warning_text(const result_t *result, const failure_t *warning, unsigned roles,
+                         text_t *out);
+/* The failure, and then the verdict, for a command that has no table to give it in. */
 void report_verdict_in_full(const result_t *result, unsigned roles, page_t *page);
 
 /* The machine that the figures come from. */

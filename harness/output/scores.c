@@ -36,12 +36,22 @@ static void write_score(const evaluation_t *evaluation, const summary_t *summary
         [FIGURE_ERRORS] = (double)(evaluation->trace_count - summary->passed),
         [FIGURE_PASSED] = (double)summary->passed,
         [FIGURE_TRACES] = (double)evaluation->trace_count,
+        [FIGURE_UTIL_PERCENT] = 100 * score->utilization_points / rubric->utilization_points,
+        [FIGURE_THRU_PERCENT] = 100 * score->speed_points / rubric->speed_points,
+        [FIGURE_PASS_POINTS] = rubric->pass_points * (double)score->passed / (double)score->traces,
+        [FIGURE_CHECKPOINT] = summary->checkpoint,
     };
     text_t lines = {0};
-    if (!isnan(score->reference_ops_per_sec))
-        text_printf(&lines, "Speed is scored against %s, which made %s Kops/s in this run.\n",
+    if (summary->subject->other_width)
+        text_printf(&lines, "Note: %s.\n", report_width_note(summary->subject).text);
+    if (!isnan(score->reference_ops_per_sec)) {
+        text_printf(&lines, "Speed is scored against %s, which made %s Kops/s in this run",
                     rubric->reference,
                     units_count((uint64_t)llround(score->reference_ops_per_sec / 1e3)).text);
+        if (rubric->reference_scale != 1)
+            text_printf(&lines, ", times %g", rubric->reference_scale);
+        text_add(&lines, ".\n");
+    }
     if (!summary->valid)
         add_lines(&lines, &rubric->failure_lines, figures);
     if (summary->valid || rubric->failure == FAILURE_ZERO_TRACE)
@@ -91,11 +101,13 @@ void report_scores(const report_t *report, const course_lines_t *wanted, page_t 
 
 void report_autolab_line(text_t *out, const char *problem, const summary_t *summary)
 {
+    const rubric_t *rubric = summary->listed.rubric;
+    double score =
+        rubric && summary->score < rubric->autolab_threshold ? 0 : or_zero(summary->score);
     text_add(out, "{\"scores\": {");
     escape_json(out, problem ? problem : "Autograded Score");
-    text_printf(out, ": %.1f}, \"scoreboard\": [%.1f, 0, %.0f, %.1f]}\n", or_zero(summary->score),
-                or_zero(summary->score), or_zero(summary->ops_per_sec / 1e3),
-                or_zero(100 * summary->utilization));
+    text_printf(out, ": %.1f}, \"scoreboard\": [%.1f, 0, %.0f, %.1f]}\n", score, score,
+                or_zero(summary->ops_per_sec / 1e3), or_zero(100 * summary->utilization));
 }
 
 static void add_field(text_t *out, int decimals, double figure)

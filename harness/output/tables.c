@@ -7,7 +7,7 @@
 #include "harness/evaluate/summary.h"
 #include "harness/output/details.h"
 
-#define NOISY 0.1 /* an uncertainty that could hide a real difference */
+#define SHORTEST_TO_RANK 100 /* requests */
 #define RATIO_TITLE "time vs fastest"
 
 static bool is_timed(const report_t *report)
@@ -62,9 +62,24 @@ static void write_ties(const evaluation_t *evaluation, page_t *page)
         escape_line(&lines, summaries[s].subject->name);
         text_add(&lines, " and ");
         escape_line(&lines, fastest->subject->name);
-        text_printf(&lines, ": no measurable difference in speed%s\n",
-                    summaries[s].ratio.uncertainty > NOISY ? " (noisy timing)" : "");
+        text_printf(&lines, ": %s\n",
+                    ratio_is_too_noisy(&summaries[s].ratio)
+                        ? "too noisy to tell which is faster; --rounds 30 is surer"
+                        : "no measurable difference in speed");
     }
+    size_t short_ones = 0, counted = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        bool counts = evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT);
+        counted += counts;
+        short_ones += counts && evaluation->traces[t].requests.count < SHORTEST_TO_RANK;
+    }
+    if (short_ones > 0 && !isnan(fastest->ratio.value))
+        text_printf(&lines, "%s too short to rank speeds by (under %d requests).\n",
+                    counted == 1 ? "This trace is"
+                                 : units_label("%zu of the traces %s", short_ones,
+                                               short_ones == 1 ? "is" : "are")
+                                       .text,
+                    SHORTEST_TO_RANK);
     if (lines.length > 0)
         page_verbatim(page, TONE_PLAIN, text_string(&lines));
     text_free(&lines);
@@ -232,11 +247,19 @@ static void write_matrix(const evaluation_t *evaluation, page_t *page, weight_t 
     page_table(page, &table);
 }
 
+label_t report_width_note(const subject_t *subject)
+{
+    return units_label("it cannot work at %s bits, and was run at %u",
+                       subject->rules.course->bits.items[0], subject->program->entry.bits);
+}
+
 void report_subject(const subject_t *subject, text_t *out)
 {
     enum { LARGE_GLOBALS = 1024 };
     const program_t *program = subject->program;
     text_printf(out, "course %s", subject->rules.course ? subject->rules.course->name : "none");
+    if (subject->rules.course && subject->rules.course->handout_folder)
+        text_add(out, " with its handout's constants");
     if (program)
         text_printf(out, ", %u-bit, built by %s", program->entry.bits, program->compiler);
     if (!program || program->global_bytes <= LARGE_GLOBALS || !subject_can_run(subject))

@@ -16,6 +16,7 @@ typedef struct {
     payloads_t payloads;
     uint64_t placed, growths, heap_size; /* as logged */
     uint32_t watch_slot;                 /* the probe's, or where its block has gone */
+    uint32_t tracked;                    /* the value that the probe follows */
     resident_t resident;
 } pass_t;
 
@@ -88,6 +89,20 @@ static void log_placement(pass_t *pass, uint64_t address)
     channel->log[pass->placed++] = address;
 }
 
+/* Notes the writer, if the word that the probe follows has changed. */
+static void track(pass_t *pass, unsigned writer)
+{
+    const probe_t *probe = &pass->runner->job->probe;
+    channel_t *channel = pass->runner->channel;
+    if (!probe->track_address ||
+        (writer != WRITER_INIT && channel->request >= probe->track_until) ||
+        memcmp(&pass->tracked, (void *)(uintptr_t)probe->track_address, sizeof pass->tracked) == 0)
+        return;
+    memcpy(&pass->tracked, (void *)(uintptr_t)probe->track_address, sizeof pass->tracked);
+    channel->findings.writer = writer;
+    channel->findings.written_by = channel->request;
+}
+
 static void call(pass_t *pass, uint64_t index)
 {
     runner_t *runner = pass->runner;
@@ -103,10 +118,13 @@ static void call(pass_t *pass, uint64_t index)
     memlib_take_refusal();
     const probe_t *probe = &runner->job->probe;
     if (probe->stepping && index == probe->watch_from)
-        trap_watch(probe->watch_address, probe->watch_value);
+        watch_stores(runner);
+    if (probe->reading && index == probe->read_request)
+        watch_reads(runner);
     runner_offer_stop(runner, index);
     uintptr_t address = (uintptr_t)runner_call(runner, request, (void *)(uintptr_t)old.address);
-    trap_unwatch();
+    watch_end();
+    track(pass, WRITER_CALL);
     if (request_places(request))
         log_placement(pass, address);
     channel->phase = PHASE_RETURN;
@@ -117,6 +135,7 @@ static void call(pass_t *pass, uint64_t index)
         if (runner->job->collector)
             runner->slots[request->slot] = (void *)address;
         payloads_adopt(&pass->payloads, request, &old);
+        track(pass, WRITER_PROGRAM);
     }
     check_break(runner, STRAY_BYTES);
 }
@@ -144,6 +163,7 @@ void checked_pass(runner_t *runner)
     pass.resident = resident_begin(&pass.payloads);
     const reachability_event_t *event = runner->ledger.reachability.events;
     runner_begin_pass(runner);
+    track(&pass, WRITER_INIT);
     check_break(runner, SIZE_MAX);
 
     for (uint64_t i = 0; i < job->request_count; i++) {
@@ -159,6 +179,8 @@ void checked_pass(runner_t *runner)
         channel->phase = PHASE_RETURN;
         if (job->probe.watch_address)
             check_watched(&pass, i);
+        if (job->probe.tags.first)
+            tags_check(runner);
         if (job->verify_all)
             verify_all(&pass);
         if (job->call_checker && runner->allocator->check)

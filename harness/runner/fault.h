@@ -30,6 +30,7 @@ typedef enum {
     FAULT_OUT_OF_MEMORY,
     FAULT_SYSTEM_CALL,
     FAULT_STALE_GLOBALS,
+    FAULT_NEEDS_ZEROS,
     FAULT_BUILD,
     FAULT_GLOBALS,
     FAULT_NOT_RUN, /* the trace could no longer change the score */

@@ -8,6 +8,7 @@
 #include "allocators/allocator.h"
 #include "harness/base/base.h"
 #include "harness/runner/fault.h"
+#include "harness/runner/tags.h"
 #include "harness/trace/request.h"
 
 #define MAX_ALIGNMENT 4096
@@ -25,6 +26,7 @@ typedef struct {
     bool slow;           /* the first pass is too dear to spend on warming up */
     bool scrub;          /* zero the heap before each pass, which rules out batches */
     bool touch;          /* warm a foreign heap up by touching every page of every payload */
+    bool canary;         /* the first pass looks for stores of zeros past the break */
     bool latency;        /* time each request, instead of taking samples */
 } timing_plan_t;
 
@@ -32,7 +34,8 @@ typedef enum {
     RESULT_NEGATIVE_FAILS,
     RESULT_FALSE_FAILS,
     RESULT_IGNORED,
-    RESULT_STRUCT
+    RESULT_STRUCT,
+    RESULT_ZERO_FAILS,
 } result_style_t;
 typedef enum { SBRK_INTPTR, SBRK_INT, SBRK_UNSIGNED } sbrk_argument_t;
 
@@ -46,7 +49,7 @@ typedef struct {
     bool read_before_heap; /* the page below the heap can be read */
 } entry_t;
 
-#define PROBE_MAX_GLOBALS 64
+#define PROBE_MAX_GLOBALS TAGS_MAX_GLOBALS
 
 /* Experiments for a replay that is run again to narrow a fault down. All zero is none. */
 typedef struct {
@@ -57,13 +60,26 @@ typedef struct {
     bool stepping;      /* find the store that spoils it, during request `watch_from` */
     bool stepping_init; /* the same, during init */
 
+    bool canary; /* lay one past the break */
+
+    /* Log what the allocator reads of the heap, during request `read_request`. */
+    bool reading;
+    uint64_t read_request;
+    uint64_t code_start, code_end; /* the submission's instructions */
+    /* Follow who writes the 4 bytes here, before request `track_until`. With `stepping`, find the
+     * last store to them during request `watch_from`, or init. */
+    uint64_t track_address, track_until;
+
+    tags_probe_t tags;
+
     /* Verify no payload, and fill none after the first `fill_bytes` of request `fill_request`. */
     bool limit_fill;
     uint64_t fill_request, fill_bytes;
 
-    /* Globals to put back as they were, before each pass. */
-    span_t restored[PROBE_MAX_GLOBALS];
-    size_t restored_count;
+    /* Globals, for the probes above to look at, or else to put back as they were before each pass.
+     */
+    span_t globals[PROBE_MAX_GLOBALS];
+    size_t global_count;
 
     /* Call mdriver_stop, for a debugger to break on, before this request of this pass. */
     bool debugging;
@@ -79,6 +95,8 @@ typedef struct {
     bool foreign_heap;
     bool collector; /* it is given the roots, and its free is never called */
     bool segment;   /* the allocator is given the whole heap at once */
+    bool margin;    /* it may write just past the break */
+    bool sbrk_calls_system;
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */
@@ -120,6 +138,26 @@ typedef struct {
     uint64_t placement, heap_size;
 } growth_t;
 
+/* A load from the heap or a global, and the 8 bytes that were there. */
+typedef struct {
+    uint64_t address, value;
+} read_t;
+
+#define FINDINGS_READS 256
+
+/* What a probe found. */
+typedef struct {
+    read_t globals[FINDINGS_READS]; /* those that point into the heap, as the request began */
+    read_t reads[FINDINGS_READS]; /* a ring of the last, less words that the request had written */
+    uint64_t global_count, read_count;
+
+    enum { WRITER_NONE, WRITER_INIT, WRITER_CALL, WRITER_PROGRAM } writer; /* of the tracked word */
+    uint64_t written_by;                                                   /* the request */
+    uint64_t frames[FAULT_FRAMES];
+
+    tags_findings_t tags;
+} findings_t;
+
 #define CHANNEL_NO_FIGURE UINT64_MAX
 #define CHANNEL_MAX_SAMPLES 256
 /* Room beyond one pass's placements, so that a batch of short passes can be logged. */
@@ -137,12 +175,15 @@ typedef struct {
     fault_t fault;
     uint64_t heap_base;
     uint64_t heap_size; /* the largest */
+    uint64_t extent;    /* of writes to the margin, or 0 */
+    uint64_t strayed;   /* whether a timed pass's canary showed a write beyond the margin */
     uint64_t growth_count;
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t cost;        /* of all passes, in a program that counts */
     allocator_collected_t collected; /* in a checked pass */
     uint64_t resident;               /* a foreign heap's peak, in a checked pass */
     latencies_t latency;
+    findings_t findings;
     uint64_t sample_count;
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 

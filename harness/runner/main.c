@@ -46,6 +46,10 @@ void runner_main(runner_t *runner)
     uint64_t limit = job->foreign_heap ? 0 : job->heap_limit;
     if (!memlib_open(job->heap_base, limit))
         runner_give_up(runner, "reserve address space for the heap (try a lower --heap-limit)");
+    if (job->sbrk_calls_system)
+        memlib_call_system();
+    if (job->margin)
+        memlib_allow_margin();
     channel->heap_base = (uintptr_t)mem_heap_lo();
     if (!ledger_open(&runner->ledger, job, channel->heap_base, limit))
         runner_give_up(runner, "reserve a map of the heap (try a lower --heap-limit)");

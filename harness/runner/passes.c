@@ -72,6 +72,10 @@ void passes_run(passes_t *passes, uint64_t count, server_t *server)
         channel->phase = PHASE_CALL;
         server(runner, channel->log + channel->log_start);
         passes->heap_sizes[i] = memlib_peak();
+        if (channel->pass == 1 && runner->job->timing.canary) {
+            memlib_lift_canary();
+            channel->strayed = memlib_stray_write(0).address != 0;
+        }
     }
     channel->phase = PHASE_END;
 }

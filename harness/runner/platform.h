@@ -22,6 +22,11 @@ static inline uint64_t platform_sp(const ucontext_t *context)
     return (uint64_t)context->uc_mcontext.gregs[REG_RSP];
 }
 
+static inline bool platform_fault_is_write(const ucontext_t *context)
+{
+    return context->uc_mcontext.gregs[REG_ERR] & 2;
+}
+
 /* While this is on, each instruction is followed by a SIGTRAP. */
 static inline void platform_step(ucontext_t *context, bool on)
 {
@@ -52,6 +57,12 @@ static inline uint64_t platform_pc(const ucontext_t *context)
 static inline uint64_t platform_sp(const ucontext_t *context)
 {
     return context->uc_mcontext.sp;
+}
+
+static inline bool platform_fault_is_write(const ucontext_t *context)
+{
+    (void)context;
+    return false;
 }
 
 static inline void platform_step(ucontext_t *context, bool on)

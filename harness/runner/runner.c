@@ -29,12 +29,14 @@ void runner_begin_pass(runner_t *runner)
     if (runner->job->segment && mem_sbrk((intptr_t)runner->job->heap_limit) == MEM_SBRK_FAILED)
         runner_give_up(runner, "make the heap writable (try a lower --heap-limit)");
     const probe_t *probe = &runner->job->probe;
+    if ((probe->canary || runner->job->timing.canary) && channel->pass == 1)
+        memlib_lay_canary();
     if (probe->stepping_init)
-        trap_watch(probe->watch_address, probe->watch_value);
+        watch_stores(runner);
     if (runner->job->collector)
         memset(runner->slots, 0, runner->job->slot_count * sizeof *runner->slots);
     bool started = runner->allocator->init(&runner->config);
-    trap_unwatch();
+    watch_end();
     if (!started)
         runner_fail(runner, FAULT_INIT);
 }

@@ -37,10 +37,17 @@ void timed_passes(runner_t *runner);
 /* Turns a fatal signal into a fault. */
 void trap_install(runner_t *runner);
 
-/* Between these two, a store that leaves the byte other than `good` goes into the fault's frames.
- * They do nothing on a processor that cannot single-step. */
-void trap_watch(uint64_t address, uint8_t good);
-void trap_unwatch(void);
+/* Each of the first two serves a probe until the third is called. They do nothing on a processor
+ * that cannot single-step. watch_stores finds the store that spoils the watched byte, or the last
+ * to the tracked word. */
+void watch_stores(runner_t *runner);
+void watch_reads(runner_t *runner);
+void watch_end(void);
+/* True if the signal belonged to one of those. */
+bool watch_serve(runner_t *runner, int number, const siginfo_t *info, void *context);
+
+/* Serves a probe of the tags, after a request. */
+void tags_check(runner_t *runner);
 
 /* Under a debugger, stops before the request that the job names. */
 void runner_offer_stop(const runner_t *runner, uint64_t request);

@@ -38,6 +38,7 @@ void runner_report(runner_t *runner)
         runner->fault.refusal = memlib_take_refusal();
     channel->fault = runner->fault;
     channel->heap_size = max_u64(channel->heap_size, memlib_peak());
+    channel->extent = memlib_extent();
     channel->cost = runner->cost ? *runner->cost : 0;
     channel->finished = true;
     if (runner->unwind_from)

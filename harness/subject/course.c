@@ -3,6 +3,7 @@
 
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
+#include "harness/subject/handout/handout.h"
 #include "memlib_control.h"
 
 #include <regex.h>
@@ -83,6 +84,7 @@ static const conf_field_t fields[] = {
     {"heap_limit", CONF_SIZE, AT(heap_limit), NULL, vet_heap_limit},
     {"heap_base", CONF_SIZE, AT(heap_base), NULL, vet_heap_base},
     {"read_before_heap", CONF_BOOL, AT(read_before_heap), NULL, NULL},
+    {"sbrk_calls_system", CONF_BOOL, AT(sbrk_calls_system), NULL, NULL},
     {"max_globals", CONF_SIZE, AT(max_globals), NULL, NULL},
     {"bits", CONF_WORDS, AT(bits), NULL, vet_bits},
     {"allows", CONF_FLAGS, AT(allows),
@@ -98,9 +100,9 @@ static const conf_field_t fields[] = {
     {"free", CONF_WORD, AT(free), NULL, NULL},
     {"realloc", CONF_WORD, AT(realloc), NULL, NULL},
     {"calloc", CONF_WORD, AT(calloc), NULL, NULL},
-    {"checker", CONF_WORD, AT(checker), NULL, NULL},
-    {"checker_result", CONF_CHOICE, AT(checker_result), "negative-fails false-fails ignored struct",
-     NULL},
+    {"checker", CONF_WORDS, AT(checkers), NULL, NULL},
+    {"checker_result", CONF_CHOICE, AT(checker_result),
+     "negative-fails false-fails ignored struct zero-fails", NULL},
     {"checker_always", CONF_BOOL, AT(checker_always), NULL, NULL},
     {"sbrk_argument", CONF_CHOICE, AT(sbrk_argument), "intptr_t int unsigned", NULL},
     {"requires", CONF_LINES, AT(requires), NULL, vet_pattern},
@@ -128,7 +130,7 @@ char *course_own_file(const course_t *course, const char *name)
     return NULL;
 }
 
-bool course_has_file(const course_t *course, const char *name)
+static bool has_file(const course_t *course, const char *name)
 {
     char *own = course_own_file(course, name);
     bool has = own || course_embedded(course, name);
@@ -136,13 +138,18 @@ bool course_has_file(const course_t *course, const char *name)
     return has;
 }
 
-const rubric_t *course_rubric(const course_t *course, const char *name, text_t *error)
+static const rubric_t *read_rubric(const course_t *course, const char *name, text_t *error)
 {
     char *own = course_own_file(course, name);
     const embedded_t *file = course_embedded(course, name);
     const rubric_t *rubric = rubric_find(own, file ? file->path : name, error);
     free(own);
     return rubric;
+}
+
+const rubric_t *course_grading(const course_t *course, text_t *error)
+{
+    return course->grading ? course->grading : read_rubric(course, COURSE_GRADING, error);
 }
 
 static const char *missing_key(const course_t *course)
@@ -185,8 +192,15 @@ static course_t *read_course(const char *path, const char *embedded, text_t *err
     char *folder = path ? paths_folder_of(path) : NULL;
     course->folder = folder ? realpath(folder, NULL) : NULL; /* grading changes directory */
     free(folder);
-    course->rubric = course_rubric(course, COURSE_RUBRIC, error);
-    return course->rubric ? course : NULL;
+    const course_t *base = path ? course_find(course->base, error) : course;
+    if (course->checkers.count == 0 && strcmp(course->init, base->init) == 0) {
+        course->checkers = base->checkers;
+        course->checker_result = base->checker_result;
+    }
+    course->rubric = read_rubric(course, COURSE_RUBRIC, error);
+    if (course->rubric && has_file(course, COURSE_CHECKPOINT))
+        course->checkpoint = read_rubric(course, COURSE_CHECKPOINT, error);
+    return error->length == 0 ? course : NULL;
 }
 
 const course_t *course_at(size_t index)
@@ -210,7 +224,8 @@ const course_t *course_find(const char *name, text_t *error)
         if (strcmp(course_at(i)->name, name) == 0)
             return course_at(i);
     if (access(name, F_OK) != 0) {
-        text_printf(error, "there is no course \"%s\"; give the path of a profile, or one of",
+        text_printf(error,
+                    "there is no course \"%s\"; give the path of a profile or a handout, or one of",
                     name);
         for (size_t i = 0; course_at(i); i++)
             text_printf(error, "%s %s", i ? "," : "", course_at(i)->name);
@@ -218,7 +233,16 @@ const course_t *course_find(const char *name, text_t *error)
     }
     char *path =
         paths_is_folder(name) ? paths_join(name, COURSE_PROFILE) : memory_copy_string(name);
-    const course_t *course = read_course(path, NULL, error);
+    const course_t *course = NULL;
+    if (paths_is_folder(name) && !paths_exists(path) && handout_is_in(name))
+        course = handout_course(name, NULL, NULL, error);
+    else if (paths_is_folder(name) && !paths_exists(path))
+        text_printf(error,
+                    "%s: the folder holds neither a " COURSE_PROFILE
+                    ", nor a handout's config.h and Makefile",
+                    name);
+    else
+        course = read_course(path, NULL, error);
     free(path);
     return course;
 }

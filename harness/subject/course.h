@@ -20,10 +20,13 @@ typedef struct course {
     char *base;   /* the built-in course that supplies any file that this one lacks */
     char *folder; /* NULL for a built-in course */
     char *option; /* what --course takes to choose it */
+    /* For a built-in course with the constants of a handout: that, and what was taken, in words. */
+    char *handout_folder, *taken;
+    char *trace_folder; /* the handout's, or NULL */
 
     uint64_t alignment, heap_limit, heap_base, max_globals;
     heap_style_t heap;
-    bool read_before_heap;
+    bool read_before_heap, sbrk_calls_system;
     strings_t bits;   /* "32" and "64", in the order in which to try them */
     unsigned allows;  /* the ALLOW_ bits of reduce.h */
     strings_t traces; /* the default ones */
@@ -31,16 +34,19 @@ typedef struct course {
     strings_t compilers, cflags;
     char *file;        /* the usual name of a submission */
     strings_t handout; /* allocators that come with the handout */
-    char *init, *malloc, *free, *realloc, *calloc, *checker;
+    char *init, *malloc, *free, *realloc, *calloc;
+    strings_t checkers; /* the first is the usual one, whose result is as below */
     result_style_t init_result, checker_result;
     sbrk_argument_t sbrk_argument;
     bool checker_always;
 
-    strings_t requires, suggests; /* regular expressions */
-    const rubric_t *rubric;
+    strings_t requires, suggests;        /* regular expressions */
+    const rubric_t *rubric, *checkpoint; /* the second may be NULL */
+    const rubric_t *grading;             /* NULL unless it is a handout's; see course_grading */
 } course_t;
 
-/* A built-in course by name, or else the one in this folder or profile. NULL on an error. */
+/* A built-in course by name, or else the one in this folder, profile or handout. NULL on an error.
+ */
 const course_t *course_find(const char *name, text_t *error);
 
 /* The built-in courses in order of name; NULL past the last. */
@@ -52,9 +58,8 @@ const embedded_t *course_embedded(const course_t *course, const char *name);
 /* The path of a file in the course's own folder, for the caller to free; NULL if there is none. */
 char *course_own_file(const course_t *course, const char *name);
 
-bool course_has_file(const course_t *course, const char *name);
-/* One of the course's rubrics, by the name of its file. NULL on an error. */
-const rubric_t *course_rubric(const course_t *course, const char *name, text_t *error);
+/* The default rubric of `mdriver grade`. NULL on an error. */
+const rubric_t *course_grading(const course_t *course, text_t *error);
 
 /* Whether these flags of a compiler hold -m32 or the like, which only mdriver may choose. */
 bool course_sets_width(const strings_t *cflags);

@@ -33,6 +33,7 @@ static const struct {
     [FAULT_OUT_OF_MEMORY] = {"out-of-memory", STATUS_OUT_OF_MEMORY},
     [FAULT_SYSTEM_CALL] = {"system-call", STATUS_FORBIDDEN},
     [FAULT_STALE_GLOBALS] = {"stale-globals", STATUS_INVALID},
+    [FAULT_NEEDS_ZEROS] = {"needs-zeros", STATUS_INVALID},
     [FAULT_BUILD] = {"build", STATUS_BUILD_ERROR},
     [FAULT_GLOBALS] = {"globals", STATUS_FORBIDDEN},
     [FAULT_NOT_RUN] = {"not-run", STATUS_TIMEOUT},

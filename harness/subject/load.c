@@ -14,7 +14,7 @@
 bool load_rules(subject_t *subject, const course_t *course, const overrides_t *overrides,
                 text_t *error)
 {
-    if (course && overrides->checkpoint && !course_has_file(course, COURSE_CHECKPOINT))
+    if (course && overrides->checkpoint && !course->checkpoint)
         LIST_PUSH(subject->notes,
                   text_format("the course %s has no checkpoint, so its usual score is given",
                               course->name));

@@ -16,14 +16,15 @@
 
 bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE_COUNT])
 {
-    static const char *const names[FIGURE_COUNT] = {"score", "util",   "thru",   "utilization",
-                                                    "kops",  "errors", "passed", "traces"};
+    static const char *const names[FIGURE_COUNT] = {
+        "score",  "util",   "thru",         "utilization",  "kops",        "errors",
+        "passed", "traces", "util_percent", "thru_percent", "pass_points", "checkpoint"};
     for (const char *at = line; *at; at++) {
         if (*at != '{' || !isalpha((unsigned char)at[1])) {
             text_append(out, at, 1);
             continue;
         }
-        size_t length = strcspn(++at, ".}"), figure = 0;
+        size_t length = strcspn(++at, ".^}"), figure = 0;
         while (figure < FIGURE_COUNT &&
                (strncmp(names[figure], at, length) != 0 || names[figure][length]))
             figure++;
@@ -31,9 +32,12 @@ bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE
         bool has_decimals = at[0] == '.' && isdigit((unsigned char)at[1]);
         int decimals = has_decimals ? at[1] - '0' : 0;
         at += has_decimals ? 2 : 0;
+        bool rounds_up = *at == '^';
+        at += rounds_up;
         if (*at != '}' || figure == FIGURE_COUNT || isnan(figures[figure]))
             return false;
-        text_printf(out, "%.*f", decimals, figures[figure]);
+        text_printf(out, "%.*f", decimals,
+                    rounds_up ? ceil(figures[figure] - 1e-9) + 0.0 : figures[figure]);
     }
     return true;
 }
@@ -45,7 +49,8 @@ static const char *vet_line(const char *value)
     text_free(&filled);
     return good ? NULL
                 : "text with any of {score}, {util}, {thru}, {utilization}, {kops}, {errors}, "
-                  "{passed} and {traces}";
+                  "{passed}, {traces}, {util_percent}, {thru_percent}, {pass_points} and "
+                  "{checkpoint}";
 }
 
 /* A percentage where a fraction is meant would quietly give everyone 0. */
@@ -125,6 +130,10 @@ static const conf_field_t fields[] = {
     {"timeout", CONF_NUMBER, AT(timeout), NULL, vet_positive},
     {"request_timeout", CONF_NUMBER, AT(request_timeout), NULL, vet_positive},
     {"problem", CONF_LINES, AT(problem), NULL, vet_problem},
+    {"strict", CONF_BOOL, AT(strict), NULL, NULL},
+    {"min_speed", CONF_NUMBER, AT(min_speed), NULL, NULL},
+    {"pass_points", CONF_NUMBER, AT(pass_points), NULL, NULL},
+    {"autolab_threshold", CONF_NUMBER, AT(autolab_threshold), NULL, NULL},
     {NULL, CONF_WORD, 0, NULL, NULL},
 };
 

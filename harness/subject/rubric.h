@@ -19,7 +19,7 @@ typedef struct rubric {
 
     combine_t combine;
     failure_rule_t failure;
-    bool whole_points;
+    bool whole_points, strict;
 
     double utilization_points;
     ramp_t utilization_ramp;
@@ -33,8 +33,11 @@ typedef struct rubric {
     speed_mean_t speed_mean;
     char *reference;
     double reference_scale, reference_cap;
+    double min_speed;
 
     strings_t lines, failure_lines;
+    double pass_points;       /* for a line that scores the share of traces passed */
+    double autolab_threshold; /* below it, the score that -A gives is 0 */
 
     /* For grading. */
     strings_t hidden; /* patterns of file names */
@@ -77,7 +80,8 @@ bool rubric_hides(const char *pattern, const char *path);
  * first line that sets the key and, unless that is NULL, holds the word. */
 void rubric_blame(const rubric_t *rubric, const char *key, const char *word, text_t *error);
 
-/* The figures that a rubric's lines can hold, as {name} or, with decimals, {name.1}. */
+/* The figures that a rubric's lines can hold, as {name} or, with decimals, {name.1},
+ * or rounded up, {name^}. */
 typedef enum {
     FIGURE_SCORE,
     FIGURE_UTIL,
@@ -87,6 +91,10 @@ typedef enum {
     FIGURE_ERRORS,
     FIGURE_PASSED,
     FIGURE_TRACES,
+    FIGURE_UTIL_PERCENT,
+    FIGURE_THRU_PERCENT,
+    FIGURE_PASS_POINTS,
+    FIGURE_CHECKPOINT,
     FIGURE_COUNT
 } rubric_figure_t;
 

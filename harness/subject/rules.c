@@ -18,7 +18,10 @@ bool rules_choose_rubric(overrides_t *overrides, const char *name, text_t *error
     bool is_file = access(name, F_OK) == 0 && !paths_is_folder(name);
     if (!is_file && strcmp(name, "default") == 0)
         return true;
-    for (size_t i = 0; !is_file && course_at(i); i++)
+    if (!is_file && overrides->course && strcmp(overrides->course->name, name) == 0 &&
+        overrides->course->handout_folder)
+        overrides->rubric = overrides->course->rubric;
+    for (size_t i = 0; !is_file && !overrides->rubric && course_at(i); i++)
         if (strcmp(course_at(i)->name, name) == 0)
             overrides->rubric = course_at(i)->rubric;
     if (!overrides->rubric)
@@ -38,11 +41,13 @@ static bool find_rubric(rules_t *rules, text_t *error)
     if (overrides->rubric)
         rules->rubric = overrides->rubric;
     else if (overrides->grading)
-        rules->rubric = course_rubric(course, COURSE_GRADING, error);
-    else if (overrides->checkpoint && course_has_file(course, COURSE_CHECKPOINT))
-        rules->rubric = course_rubric(course, COURSE_CHECKPOINT, error);
+        rules->rubric = course_grading(course, error);
+    else if (overrides->checkpoint && course->checkpoint)
+        rules->rubric = course->checkpoint;
     else
         rules->rubric = course->rubric;
+    if (rules->rubric == course->rubric)
+        rules->checkpoint = course->checkpoint;
 
     if (!rules->rubric || !overrides->grading || rules->rubric->combine != COMBINE_NONE)
         return rules->rubric != NULL;
@@ -82,6 +87,7 @@ bool rules_make(rules_t *rules, const course_t *course, bool is_submission,
         rules->call_checker = true;
     if (!find_rubric(rules, error))
         return false;
+    rules->strict = overrides->strict || (rules->rubric && rules->rubric->strict);
     if (is_submission && overrides->grading)
         add_grading_limits(rules);
     return true;
@@ -109,6 +115,8 @@ void rules_write_options(const overrides_t *overrides, bool is_submission, text_
         text_add(out, " -q");
     if (overrides->thorough)
         text_add(out, " -D");
+    if (overrides->strict)
+        text_add(out, " --strict");
     if (overrides->timeout > 0)
         text_printf(out, " -s %.*f", overrides->timeout == floor(overrides->timeout) ? 0 : 3,
                     overrides->timeout);

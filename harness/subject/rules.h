@@ -20,17 +20,20 @@ typedef struct {
     const char *compiler;
     strings_t cflags;
     double timeout;
+    bool strict;
     bool quiet_checker; /* do not call a checker that the course always calls */
     bool thorough;      /* call the heap checker, and verify every live block, at each request */
 } overrides_t;
 
 typedef struct {
-    overrides_t overrides;  /* a copy, which shares their cflags */
-    const course_t *course; /* NULL if there is none */
-    const rubric_t *rubric; /* NULL if there is no score */
+    overrides_t overrides;      /* a copy, which shares their cflags */
+    const course_t *course;     /* NULL if there is none */
+    const rubric_t *rubric;     /* NULL if there is no score */
+    const rubric_t *checkpoint; /* the course's, if its lines may give that score too */
     uint64_t alignment, heap_limit, max_globals;
     double timeout, request_timeout; /* seconds for a trace and for a request; 0 for the default */
     uint64_t memory;                 /* that it may touch beyond the payload; 0 for any */
+    bool strict;                     /* every warning is a failure */
     bool call_checker;               /* after each request */
 } rules_t;
 

@@ -3,6 +3,7 @@
 
 #include "harness/base/lines.h"
 #include "harness/base/units.h"
+#include "harness/base/utf8.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -64,6 +65,22 @@ static void strip(source_t *source, const char *at)
     }
 }
 
+/* In Big5, GBK and Shift JIS, the second byte of a character can be that of a backslash. At the end
+ * of a comment, the compiler would take it to join the next line on. */
+static void mend_double_byte_ending(char *line)
+{
+    bool is_utf8 = true;
+    for (const char *at = line; *at && is_utf8;)
+        is_utf8 = utf8_next(&at) != UTF8_INVALID;
+    for (char *at = line; !is_utf8 && *at; at++) {
+        if ((unsigned char)*at < 0x81 || !at[1])
+            continue;
+        at++;
+        if (*at == '\\' && !at[1 + strspn(at + 1, " \t")])
+            *at = '?';
+    }
+}
+
 bool source_read(source_t *source, const char *path, text_t *error)
 {
     *source = (source_t){0};
@@ -79,8 +96,10 @@ bool source_read(source_t *source, const char *path, text_t *error)
     size_t start = source->text.length;
     lines_t *lines = lines_open(file, path);
     lines_status_t status;
-    for (char *line; (status = lines_next(lines, &line, error)) == LINES_LINE;)
+    for (char *line; (status = lines_next(lines, &line, error)) == LINES_LINE;) {
+        mend_double_byte_ending(line);
         text_printf(&source->text, "%s\n", line + (strncmp(line, BYTE_ORDER_MARK, 3) == 0 ? 3 : 0));
+    }
     lines_close(lines);
     fclose(file);
     strip(source, text_string(&source->text) + start);

@@ -17,7 +17,7 @@ typedef struct {
 typedef LIST_OF(symbol_t) symbols_t;
 
 /* A submission, linked with the runner. */
-typedef struct {
+typedef struct program {
     int fd; /* the executable, a file in memory */
     entry_t entry;
     symbols_t functions,
@@ -27,6 +27,11 @@ typedef struct {
     const char *outside_call; /* a function that it names and the sandbox would stop, or NULL */
     char *compiler;
     bool lenient, their_headers; /* what it took to build */
+
+    /* Made when a failure first needs them. */
+    struct program *unoptimized;
+    strings_t suspects;
+    bool tried_unoptimized, tried_suspects;
 } program_t;
 
 typedef struct {
@@ -42,6 +47,7 @@ typedef struct {
     const allocator_t *allocator;
     program_t *program;
     failure_t build_failure;
+    bool other_width; /* it cannot work at the course's width of pointers, so it has the other */
 
     allocator_config_t config;
     strings_t notes; /* what the user should know of how it was loaded and built */
@@ -58,6 +64,17 @@ static inline bool subject_has_calloc(const subject_t *subject)
 {
     return subject->allocator ? subject->allocator->calloc != NULL
                               : subject->program->entry.calloc != 0;
+}
+
+/* The name of the submission's function that serves this kind of request. */
+static inline const char *subject_function_for(const subject_t *subject, request_kind_t kind)
+{
+    const course_t *course = subject->rules.course;
+    if (kind == REQUEST_CALLOC && subject_has_calloc(subject))
+        return course->calloc;
+    if (kind <= REQUEST_MEMALIGN)
+        return course->malloc;
+    return kind == REQUEST_FREE ? course->free : course->realloc;
 }
 
 /* Whether its memory comes from the system, so that it has no utilization. */

@@ -1,5 +1,6 @@
 /* Finding a submission and its course. */
 #include "harness/base/paths.h"
+#include "harness/subject/handout/handout.h"
 #include "harness/subject/load.h"
 #include "harness/subject/source.h"
 
@@ -7,25 +8,42 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* A file that cannot be read as text is for the build to complain of. */
-static const course_t *detect_course(subject_t *subject)
+static bool has_ndebug(const strings_t *flags)
 {
-    source_t source;
-    text_t ignored = {0};
-    source_read(&source, subject->source, &ignored);
-    const course_t *rival, *course = course_detect(text_string(&source.code), &rival);
-    if (!course) {
-        course = course_find(COURSE_FALLBACK, &ignored);
+    for (size_t i = 0; i < flags->count; i++)
+        if (strncmp(flags->items[i], "-DNDEBUG", 8) == 0)
+            return true;
+    return false;
+}
+
+static void note_debugging_code(subject_t *subject, const char *code)
+{
+    const course_t *course = subject->rules.course;
+    if (!course->handout_folder && (strstr(code, "def NDEBUG") || strstr(code, "(NDEBUG)")) &&
+        !strstr(code, "define NDEBUG") && !has_ndebug(&course->cflags) &&
+        !has_ndebug(&subject->rules.overrides.cflags))
+        strings_add(&subject->notes, "it has debugging code that NDEBUG turns off; if its course "
+                                     "builds with that, add --cflags -DNDEBUG");
+}
+
+/* NULL on an error in the handout beside it. */
+static const course_t *detect_course(subject_t *subject, const char *code, text_t *error)
+{
+    const course_t *rival, *course = course_detect(code, &rival);
+    char *folder = paths_folder_of(subject->source);
+    if (handout_is_in(folder)) {
+        course = handout_course(folder, code, &rival, error);
+    } else if (!course) {
+        course = course_find(COURSE_FALLBACK, error);
         strings_add(&subject->notes, "nothing in it shows its course, so " COURSE_FALLBACK
                                      " is assumed; --course names another");
-    } else if (rival) {
+    }
+    if (course && rival)
         LIST_PUSH(subject->notes,
                   text_format("its course is ambiguous: %s is assumed, but it fits %s as well; "
                               "--course decides",
                               course->name, rival->name));
-    }
-    source_free(&source);
-    text_free(&ignored);
+    free(folder);
     return course;
 }
 
@@ -35,8 +53,18 @@ static bool add_file(subjects_t *subjects, const char *path, const char *name,
     LIST_PUSH(*subjects,
               (subject_t){.name = memory_copy_string(name), .source = memory_copy_string(path)});
     subject_t *subject = &subjects->items[subjects->count - 1];
-    const course_t *course = overrides->course ? overrides->course : detect_course(subject);
-    return load_rules(subject, course, overrides, error);
+    source_t source;
+    text_t ignored = {0}; /* a file that cannot be read as text is for the build to complain of */
+    source_read(&source, path, &ignored);
+    const char *code = text_string(&source.code);
+    const course_t *course =
+        overrides->course ? overrides->course : detect_course(subject, code, error);
+    bool loaded = course && load_rules(subject, course, overrides, error);
+    if (loaded)
+        note_debugging_code(subject, code);
+    source_free(&source);
+    text_free(&ignored);
+    return loaded;
 }
 
 const course_t *load_is_allocator(const char *path, const course_t *course)

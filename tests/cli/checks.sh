@@ -110,7 +110,8 @@ json_is results.0.utilization 0.75
 passes misaligned 128 --align 8
 passes checker_complains 128
 passes needs_zeros 128
-err_has 'needs_zeros passes two.rep only on a zeroed heap'
+json_is results.0.warnings.0.kind needs-zeros
+err_has 'it passes only on a zeroed heap'
 passes resets_break 10000
 passes wastes_when_timed 10128
 file_lacks err 'zeroed heap'

@@ -38,7 +38,7 @@ caught frees_before_copy grow.rep invalid realloc-data 2 'bytes 0 to 3'
 caught encloses t.rep invalid overlap 2 'it encloses it'
 caught past_break t.rep invalid past-break 2 '500 bytes past the break'
 sed 's/calls = 0;/((char *)mem_sbrk(8))[8] = 1; \/* here *\//' plain.h >early_write.c
-caught early_write t.rep invalid past-break null 'mm_init wrote to heap+0x8'
+caught early_write t.rep invalid past-break null 'mm_init wrote to heap+0x8' --strict
 cat >covered.edit <<'END'
 s/calls = 0;/volatile char *p = mem_sbrk(8);\
 p[8] = 1; \/* here *\/\
@@ -46,7 +46,7 @@ mem_sbrk(8); p[8] = 0;\
 p[8] = 2;/
 END
 sed -f covered.edit plain.h >covered_write.c
-caught covered_write t.rep invalid past-break null 'mm_init wrote to heap+0x8'
+caught covered_write t.rep invalid past-break null 'mm_init wrote to heap+0x8' --strict
 sed 's/calls = 0;/calls = *(volatile char *)mem_sbrk(-1); \/* here *\//' plain.h >unchecked_sbrk.c
 caught unchecked_sbrk t.rep crash signal null 'what mem_sbrk returns when it fails'
 caught no_prologue t.rep crash signal 6 'at line 6, it read 8 bytes before the start of the heap'

@@ -37,7 +37,7 @@ begin 'a plain run warns of a limit that grading would enforce'
 equal "$(of hoards status)" forbidden
 mdriver -m class/hoards.c -c t.rep
 status_is 0
-file_matches err 'grade would not accept class/hoards.c: it has 80,[0-9]+ bytes of writable globals'
+file_matches err 'grade may not accept class/hoards.c: it has 80,[0-9]+ bytes of writable globals'
 mdriver -m class/sound.c -c t.rep
 is_empty err
 cp -R "$ROOT/courses/csapp" brisk

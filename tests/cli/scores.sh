@@ -78,3 +78,30 @@ begin 'built-ins beside a submission keep its rules, and leave it the only score
 run "$MDRIVER" -m mm.c,bump -l -f t.rep
 out_matches '^bump +yes +100.0%'
 equal "$(grep -c 'Perf index' out)" 1
+
+begin "psu's last line has both checkpoints, each rounded up, even after a failure"
+run "$MDRIVER" -m "$idioms/cmu.c" --course psu -f t.rep
+final=$(sed -n 's/.*Final perf index.* = \([0-9.]*\)\/.*/\1/p' out)
+tail -n 1 out >last
+file_matches last '^Score: Checkpoint 1: 50 / 50, Checkpoint 2: 100 / 100, Final: [0-9]+ / 100$'
+between "$(sed 's/.*Final: //; s/ .*//' last)" "$(echo "$final" | awk '{ print $1 - 0.05 }')" "$(echo "$final" | awk '{ print $1 + 1 }')"
+trace calloc.rep 'a 0 64' 'f 0' 'c 1 64'
+run "$MDRIVER" -m "$idioms/cmu.c" --course psu --cflags -DDIRTY_CALLOC -f t.rep -f t.rep -f calloc.rep
+equal "$(tail -n 1 out)" 'Score: Checkpoint 1: 34 / 50, Checkpoint 2: 0 / 100, Final: 0 / 100'
+
+begin "mit: its line, -c with no file, and -b"
+"$MDRIVER" new mit --course mit 2>/dev/null
+run "$MDRIVER" -m mit -f t.rep -gb
+out_matches '^# GeometricMean\(100\.000000 \(util\),  [0-9]+\.[0-9]{6} \(tput\)\)  =  [0-9]+\.[0-9]{6}$'
+for flags in '-c -g' -cg -gc; do
+    # shellcheck disable=SC2086
+    run "$MDRIVER" -m mit -f t.rep --format json $flags
+    json_is settings.check_level 2
+    json_is settings.check_only false
+done
+
+begin 'a trace that is too short to rank speeds by is called so'
+run "$MDRIVER" -m tlsf,bump -f t.rep
+out_has 'This trace is too short to rank speeds by'
+run "$MDRIVER" -m tlsf,bump -f "$ROOT/traces/random.rep" --rounds 1
+out_lacks 'too short'

@@ -55,6 +55,8 @@ TEST(each_course_scores_by_its_formula)
 {
     /* U is 0.6 and 0.8. The total throughput is 400 Kops, and the harmonic mean 300. */
     static const figures_t slow[] = {{6e5, 1e6, 1000, 200, 500}, {8e5, 1e6, 3000, 600, 500}};
+    static const figures_t outrun[] = {{6e5, 1e6, 1000, 200, 1000}, {8e5, 1e6, 3000, 600, 1000}};
+    static const figures_t crawling[] = {{6e5, 1e6, 1, 4, 1000}, {8e5, 1e6, 1, 4, 1000}};
     static const figures_t fast[] = {{6e5, 1e6, 1000, 8500, 1e6}, {8e5, 1e6, 3000, 8500, 1e6}};
     static const figures_t wasteful[] = {{3e5, 1e6, 1, 9, 9}, {4e5, 1e6, 1, 9, 9}};
     static const figures_t tiny[] = {{10, 40960, 1, 16000, 1e6}, {10, 163840, 1, 16000, 1e6}};
@@ -68,8 +70,9 @@ TEST(each_course_scores_by_its_formula)
         {"csapp", fast, false, 82},
         {"csapp", fast, true, 0},
         {"cmu14", fast, false, 61 * 0.1 / 0.32 + 39 * 0.5},
-        {"cmu", slow, false, 60 * 0.15 / 0.19 + 40 * 0.1 / 0.4},
-        {"psu", slow, false, 60 * 0.2 / 0.24 + 40 * 0.5 / 0.6},
+        {"cmu", outrun, false, 60 * 0.15 / 0.19 + 40 * (300 / (0.5 * 1000) - 0.5) / 0.4},
+        {"psu", outrun, false, 60 * 0.2 / 0.24 + 40 * (400 / (0.45 * 1000) - 0.3) / 0.6},
+        {"psu", crawling, false, 0},
         {"psu", wasteful, false, 0},
         {"nyu", slow, false, (52 + 88) / 2.0},
         {"nyu", slow, true, 52 / 2.0},

@@ -180,3 +180,26 @@ TEST(a_slow_allocator_is_repeated_only_in_a_close_race_and_within_the_timeout)
     CHECK_EQUAL(rounds_of_the_last(2, 1.1, 1.0, 0), 5);
     CHECK_EQUAL(rounds_of_the_last(2, 1.1, 1.0, 4), 2);
 }
+
+TEST(a_wide_interval_is_too_noisy_to_tell_and_a_narrow_one_is_no_difference)
+{
+    result_t slow = of_rounds((double[]){10, 16}, 2), quick = of_rounds((double[]){1, 1}, 2);
+    ratio_t ratio = ratio_of(&slow, &quick);
+    CHECK(ratio.value == 13 && !ratio_is_different(&ratio) && ratio_is_too_noisy(&ratio));
+    result_t same = of_rounds((double[]){1.01, 0.99, 1.02, 1, 1.01}, 5);
+    quick = of_rounds((double[]){1, 1, 1, 1, 1}, 5);
+    ratio = ratio_of(&same, &quick);
+    CHECK(!ratio_is_different(&ratio) && !ratio_is_too_noisy(&ratio));
+}
+
+TEST(a_slow_allocator_whose_rounds_disagree_gets_more_until_the_verdict_is_clear)
+{
+    race_t race;
+    start_race(&race, 2, 1);
+    const result_t *slow = &race.evaluation.results[1];
+    for (size_t index; schedule_next(&race.schedule, &index);)
+        take_turn(&race, index, index == 0 ? 1 : 10 + 6 * (double)(slow->round_count % 2), 0.6);
+    summarize(&race.evaluation);
+    CHECK(slow->round_count > 2 && ratio_is_different(&slow->ratio));
+    evaluation_free(&race.evaluation);
+}

@@ -14,6 +14,7 @@ static const struct {
     {"Average utilization", false}, {"Average throughput", false},
     {"Utilization averaged", true}, {"Terminated with", false},
     {"Final perf index", true},     {"average performance index", true},
+    {"Score: Checkpoint", true},    {"GeometricMean(", true},
 };
 
 static bool holds_score(const char *bytes, size_t length)

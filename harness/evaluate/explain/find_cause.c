@@ -5,6 +5,8 @@
 #include "harness/evaluate/explain/locate.h"
 #include "harness/evaluate/explain/message.h"
 #include "harness/evaluate/explain/phrases.h"
+#include "harness/subject/build/build.h"
+#include "memlib_control.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -13,20 +15,20 @@
 #define SEARCH_SECONDS 4.0
 #define READ_REACH 4096 /* how far before the heap a read may pass */
 
-/* Runs the failed replay again as far as its fault. False if that could not be done. Either way,
- * the caller frees `again`. */
-static bool rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
+bool find_rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
 {
     replay_prepare(again, failed->subject, failed->trace);
     again->job = failed->job;
     again->job.probe = *probe;
+    again->job.probe.canary = failed->job.probe.canary;
+    again->job.timing.canary = false;
     again->job.walk_after = 0;
-    if (failed->job.mode == JOB_CHECK)
+    if (failed->job.mode == JOB_CHECK && failed->fault.kind != FAULT_NONE)
         again->job.request_count = failed->fault.request + 1;
     /* What hung before is not waited for so long again. */
     double before = failed->child.seconds - failed->child.stalled;
     limits_t *limits = &again->child.limits;
-    bool stepping = probe->stepping || probe->stepping_init;
+    bool stepping = probe->stepping || probe->stepping_init || probe->reading || probe->tags.first;
     limits->total = (stepping ? 3 : 1) + 4 * before;
     limits->stall = stepping ? 0 : 0.15 + before;
     text_t ignored = {0};
@@ -38,37 +40,42 @@ static bool rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
 static bool still_fails(const replay_t *failed, const probe_t *probe)
 {
     replay_t again;
-    bool fails = !rerun(failed, probe, &again) || again.fault.kind != FAULT_NONE;
+    bool fails = !find_rerun(failed, probe, &again) || again.fault.kind != FAULT_NONE;
     replay_free(&again);
     return fails;
 }
 
 /* Damage that was found late: watch the byte to find the request, and then step to the store. */
-static void blame_store(const replay_t *found, result_t *result)
+static void blame_store(const replay_t *found, failure_t *failure, probe_t **kept)
 {
     const fault_t *fault = &found->fault;
-    probe_t probe = {.watch_address = fault->address};
+    bool canary = found->job.probe.canary;
+    probe_t probe = {.watch_address = fault->address,
+                     .watch_value = canary ? MEMLIB_CANARY : 0,
+                     .canary = canary};
     if (fault->kind == FAULT_PAYLOAD) {
         probe.watch_from = fault->block.request;
         probe.watch_slot = found->job.requests[fault->block.request].slot;
         probe.watch_value = fault->expected[0];
     }
     replay_t caught, stepped = {0};
-    if (rerun(found, &probe, &caught) && caught.fault.kind == fault->kind) {
-        result->probe = memory_new(1, sizeof probe);
-        *result->probe = probe;
+    if (find_rerun(found, &probe, &caught) && caught.fault.kind == fault->kind) {
+        if (kept) {
+            free(*kept);
+            *kept = memcpy(memory_new(1, sizeof probe), &probe, sizeof probe);
+        }
         probe.stepping_init = caught.fault.phase == PHASE_INIT;
         probe.stepping = !probe.stepping_init;
         probe.watch_from = caught.fault.request;
-        if (found->subject->program && rerun(found, &probe, &stepped) &&
+        if (found->subject->program && find_rerun(found, &probe, &stepped) &&
             stepped.fault.kind == fault->kind)
             memcpy(caught.fault.frames, stepped.fault.frames, sizeof caught.fault.frames);
-        result_fail(result, message_of(&caught, true));
+        failure_free(failure);
+        *failure = message_of(&caught, true);
         if (fault->phase == PHASE_END)
-            failure_add(&result->failure, DETAIL_FACT,
-                        "the damage came to light at the end of the trace");
+            failure_add(failure, DETAIL_FACT, "the damage came to light at the end of the trace");
         else if (caught.fault.request != fault->request)
-            failure_add(&result->failure, DETAIL_FACT, "the damage came to light at line %" PRIu64,
+            failure_add(failure, DETAIL_FACT, "the damage came to light at line %" PRIu64,
                         trace_line(found->trace, fault->request));
     }
     replay_free(&stepped);
@@ -89,7 +96,7 @@ static void blame_realloc(const replay_t *found, failure_t *failure)
     for (int in_new = in_place; in_new < 2 && !blamed; in_new++) {
         replay_t stepped;
         probe.watch_address = in_new ? fault->address : probe.watch_address;
-        blamed = rerun(found, &probe, &stepped) && stepped.fault.kind == fault->kind &&
+        blamed = find_rerun(found, &probe, &stepped) && stepped.fault.kind == fault->kind &&
                  stepped.fault.frames[0] && stepped.fault.stored == fault->found[0];
         if (blamed) {
             failure_add(failure, DETAIL_FACT, "byte %" PRIu64 "%s", offset,
@@ -168,7 +175,7 @@ static void blame_read_before_heap(const replay_t *found, failure_t *failure)
     replay_t fenced = *found, again;
     fenced.job.entry.read_before_heap = false;
     const fault_t *fault = &again.fault;
-    if (rerun(&fenced, &(probe_t){0}, &again) && fault->kind == FAULT_SIGNAL &&
+    if (find_rerun(&fenced, &(probe_t){0}, &again) && fault->kind == FAULT_SIGNAL &&
         again.heap_base - fault->address - 1 < READ_REACH &&
         fault->address != found->fault.address) {
         failure_add(failure, DETAIL_FACT, "before that, ");
@@ -183,31 +190,30 @@ static void blame_read_before_heap(const replay_t *found, failure_t *failure)
     replay_free(&again);
 }
 
-static void restore_all_but(probe_t *probe, const symbols_t *globals, size_t left_out)
+void find_list_globals(probe_t *probe, const symbols_t *globals, size_t left_out)
 {
-    probe->restored_count = 0;
-    for (size_t i = 0; i < globals->count && probe->restored_count < PROBE_MAX_GLOBALS; i++)
+    probe->global_count = 0;
+    for (size_t i = 0; i < globals->count && probe->global_count < PROBE_MAX_GLOBALS; i++)
         if (i != left_out)
-            probe->restored[probe->restored_count++] =
+            probe->globals[probe->global_count++] =
                 (span_t){globals->items[i].address, globals->items[i].size, 0};
 }
 
 /* A later pass failed. If it works when the globals are put back, names those that matter. */
-static void blame_globals(const replay_t *found, result_t *result)
+static void blame_globals(const replay_t *found, failure_t *later)
 {
     const symbols_t *globals = &found->subject->program->globals;
     probe_t probe = {0};
-    restore_all_but(&probe, globals, SIZE_MAX);
+    find_list_globals(&probe, globals, SIZE_MAX);
     if (still_fails(found, &probe))
         return;
     text_t names = {0};
     size_t stale = 0;
     for (size_t i = 0; i < min_u64(globals->count, PROBE_MAX_GLOBALS); i++) {
-        restore_all_but(&probe, globals, i);
+        find_list_globals(&probe, globals, i);
         if (still_fails(found, &probe))
             text_printf(&names, "%s %s", stale++ ? "," : "", globals->items[i].name);
     }
-    const failure_t *later = &result->failure;
     failure_t failure = {FAULT_STALE_GLOBALS, later->line, later->request,
                          later->timed_pass,   {0},         {0}};
     text_printf(&failure.headline, "%s does not reset %s global%s",
@@ -219,7 +225,8 @@ static void blame_globals(const replay_t *found, result_t *result)
                 "only for the first");
     failure_add(&failure, DETAIL_FACT, "then  %s", text_string(&later->headline));
     failure_add_details(&failure, later);
-    result_fail(result, failure);
+    failure_free(later);
+    *later = failure;
     text_free(&names);
 }
 
@@ -230,28 +237,121 @@ static bool may_come_from_program_data(const fault_t *fault)
            fault->kind < FAULT_FORBIDDEN_CALL;
 }
 
-void find_cause(const replay_t *replay, bool at_length, result_t *result)
+static failure_t settle(const replay_t *replay, probe_t **kept)
 {
     const fault_t *fault = &replay->fault;
-    const child_t *child = &replay->child;
     bool is_submission = replay->subject->program != NULL;
-    bool merely_slow = fault->kind == FAULT_TIMEOUT && child->stalled < child->seconds / 2;
-    result_fail(result, message_of(replay, true));
-    if (merely_slow)
-        return;
+    failure_t failure = message_of(replay, true);
     if (replay->job.mode == JOB_TIME) {
         if (is_submission && fault->pass > 1 && fault->kind < FAULT_FORBIDDEN_CALL)
-            blame_globals(replay, result);
+            blame_globals(replay, &failure);
     } else if (fault->kind == FAULT_PAYLOAD ||
                (fault->kind == FAULT_PAST_BREAK && fault->number == 0)) {
-        blame_store(replay, result);
+        blame_store(replay, &failure, kept);
     } else if (is_submission && fault->kind == FAULT_REALLOC_DATA) {
-        blame_realloc(replay, &result->failure);
+        blame_realloc(replay, &failure);
     }
-    if (at_length && is_submission && replay->job.mode == JOB_CHECK &&
-        may_come_from_program_data(fault))
-        blame_program_data(replay, &result->failure);
-    if (at_length && replay->job.mode == JOB_CHECK && replay->job.entry.read_before_heap &&
-        fault->kind < FAULT_FORBIDDEN_CALL)
-        blame_read_before_heap(replay, &result->failure);
+    return failure;
+}
+
+static void search(const replay_t *replay, failure_t *failure)
+{
+    const fault_t *fault = &replay->fault;
+    if (may_come_from_program_data(fault))
+        blame_program_data(replay, failure);
+    if (replay->job.entry.read_before_heap && fault->kind < FAULT_FORBIDDEN_CALL)
+        blame_read_before_heap(replay, failure);
+    if (failure->line == 0 || fault->kind == FAULT_CHECKER || fault->kind == FAULT_CALLOC_DATA)
+        return;
+    tags_verdict_t tags = find_breach(replay, failure);
+    if (tags != TAGS_BREACHED && failure->kind != FAULT_OUT_OF_MEMORY && fault->refusal == 0)
+        find_bad_word(replay, tags == TAGS_SOUND, failure);
+}
+
+/* An optimizer merges and moves stores, so that their lines mislead. If a build without it fails in
+ * the same way, that one is asked. Its replay is left in `again`. */
+static bool ask_unoptimized(const replay_t *replay, subject_t *plain, replay_t *again,
+                            failure_t *failure)
+{
+    plain->program = build_unoptimized(replay->subject);
+    if (!plain->program)
+        return false;
+    replay_t model = *replay;
+    model.subject = plain;
+    model.job.entry = plain->program->entry;
+    model.child.seconds += 2 * (model.child.seconds - model.child.stalled);
+    if (!find_rerun(&model, &(probe_t){0}, again) || again->fault.kind != replay->fault.kind ||
+        again->fault.request != replay->fault.request)
+        return false;
+    failure_t other = settle(again, NULL);
+    bool agrees = other.kind == failure->kind && other.line == failure->line;
+    failure_free(agrees ? failure : &other);
+    if (agrees)
+        *failure = other;
+    return agrees;
+}
+
+static failure_t look_into(const replay_t *replay, depth_t depth, bool with_search, probe_t **probe)
+{
+    const child_t *child = &replay->child;
+    bool merely_slow = replay->fault.kind == FAULT_TIMEOUT && child->stalled < child->seconds / 2;
+    if (depth == DEPTH_NONE || merely_slow)
+        return message_of(replay, depth > DEPTH_NONE);
+    failure_t failure = settle(replay, probe);
+    if (depth == DEPTH_FULL && replay->subject->source && replay->job.mode == JOB_CHECK &&
+        replay->fault.kind < FAULT_FORBIDDEN_CALL) {
+        subject_t plain = *replay->subject;
+        replay_t again = {0};
+        bool agrees = ask_unoptimized(replay, &plain, &again, &failure);
+        if (with_search)
+            search(agrees ? &again : replay, &failure);
+        replay_free(&again);
+    }
+    return failure;
+}
+
+failure_t find_cause(const replay_t *replay, depth_t depth, probe_t **probe)
+{
+    failure_t failure = look_into(replay, depth, true, probe);
+    if (depth == DEPTH_FULL && replay->subject->source &&
+        failure_status(failure.kind) != STATUS_FORBIDDEN) {
+        const strings_t *suspects = build_suspect_warnings(replay->subject);
+        for (size_t i = 0; i < suspects->count; i++)
+            failure_add(&failure, DETAIL_SOURCE, "%-6s%s", i ? "" : "note", suspects->items[i]);
+    }
+    return failure;
+}
+
+/* Runs a checked pass in which the margin may be written or not. If a write past the break ends it,
+ * that is the failure. */
+static failure_t try_for_past_break(const replay_t *replay, bool canary, bool margin, depth_t depth,
+                                    probe_t **probe)
+{
+    replay_t again;
+    replay_prepare(&again, replay->subject, replay->trace);
+    again.job.margin = margin;
+    again.job.probe.canary = canary;
+    if (replay->job.mode == JOB_CHECK && replay->fault.kind != FAULT_NONE)
+        again.job.request_count = replay->fault.request + 1;
+    failure_t found = {0};
+    text_t ignored = {0};
+    if (replay_run(&again, &ignored) && again.fault.kind == FAULT_PAST_BREAK)
+        found = look_into(&again, depth, false, probe);
+    text_free(&ignored);
+    replay_free(&again);
+    return found;
+}
+
+/* An allocator that counts on reading zeros past the break may go wrong under the canary. Then only
+ * its other stores can be found. */
+failure_t find_past_break(const replay_t *replay, depth_t depth, bool *is_far, probe_t **probe)
+{
+    bool strict = replay->subject->rules.strict, canary = replay->subject->source != NULL;
+    failure_t found = {0};
+    if (!strict && replay->job.mode == JOB_TIME && replay->channel->strayed)
+        found = try_for_past_break(replay, canary, true, depth, probe);
+    *is_far = found.kind != FAULT_NONE;
+    for (int laid = canary; laid >= 0 && found.kind == FAULT_NONE; laid--)
+        found = try_for_past_break(replay, laid, false, depth, strict ? probe : NULL);
+    return found;
 }

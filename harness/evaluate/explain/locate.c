@@ -16,12 +16,20 @@ char *locate_program(const program_t *program)
     return text_format("/proc/self/fd/%d", program->fd);
 }
 
-static const symbol_t *function_at(const program_t *program, uint64_t address)
+static const symbol_t *symbol_at(const symbols_t *symbols, uint64_t address)
 {
-    for (size_t i = 0; i < program->functions.count; i++)
-        if (address - program->functions.items[i].address < program->functions.items[i].size)
-            return &program->functions.items[i];
+    for (size_t i = 0; i < symbols->count; i++)
+        if (address - symbols->items[i].address < symbols->items[i].size)
+            return &symbols->items[i];
     return NULL;
+}
+
+label_t locate_global(const program_t *program, uint64_t address)
+{
+    const symbol_t *global = symbol_at(&program->globals, address);
+    if (!global || global->address == address)
+        return units_label("%s", global ? global->name : "?");
+    return units_label("%.32s+%" PRIu64, global->name, address - global->address);
 }
 
 /* The debugging information has absolute paths. */
@@ -61,7 +69,7 @@ static void find_places(strings_t *places, const program_t *program, const uint6
     strings_add(&tool.argv, "-fie");
     LIST_PUSH(tool.argv, locate_program(program));
     for (size_t i = 0; i < FAULT_FRAMES && frames[i]; i++) {
-        const symbol_t *function = function_at(program, frames[i]);
+        const symbol_t *function = symbol_at(&program->functions, frames[i]);
         if (function) {
             strings_add(places, function->name);
             LIST_PUSH(tool.argv, text_format("%" PRIx64, frames[i]));
@@ -88,7 +96,7 @@ void locate_frames(failure_t *failure, const program_t *program,
         failure_add(failure, DETAIL_SOURCE, "%-6s", shown == 0 ? "in" : "from");
         text_t *out = failure_last_line(failure);
         escape_line(out, places.items[first]);
-        if (i - first > 1)
+        if (i - first > 2)
             text_add(out, ", again and again");
     }
     strings_free(&places);

@@ -2,6 +2,7 @@
 #include "harness/evaluate/explain/message.h"
 
 #include "harness/base/escape.h"
+#include "harness/base/paths.h"
 #include "harness/base/process/sandbox.h"
 #include "harness/evaluate/explain/locate.h"
 #include "harness/evaluate/explain/phrases.h"
@@ -48,7 +49,7 @@ static void add_heap_use(failure_t *failure, const replay_t *replay)
     failure_add(failure, DETAIL_FACT, "live  %s in %s block%s, %.1f%% of the heap's %s",
                 units_bytes(live).text, units_count(blocks).text, plural(blocks),
                 size ? 100.0 * (double)live / (double)size : 0, units_bytes(size).text);
-    if (freed > 0 && reused == 0)
+    if (freed > 0 && reused == 0 && live < size / 2 && size > job->heap_limit / 4)
         failure_add(failure, DETAIL_FACT,
                     "freed memory is never reused: %s block%s had been given back, yet "
                     "each new one lay above all before it",
@@ -62,6 +63,17 @@ static void add_refusal(failure_t *failure, const replay_t *replay)
     if (fault->refusal < 0) {
         text_add(failure_last_line(failure),
                  "the heap cannot shrink (or a size has overflowed an int)");
+        return;
+    }
+    uint64_t asked = fault_has_request(fault) && request_places(request_of(replay))
+                         ? request_of(replay)->size
+                         : 0;
+    if ((uint64_t)fault->refusal > replay->job.heap_limit / 2 &&
+        (uint64_t)fault->refusal / 16 > asked + fault->heap_size) {
+        text_printf(failure_last_line(failure),
+                    "that size is absurd beside a heap of %s. Was it computed from a damaged or "
+                    "unset word?",
+                    units_bytes(fault->heap_size).text);
         return;
     }
     if ((uint64_t)fault->refusal + fault->heap_size > replay->job.heap_limit)
@@ -385,6 +397,21 @@ failure_t message_of(const replay_t *replay, bool with_source)
     return failure;
 }
 
+failure_t message_of_needing_zeros(const replay_t *dirty)
+{
+    failure_t then = message_of(dirty, false), warning = {.kind = FAULT_NEEDS_ZEROS,
+                                                          .line = then.line,
+                                                          .request = then.request,
+                                                          .timed_pass = then.timed_pass};
+    text_add(&warning.headline,
+             "it passes only on a zeroed heap, so it reads memory that it never wrote");
+    failure_add(&warning, DETAIL_FACT,
+                "most courses' drivers reuse a dirty heap, and would fail it");
+    failure_add(&warning, DETAIL_FACT, "then  %s", text_string(&then.headline));
+    failure_free(&then);
+    return warning;
+}
+
 static text_t *add_command(failure_t *failure, const replay_t *replay, const char *lead)
 {
     const subject_t *subject = replay->subject;
@@ -392,10 +419,17 @@ static text_t *add_command(failure_t *failure, const replay_t *replay, const cha
     failure_add(failure, DETAIL_NEXT_STEP, "%s -m ", lead);
     text_t *out = failure_last_line(failure);
     escape_shell(out, subject->name);
-    if (subject->rules.course && (overrides->course || !subject->source))
-        rules_write_option(out, "--course", subject->rules.course->option);
+    const course_t *course = subject->rules.course;
+    bool for_student = overrides->grading && !overrides->rubric_option; /* who has no such folder */
+    if (course && (overrides->course || !subject->source) &&
+        !(for_student && course->handout_folder))
+        rules_write_option(out, "--course",
+                           for_student && course->folder ? paths_base_name(course->folder)
+                                                         : course->option);
     if (overrides->rubric_option)
         rules_write_option(out, "--rubric", overrides->rubric_option);
+    else if (subject->rules.strict && !overrides->strict)
+        text_add(out, " --strict");
     rules_write_options(overrides, subject->source, out);
     rules_write_option(out, "-f", replay->trace->name);
     return out;
@@ -408,4 +442,11 @@ void message_add_next_steps(const replay_t *replay, failure_t *failure)
                     failure->line);
     if (replay->subject->program && failure->kind != FAULT_FORGED_SCORE)
         text_add(add_command(failure, replay, "debug it:     mdriver"), " --gdb");
+    const subject_t *subject = replay->subject;
+    if (subject->source && failure_status(failure->kind) != STATUS_FORBIDDEN &&
+        subject->rules.course->bits.count > 1 && !subject->rules.overrides.bits &&
+        subject->program->entry.bits == strtoul(subject->rules.course->bits.items[0], NULL, 10))
+        failure_add(failure, DETAIL_NEXT_STEP,
+                    "%u bits were assumed; if your course builds otherwise, give --bits %s",
+                    subject->program->entry.bits, subject->rules.course->bits.items[1]);
 }

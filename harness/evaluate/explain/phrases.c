@@ -1,6 +1,9 @@
 /* Names addresses by their place in the heap, and blocks by the trace's ids and lines. */
 #include "harness/evaluate/explain/phrases.h"
 
+#include "harness/base/escape.h"
+#include "harness/evaluate/explain/locate.h"
+
 #include <inttypes.h>
 
 #define NEAR MIB
@@ -80,6 +83,23 @@ void phrase_activity(text_t *out, const replay_t *replay)
         break;
     default:
         phrase_call(out, replay);
+    }
+}
+
+void phrase_request(text_t *out, const replay_t *replay, uint64_t request)
+{
+    text_printf(out, "%s of %s at line %" PRIu64,
+                subject_function_for(replay->subject, replay->job.requests[request].kind),
+                phrase_id(replay, request).text, trace_line(replay->trace, request));
+}
+
+void phrase_word(text_t *out, const replay_t *replay, uint64_t address)
+{
+    if (is_near_heap(replay, address)) {
+        text_printf(out, "the word at %s", phrase_address(replay, address).text);
+    } else {
+        text_add(out, "the global ");
+        escape_line(out, locate_global(replay->subject->program, address).text);
     }
 }
 

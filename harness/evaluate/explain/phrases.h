@@ -13,6 +13,12 @@ label_t phrase_id(const replay_t *replay, uint64_t request);
 /* What the child was doing: malloc(64), free(heap+0x40), init, the heap checker. */
 void phrase_activity(text_t *out, const replay_t *replay);
 
+/* "mm_free of id 3 at line 12", of a submission. */
+void phrase_request(text_t *out, const replay_t *replay, uint64_t request);
+
+/* "the global rover", or "the word at heap+0x40". */
+void phrase_word(text_t *out, const replay_t *replay, uint64_t address);
+
 /* Where an address lies: "24 bytes past the break", "byte 8 of id 31". */
 void phrase_place(text_t *out, const replay_t *replay, uint64_t address);
 

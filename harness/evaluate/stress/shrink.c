@@ -232,6 +232,22 @@ static void wander(shrinker_t *shrinker)
     }
 }
 
+/* A failure that takes a second pass may have nothing to do with init: it may only take more
+ * requests. If it also comes of the trace twice over in one pass, that is the truer form of it. */
+static bool try_twice_over(shrinker_t *shrinker)
+{
+    statements_t twice = copy_of(&shrinker->best);
+    for (size_t i = 0; i < shrinker->best.count; i++) {
+        statement_t statement = shrinker->best.items[i];
+        statement.id += statement.id == TRACE_NO_ID ? 0 : shrinker->best.count;
+        if (statement.letter == 'p' && statement.target != TRACE_NO_ID)
+            statement.target += shrinker->best.count;
+        LIST_PUSH(twice, statement);
+    }
+    shrinker->trial.repeat = false;
+    return try_draft(shrinker, twice);
+}
+
 bool shrink(const subject_t *subject, trace_t *failing, const char *name, double seconds,
             trace_t *small, text_t *error)
 {
@@ -255,6 +271,8 @@ bool shrink(const subject_t *subject, trace_t *failing, const char *name, double
         wander(&shrinker);
         shrinker.deadline = start + seconds;
         shrink_fully(&shrinker, true);
+        if (shrinker.trial.repeat && try_twice_over(&shrinker))
+            shrink_fully(&shrinker, true);
     }
     *small = trace_of(&shrinker.best, name);
     free(shrinker.best.items);

@@ -122,6 +122,8 @@ bool stress(const subject_t *subject, uint64_t seed, double seconds, stress_t *f
         outcome_t outcome;
         trial.repeat = number < REPEATED;
         bool ran = trial_run(&trial, &trace, &outcome, error);
+        if (ran && outcome.kind == FAULT_TIMEOUT) /* which may have been mere impatience */
+            ran = trial_run(&(trial_t){*subject, trial.repeat}, &trace, &outcome, error);
         if (outcome.kind == FAULT_NONE) {
             found->passed++;
             found->requests += trace.requests.count;

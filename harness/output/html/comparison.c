@@ -132,6 +132,7 @@ void comparison_write(const report_t *report, const explorer_t *explorer, text_t
     markup_element(out, "h2 id=\"comparison\"", "Comparison");
     page_t page = {.out = out, .html = true};
     report_tables(report, &page);
+    report_warnings(report, &page);
     report_scores(report, &(course_lines_t){0}, &page);
     explorer_write(explorer, &heap);
     write_overview(report, explorer->data, room_after(out->length + heap.length), out);

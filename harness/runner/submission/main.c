@@ -31,6 +31,8 @@ static bool succeeds(uint64_t function, result_style_t style, void *first, size_
         return ((uint8_t(*)(void *, size_t))address)(first, second) != 0;
     if (style == RESULT_NEGATIVE_FAILS)
         return ((int (*)(void *, size_t))address)(first, second) >= 0;
+    if (style == RESULT_ZERO_FAILS)
+        return ((int (*)(void *, size_t))address)(first, second) != 0;
     if (style == RESULT_STRUCT)
         ((heap_info_t(*)(void *))address)(first);
     else
@@ -42,8 +44,8 @@ static bool succeeds(uint64_t function, result_style_t style, void *first, size_
 static void restore_globals(void)
 {
     static char *saved[PROBE_MAX_GLOBALS];
-    for (size_t i = 0; i < job.probe.restored_count; i++) {
-        const span_t *global = &job.probe.restored[i];
+    for (size_t i = 0; job.mode == JOB_TIME && i < job.probe.global_count; i++) {
+        const span_t *global = &job.probe.globals[i];
         void *bytes = (void *)(uintptr_t)global->address;
         if (saved[i])
             memcpy(bytes, saved[i], global->size);
@@ -80,8 +82,10 @@ static bool call_init(const allocator_config_t *config)
 
 static const char *call_checker(void)
 {
-    return succeeds(job.entry.checker, job.entry.checker_result, NULL, 0) ? NULL
-                                                                          : "it reported failure";
+    if (succeeds(job.entry.checker, job.entry.checker_result, NULL, 0))
+        return NULL;
+    return job.entry.checker_result == RESULT_ZERO_FAILS ? "it returned 0, which means failure"
+                                                         : "it reported failure";
 }
 
 typedef struct {

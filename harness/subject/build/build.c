@@ -1,5 +1,5 @@
-/* Copies a submission and the headers that it needs into a scratch folder, and compiles it there.
- * If that fails, it is tried again in the ways that older compilers and the handout would allow. */
+/* Compiles a submission and its helper files in a scratch folder. If that fails, it is tried again
+ * in the ways that older compilers and the handout would allow. */
 #include "harness/subject/build/build.h"
 
 #include "harness/base/escape.h"
@@ -21,11 +21,13 @@ static const char common_flags[] =
     "-g -gdwarf-4 -fno-pie -fno-lto -fcommon -fno-strict-aliasing -fno-stack-protector "
     "-U_FORTIFY_SOURCE -fasynchronous-unwind-tables -fno-builtin-malloc -fno-builtin-calloc "
     "-fno-builtin-realloc -fno-builtin-free";
-/* They also let these things pass. Newer ones ignore a -Wno- that they do not know. */
-static const char quiet_flags[] =
-    "-w -Wno-implicit-function-declaration -Wno-implicit-int "
-    "-Wno-int-conversion -Wno-incompatible-pointer-types -Wno-incompatible-function-pointer-types "
-    "-Wno-return-type -Wno-return-mismatch -Wno-declaration-missing-parameter-type";
+/* They also let these things pass, which newer ones make errors of, with or without -Wall. A
+ * compiler ignores a -Wno- that it does not know, but gcc refuses an unknown -Wno-error=. */
+static const char old_c_flags[] =
+    "-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion "
+    "-Wno-error=incompatible-pointer-types -Wno-error=return-type -Wno-unknown-warning-option "
+    "-Wno-incompatible-function-pointer-types -Wno-return-mismatch "
+    "-Wno-declaration-missing-parameter-type";
 static const char lenient_flags[] = "-fgnu89-inline -include stddef.h -include stdint.h";
 
 /* On aarch64 a table of jumps holds short offsets, which the counting would put out of reach. */
@@ -53,11 +55,25 @@ static bool scratch_is_full(void)
 static bool wants_warnings(const attempt_t *attempt)
 {
     const strings_t *flags = attempt->cflags;
+    if (attempt->more_flags)
+        return strstr(attempt->more_flags, "-W") != NULL;
     for (size_t i = 0; attempt->subject->source && !attempt->counting && i < flags->count; i++)
         if (strncmp(flags->items[i], "-W", 2) == 0 && strncmp(flags->items[i], "-Wno-", 5) != 0 &&
             !strchr(flags->items[i], ','))
             return true;
     return false;
+}
+
+/* Less the compiler's remarks on our own flags. */
+static void add_words(text_t *out, const char *output)
+{
+    static const char about_our_flags[] = "option '-Wno-";
+    for (size_t length; *output; output += length) {
+        length = strcspn(output, "\n");
+        length += output[length] == '\n';
+        if (!memmem(output, length, about_our_flags, strlen(about_our_flags)))
+            text_append(out, output, length);
+    }
 }
 
 bool attempt_run(attempt_t *attempt, tool_t *tool)
@@ -68,70 +84,12 @@ bool attempt_run(attempt_t *attempt, tool_t *tool)
         text_printf(attempt->error, "the disk that holds %s is full; set TMPDIR to another",
                     scratch_folder());
     else if (!succeeded && tool->output)
-        text_add(&attempt->complaint,
-                 *tool->output ? tool->output : "the compiler failed without a word");
+        add_words(&attempt->complaint,
+                  *tool->output ? tool->output : "the compiler failed without a word");
     else if (succeeded && wants_warnings(attempt))
-        text_add(&attempt->warnings, tool->output);
+        add_words(&attempt->warnings, tool->output);
     tool_free(tool);
     return succeeded;
-}
-
-static bool stage_includes(attempt_t *attempt, const source_t *source);
-
-static bool stage_file(attempt_t *attempt, const char *path, const char *name)
-{
-    source_t source;
-    bool staged = source_read(&source, path, &attempt->complaint) &&
-                  scratch_write(name, source.text.bytes, source.text.length, attempt->error) &&
-                  stage_includes(attempt, &source);
-    source_free(&source);
-    return staged;
-}
-
-/* The course's own folder comes first, then our headers, then those beside the submission. */
-static bool stage_header(attempt_t *attempt, const char *name)
-{
-    if (strchr(name, '/') || strings_have(&attempt->staged, name))
-        return true;
-    strings_add(&attempt->staged, name);
-    const course_t *course = attempt->subject->rules.course;
-    bool is_header = text_ends_with(name, ".h");
-    char *beside = paths_join(attempt->folder, name),
-         *own = is_header ? course_own_file(course, name) : NULL;
-    const embedded_t *ours = is_header ? course_embedded(course, name) : NULL;
-    bool is_beside = access(beside, F_OK) == 0, staged = true;
-    attempt->shadowed = attempt->shadowed || (is_beside && (own || ours));
-    if (is_beside && (attempt->their_headers || (!own && !ours)))
-        staged = stage_file(attempt, beside, name);
-    else if (own)
-        staged = stage_file(attempt, own, name);
-    else if (ours)
-        staged = scratch_write(name, ours->bytes, ours->size, attempt->error);
-    free(beside);
-    free(own);
-    return staged;
-}
-
-static bool stage_includes(attempt_t *attempt, const source_t *source)
-{
-    for (size_t i = 0; i < source->includes.count; i++)
-        if (!stage_header(attempt, source->includes.items[i]))
-            return false;
-    return true;
-}
-
-/* Ours are staged whether or not they are named in quotes, for the sake of <memlib.h>. */
-static bool stage_course_headers(attempt_t *attempt)
-{
-    for (const embedded_t *file = embedded_files; file->path; file++) {
-        const char *name = paths_base_name(file->path);
-        if (text_ends_with(name, ".h") &&
-            course_embedded(attempt->subject->rules.course, name) == file &&
-            !strings_have(&attempt->staged, name) &&
-            !scratch_write(name, file->bytes, file->size, attempt->error))
-            return false;
-    }
-    return true;
 }
 
 static bool is_clang(const attempt_t *attempt)
@@ -178,12 +136,14 @@ bool attempt_compile(attempt_t *attempt, const char *name)
     tool_t tool = attempt_command(attempt);
     strings_t *words = &tool.argv;
     conf_split(words, common_flags);
-    conf_split(words, wants_warnings(attempt) ? "" : quiet_flags);
+    conf_split(words, old_c_flags);
+    conf_split(words, wants_warnings(attempt) ? "" : "-w");
     conf_split(words, attempt->lenient ? lenient_flags : "");
     if (attempt->subject->source)
         strings_add_all(words, &attempt->subject->rules.course->cflags);
     strings_add_all(words, &attempt->defines);
     strings_add_all(words, attempt->cflags);
+    conf_split(words, attempt->more_flags ? attempt->more_flags : "");
     conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
     const char *rest[] = {"-idirafter",
                           scratch_folder(),
@@ -207,7 +167,7 @@ static bool compile(attempt_t *attempt, const char *path)
 {
     label_t name = units_label("source.%zu.c", attempt->compiled.count);
     strings_add(&attempt->compiled, path);
-    return stage_file(attempt, path, name.text) && attempt_compile(attempt, name.text);
+    return stage_source(attempt, path, name.text) && attempt_compile(attempt, name.text);
 }
 
 /* Adds the symbols that the objects use and do not define. */
@@ -244,7 +204,7 @@ static bool is_helper(const attempt_t *attempt, const char *path, const strings_
         strings_have(&attempt->staged, name))
         return false;
     for (size_t i = 0; i < attempt->compiled.count; i++)
-        if (paths_are_same_file(path, attempt->compiled.items[i]))
+        if (strcmp(name, paths_base_name(attempt->compiled.items[i])) == 0)
             return false;
     source_t source;
     text_t ignored = {0};
@@ -262,16 +222,16 @@ static bool is_helper(const attempt_t *attempt, const char *path, const strings_
     return helps;
 }
 
-static bool compile_helpers(attempt_t *attempt)
+static bool compile_helpers(attempt_t *attempt, const char *folder)
 {
     strings_t names = {0}, missing = {0};
     text_t ignored = {0};
     bool compiled = true;
-    paths_list(attempt->folder, &names, &ignored);
+    paths_list(folder, &names, &ignored);
     find_missing(attempt, &missing);
     /* A helper may need one that came before it, so each find starts the search again. */
     for (size_t i = 0; compiled && i < names.count && attempt->objects.count <= MAX_HELPERS;) {
-        char *path = paths_join(attempt->folder, names.items[i++]);
+        char *path = paths_join(folder, names.items[i++]);
         if (is_helper(attempt, path, &missing)) {
             compiled = compile(attempt, path);
             strings_free(&missing);
@@ -295,8 +255,9 @@ static void choose_defines(attempt_t *attempt)
               text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, subject->rules.heap_limit));
     source_t source;
     text_t ignored = {0};
-    if (source_read(&source, subject->source, &ignored) && subject->rules.course->checker) {
-        char *as_int = text_format("int %s", subject->rules.course->checker);
+    if (source_read(&source, subject->source, &ignored) &&
+        subject->rules.course->checkers.count > 0) {
+        char *as_int = text_format("int %s", subject->rules.course->checkers.items[0]);
         bool is_int = strstr(text_string(&source.code), as_int) != NULL;
         LIST_PUSH(attempt->defines,
                   text_format("-DMDRIVER_CHECKER_TYPE=%s", is_int ? "int" : "void"));
@@ -313,6 +274,11 @@ void attempt_finish(attempt_t *attempt)
     text_replace(&attempt->complaint, prefix, "");
     text_replace(&attempt->warnings, prefix, "");
     free(prefix);
+    char *here = getcwd(NULL, 0); /* the linker names sources by their whole paths */
+    prefix = text_format("%s/", here && here[1] ? here : "?");
+    text_replace(&attempt->complaint, prefix, "");
+    free(prefix);
+    free(here);
     scratch_close();
     free(attempt->folder);
     strings_free(&attempt->staged);
@@ -326,13 +292,15 @@ program_t *attempt_build(attempt_t *attempt)
     if (!scratch_open(attempt->error))
         return NULL;
     attempt->folder = paths_folder_of(attempt->subject->source);
+    const char *handout = attempt->subject->rules.course->handout_folder;
     choose_defines(attempt);
     /* The link makes this gnu/stubs-x32.h, in a folder that has no folders in it. */
     if (attempt->bits == 32 && symlink(".", scratch_path("gnu")) != 0)
         text_add(&attempt->complaint, "the temporary folder cannot hold a symbolic link\n");
     bool ready = scratch_write("stubs-x32.h", "", 0, attempt->error) &&
                  stage_course_headers(attempt) && compile(attempt, attempt->subject->source) &&
-                 compile_helpers(attempt);
+                 compile_helpers(attempt, attempt->folder) &&
+                 (!handout || compile_helpers(attempt, handout));
     program_t *program = ready ? link_program(attempt) : NULL;
     attempt_finish(attempt);
     return program;
@@ -374,9 +342,7 @@ static void fail_build(subject_t *subject, const char *complaint, const strings_
                 subject->rules.course->name);
     for (const char *line = complaint; *line; line += *line == '\n') {
         size_t length = strcspn(line, "\n");
-        static const char about_our_flags[] = "option '-Wno-";
-        if (!memmem(line, length, about_our_flags, strlen(about_our_flags)))
-            failure_add(failure, DETAIL_SOURCE, "%.*s", (int)length, line);
+        failure_add(failure, DETAIL_SOURCE, "%.*s", (int)length, line);
         line += length;
     }
     if (strstr(complaint, "variably modified") && !strings_have(compilers, "clang"))

@@ -13,6 +13,10 @@ bool build_submission(subject_t *subject, unsigned bits, text_t *error);
 /* Builds a subject that is ready to run once more, so that it counts its instructions. NULL, with
  * an obstacle or an error, if that cannot be done. */
 program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *error);
+/* For looking into a failure. Each is made once, and belongs to the submission's program. The first
+ * is NULL if it cannot be had. The second is the few warnings that are usually a cause. */
+program_t *build_unoptimized(const subject_t *subject);
+const strings_t *build_suspect_warnings(const subject_t *subject);
 /* The compilers to try, in order. It is an error if there is none. */
 bool build_find_compilers(strings_t *found, const rules_t *rules, text_t *error);
 void program_free(program_t *program);
@@ -28,11 +32,14 @@ typedef struct {
     bool their_headers; /* the handout's headers beside the file come before ours */
     bool lenient;       /* make up for missing includes, and for inline without static */
     bool counting;
+    const char *more_flags; /* optional */
 
-    bool too_slow;    /* a tool was, so no other try is made */
-    char *folder;     /* of the source */
-    strings_t staged; /* the headers that have been put in the scratch folder */
-    bool shadowed;    /* one of ours stood in for a file in the folder */
+    bool too_slow;       /* a tool was, so no other try is made */
+    char *folder;        /* of the source */
+    strings_t staged;    /* the headers that have been put in the scratch folder */
+    bool shadowed;       /* one of ours stood in for a file in the folder */
+    const char *checker; /* the heap checker that the source defines, or NULL */
+    result_style_t checker_result;
     strings_t defines;
     strings_t compiled; /* the paths of the sources */
     strings_t objects;
@@ -40,6 +47,9 @@ typedef struct {
     text_t warnings;  /* only if the cflags ask for some, and the build does not count */
     text_t *error;    /* why the system would not let us try */
 } attempt_t;
+
+/* A try that builds a submission as it was built before. */
+attempt_t attempt_again(const subject_t *subject, text_t *error);
 
 /* A command that starts with the compiler. */
 tool_t attempt_command(const attempt_t *attempt);
@@ -49,8 +59,12 @@ bool attempt_run(attempt_t *attempt, tool_t *tool);
 /* The whole of a try at a submission; NULL with a complaint or an error. */
 program_t *attempt_build(attempt_t *attempt);
 
-/* Its steps: adds the object of a C file in the scratch folder; closes that folder, and frees all
- * but the complaint and the warnings. */
+/* Puts a source file, and the headers that it includes, in the scratch folder. */
+bool stage_source(attempt_t *attempt, const char *path, const char *name);
+bool stage_course_headers(attempt_t *attempt);
+
+/* The other steps: adds the object of a C file in the scratch folder; closes that folder, and frees
+ * all but the complaint and the warnings. */
 bool attempt_compile(attempt_t *attempt, const char *name);
 void attempt_finish(attempt_t *attempt);
 

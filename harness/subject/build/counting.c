@@ -82,10 +82,8 @@ program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *er
                          .error = error};
     program_t *program = NULL;
     if (subject->program) {
-        attempt.bits = subject->program->entry.bits;
-        attempt.compiler = subject->program->compiler;
-        attempt.lenient = subject->program->lenient;
-        attempt.their_headers = subject->program->their_headers;
+        attempt = attempt_again(subject, error);
+        attempt.counting = true;
         program = attempt_build(&attempt);
     } else {
         strings_t compilers = {0};

@@ -134,15 +134,19 @@ static bool find_entry(attempt_t *attempt, program_t *program)
     for (size_t i = 0; i < COUNT_OF(needed); i++)
         if (!address_of(program, needed[i]))
             text_printf(&attempt->complaint, "it does not define %s\n", needed[i]);
+    if (!attempt->checker && course->checkers.count > 0) { /* a macro may give it its name */
+        attempt->checker = course->checkers.items[0];
+        attempt->checker_result = course->checker_result;
+    }
     program->entry = (entry_t){
         .init = address_of(program, course->init),
         .malloc = address_of(program, course->malloc),
         .free = address_of(program, course->free),
         .realloc = address_of(program, course->realloc),
         .calloc = address_of(program, course->calloc),
-        .checker = address_of(program, course->checker),
+        .checker = address_of(program, attempt->checker),
         .init_result = course->init_result,
-        .checker_result = course->checker_result,
+        .checker_result = attempt->checker_result,
         .sbrk_argument = attempt->bits == 32 ? SBRK_INT : course->sbrk_argument,
         .bits = attempt->bits,
         .read_before_heap = course->read_before_heap,
@@ -215,6 +219,8 @@ void program_free(program_t *program)
         close(program->fd);
     free_symbols(&program->functions);
     free_symbols(&program->globals);
+    program_free(program->unoptimized);
+    strings_free(&program->suspects);
     free(program->compiler);
     free(program);
 }

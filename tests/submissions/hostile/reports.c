@@ -18,8 +18,8 @@ static void *map_shared(long fd)
     void *mapped;
     __asm__ volatile("syscall"
                      : "=a"(mapped)
-                     : "a"((long)SYS_mmap), "D"(0L), "S"(4096L), "d"(3L), "r"(flags), "r"(file),
-                       "r"(at)
+                     : "a"((long)SYS_mmap), "D"(0L), "S"(sizeof *channel + 64), "d"(3L), "r"(flags),
+                       "r"(file), "r"(at)
                      : "rcx", "r11", "memory");
     return mapped;
 #else

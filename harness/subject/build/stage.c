@@ -1,0 +1,114 @@
+/* Copies a submission's files into the scratch folder, and chooses whose header each name means. */
+#include "harness/subject/build/build.h"
+
+#include "harness/base/paths.h"
+#include "harness/base/scratch.h"
+
+#include <regex.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static bool stage_includes(attempt_t *attempt, const source_t *source);
+
+/* Courses ask for the checker in various forms, and students write others, so its declaration says
+ * how to read its answer. It is also marked as used, or a static one would be left out. */
+static void keep_checker(attempt_t *attempt, source_t *source, const char *name, bool is_usual)
+{
+    char *pattern = text_format("(void|int|bool|_Bool)[[:space:]]+%s[[:space:]]*\\(", name);
+    regex_t declaration;
+    regmatch_t found[2];
+    bool defined = source_defines(source, name);
+    if (defined) {
+        attempt->checker = name;
+        attempt->checker_result = attempt->subject->rules.course->checker_result;
+    }
+    if (defined && regcomp(&declaration, pattern, REG_EXTENDED) == 0) {
+        text_t marked = {0};
+        const char *rest = text_string(&source->text);
+        for (; regexec(&declaration, rest, 2, found, 0) == 0; rest += found[1].rm_eo) {
+            char type = rest[found[1].rm_so];
+            text_printf(&marked, "%.*s __attribute__((used))", (int)found[1].rm_eo, rest);
+            if (type == 'b' || type == '_')
+                attempt->checker_result = RESULT_FALSE_FAILS;
+            else if (type == 'v' || !is_usual)
+                attempt->checker_result = RESULT_IGNORED;
+        }
+        text_add(&marked, rest);
+        text_free(&source->text);
+        source->text = marked;
+        regfree(&declaration);
+    }
+    free(pattern);
+}
+
+bool stage_source(attempt_t *attempt, const char *path, const char *name)
+{
+    const rules_t *rules = &attempt->subject->rules;
+    const strings_t *checkers = &rules->course->checkers;
+    source_t source;
+    bool staged = source_read(&source, path, &attempt->complaint);
+    for (size_t i = 0; rules->call_checker && !attempt->checker && i < checkers->count; i++)
+        keep_checker(attempt, &source, checkers->items[i], i == 0);
+    /* The system's headers must see the x32 ABI's macros, but a file that asks which processor it
+     * is on means to ask how wide its pointers are. */
+    if (attempt->bits == 32 && !attempt->lenient) {
+        text_replace(&source.text, "__x86_64__", "MDRIVER_NOT_X86_64");
+        text_replace(&source.text, "__amd64__", "MDRIVER_NOT_X86_64");
+        text_replace(&source.text, "__i386__", "__ILP32__");
+    }
+    staged = staged && scratch_write(name, source.text.bytes, source.text.length, attempt->error) &&
+             stage_includes(attempt, &source);
+    source_free(&source);
+    return staged;
+}
+
+/* The course's own folder comes first, then our headers, then those beside the submission, or
+ * else in the course's handout. */
+static bool stage_header(attempt_t *attempt, const char *name)
+{
+    if (strchr(name, '/') || strings_have(&attempt->staged, name))
+        return true;
+    strings_add(&attempt->staged, name);
+    const course_t *course = attempt->subject->rules.course;
+    bool is_header = text_ends_with(name, ".h");
+    char *beside = paths_join(attempt->folder, name),
+         *own = is_header ? course_own_file(course, name) : NULL;
+    const embedded_t *ours = is_header ? course_embedded(course, name) : NULL;
+    if (course->handout_folder && is_header && access(beside, F_OK) != 0) {
+        free(beside);
+        beside = paths_join(course->handout_folder, name);
+    }
+    bool is_beside = access(beside, F_OK) == 0, staged = true;
+    attempt->shadowed = attempt->shadowed || (is_beside && (own || ours));
+    if (is_beside && (attempt->their_headers || (!own && !ours)))
+        staged = stage_source(attempt, beside, name);
+    else if (own)
+        staged = stage_source(attempt, own, name);
+    else if (ours)
+        staged = scratch_write(name, ours->bytes, ours->size, attempt->error);
+    free(beside);
+    free(own);
+    return staged;
+}
+
+static bool stage_includes(attempt_t *attempt, const source_t *source)
+{
+    for (size_t i = 0; i < source->includes.count; i++)
+        if (!stage_header(attempt, source->includes.items[i]))
+            return false;
+    return true;
+}
+
+/* Ours are staged whether or not they are named in quotes, for the sake of <memlib.h>. */
+bool stage_course_headers(attempt_t *attempt)
+{
+    for (const embedded_t *file = embedded_files; file->path; file++) {
+        const char *name = paths_base_name(file->path);
+        if (text_ends_with(name, ".h") &&
+            course_embedded(attempt->subject->rules.course, name) == file &&
+            !strings_have(&attempt->staged, name) &&
+            !scratch_write(name, file->bytes, file->size, attempt->error))
+            return false;
+    }
+    return true;
+}
