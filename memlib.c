@@ -173,6 +173,12 @@ size_t memlib_peak(void)
     return heap.size > heap.earlier_peak ? heap.size : heap.earlier_peak;
 }
 
+void memlib_refuse(intptr_t increment)
+{
+    heap.refusal = increment;
+    errno = ENOMEM;
+}
+
 intptr_t memlib_take_refusal(void)
 {
     intptr_t refusal = heap.refusal;
@@ -235,8 +241,7 @@ __attribute__((noinline)) static bool admit(intptr_t increment)
             return true;
         }
     }
-    heap.refusal = increment;
-    errno = ENOMEM;
+    memlib_refuse(increment);
     return false;
 }
 

@@ -53,6 +53,9 @@ void memlib_scrub(size_t resident);
 /* The largest size since memlib_open or memlib_restart. */
 size_t memlib_peak(void);
 
+/* Notes an increment as refused, as a mem_sbrk that fails does. */
+void memlib_refuse(intptr_t increment);
+
 /* The increment of the last mem_sbrk that failed since the previous call, or 0. */
 intptr_t memlib_take_refusal(void);
 

@@ -59,15 +59,16 @@ static bool add_course(archive_t *archive, const course_t *course, text_t *comma
         add_word(command, "--course", "handout");
         return add_handout(archive, course, error);
     }
-    add_word(command, "--course", course->folder ? "course/" COURSE_PROFILE : course->name);
+    add_word(command, "--course", course->folder ? "course/" COURSE_PROFILE : course->option);
     if (!course->folder)
         return true;
     strings_t names = {0};
-    bool added = add_file(archive, "course/", COURSE_PROFILE, course->option, error) &&
+    bool added = add_file(archive, "course/", COURSE_PROFILE, course->profile, error) &&
                  paths_list(course->folder, &names, error);
     for (size_t i = 0; added && i < names.count; i++) {
         char *path = paths_join(course->folder, names.items[i]);
-        if (text_ends_with(path, ".h") || strcmp(names.items[i], "rubric.txt") == 0)
+        if (text_ends_with(path, ".h") || strcmp(names.items[i], COURSE_RUBRIC) == 0 ||
+            strings_have(&course->glue, names.items[i]))
             added = add_file(archive, "course/", names.items[i], path, error);
         free(path);
     }

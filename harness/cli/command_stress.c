@@ -137,7 +137,7 @@ static int run_job(inputs_t *inputs, int (*job)(inputs_t *, page_t *, text_t *),
     }
     if (subject_can_run(subject))
         return say(&out, job(inputs, &page, error), error);
-    trace_t any = evaluate_easy_trace();
+    trace_t any = evaluate_easy_trace(&inputs->subjects.items->rules);
     bool explained = explain_failure(subject, &any, &page, error);
     trace_free(&any);
     return say(&out, explained ? EXIT_ALLOCATOR_FAILED : EXIT_BAD_INPUT, error);
@@ -146,7 +146,9 @@ static int run_job(inputs_t *inputs, int (*job)(inputs_t *, page_t *, text_t *),
 /* A file that works only at one width passes, but its author should know. */
 static bool try_other_width(const subject_t *subject, page_t *page, text_t *error)
 {
-    const course_t *base = subject->source ? course_find(subject->rules.course->base, error) : NULL;
+    const course_t *course = subject->rules.course;
+    const course_t *base =
+        subject->source && course->base ? course_find(course->base, error) : NULL;
     if (!base || base->bits.count < 2 || subject->rules.overrides.bits || subject->other_width)
         return true;
     subject_t other = {.name = memory_copy_string(subject->name),

@@ -4,9 +4,11 @@
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
+#include "harness/base/units.h"
 #include "harness/cli/output.h"
 #include "harness/evaluate/suite.h"
 #include "harness/trace/folder.h"
+#include "harness/trace/resize.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -201,7 +203,8 @@ static void note_reduction(const char *name, unsigned changed)
                                           "calloc is malloc",
                                           "aligned allocation is malloc",
                                           "writes are left out",
-                                          "pointer stores are left out"};
+                                          "pointer stores are left out",
+                                          "large requests are made smaller"};
     text_t list = {0};
     for (size_t i = 0; i < COUNT_OF(changes); i++)
         if (changed & 1U << i)
@@ -211,13 +214,24 @@ static void note_reduction(const char *name, unsigned changed)
     text_free(&list);
 }
 
+static void note_giant(const trace_t *trace)
+{
+    command_note(
+        "%s: it tests 64-bit sizes, so it is scaled to a heap of %s, with requests of up to %s; "
+        "it must pass, and counts for neither utilization nor speed",
+        trace->name, units_size(trace->heap_limit).text,
+        units_size(resize_largest_request(trace)).text);
+}
+
 static bool fit_traces(inputs_t *inputs, text_t *error)
 {
     traces_t *traces = &inputs->traces;
     unsigned changed, in_suite = 0;
     for (size_t t = 0; t < traces->count;) {
         trace_t *trace = &traces->items[t];
-        if (suite_fit(&inputs->subjects, trace, &changed, error)) {
+        if (suite_fit(&inputs->subjects, trace, inputs->shipped, &changed, error)) {
+            if (trace->giant)
+                note_giant(trace);
             if (inputs->shipped)
                 in_suite |= changed;
             else

@@ -17,6 +17,8 @@ moment_t breakdown_moment(const replay_t *replay, uint64_t requests)
         continue;
     if (cursor.placed > 0)
         moment.heap_size = placements_heap_size(&replay->placements, cursor.placed - 1);
+    moment.held = replay->job.holes ? holding_after(&(holding_t){0}, &replay->placements, requests)
+                                    : moment.heap_size;
     for (const trace_block_t *block = cursor.slots; block < cursor.slots + trace->slot_count;
          block++)
         if (block->size > 0)
@@ -79,12 +81,12 @@ breakdown_t breakdown_at_peak(const replay_t *replay)
     const trace_t *trace = replay->trace;
     moment_t moment = breakdown_moment(replay, trace->peak_request + 1);
     breakdown_t parts = {.payload = (double)trace->peak_payload,
-                         .unknown = (double)(moment.heap_size - trace->peak_payload),
+                         .unknown = (double)(moment.held - trace->peak_payload),
                          .perfect_fit = (double)trace_peak(trace, least_block, replay->subject)};
     parts.tags = parts.padding = parts.free = parts.largest_free = UNMEASURED;
     if (replay->blocks)
         divide(replay, &moment, &parts);
-    breakdown_grow(&parts, (double)(replay->heap_size - moment.heap_size));
+    breakdown_grow(&parts, (double)(replay->held - moment.held));
     free(moment.payloads);
     return parts;
 }

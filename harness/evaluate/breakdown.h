@@ -8,6 +8,7 @@ typedef struct {
     span_t *payloads; /* the live ones that have any bytes, by address; the caller frees this */
     size_t count;
     uint64_t heap_size;
+    uint64_t held; /* less any holes */
 } moment_t;
 
 /* After the first `requests` requests, which is at most replay->requests_done. */

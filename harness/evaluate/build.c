@@ -6,6 +6,7 @@
 #include "harness/base/escape.h"
 #include "harness/base/units.h"
 #include "harness/evaluate/evaluate.h"
+#include "harness/evaluate/suite.h"
 #include "harness/runner/platform.h"
 #include "harness/subject/load.h"
 #include "harness/trace/gen/gen.h"
@@ -19,9 +20,11 @@
 #define FURTHER 4
 #define ALL_THE_WAY (UINT64_MAX / FURTHER)
 
-trace_t evaluate_easy_trace(void)
+trace_t evaluate_easy_trace(const rules_t *rules)
 {
-    return gen_trace(gen_find("random"), &(recipe_t){.ops = 300, .live = 40, .seed = 1});
+    trace_t trace = gen_trace(gen_find("random"), &(recipe_t){.ops = 300, .live = 40, .seed = 1});
+    suite_shrink(rules, &trace);
+    return trace;
 }
 
 static bool has_sanitizer(const rules_t *rules, const char *name)
@@ -86,7 +89,7 @@ static bool try_width(subject_t *subject, unsigned bits, uint64_t *reach, text_t
     probed.rules.call_checker = probed.rules.overrides.thorough = false;
     probed.rules.timeout = 0;
     probed.rules.request_timeout = PROBE_STALL_SECONDS;
-    trace_t trace = evaluate_easy_trace();
+    trace_t trace = evaluate_easy_trace(&subject->rules);
     plan_t plan = plan_for_one(&probed, &trace, STAGE_CHECK);
     evaluation_t evaluation = evaluation_new(&plan);
     bool done = evaluate(&evaluation, error);

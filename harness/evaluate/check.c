@@ -1,5 +1,6 @@
 /* The check stage: one pass of the ordinary build with every check on, for each result. */
 #include "harness/evaluate/breakdown.h"
+#include "harness/evaluate/occupancy.h"
 #include "harness/evaluate/stages.h"
 
 #include <stdlib.h>
@@ -32,9 +33,14 @@ static void take_figures(const run_t *run, const check_t *check)
         result->collections = (double)replay->channel->collected.collections;
         result->bytes_reclaimed = (double)replay->channel->collected.bytes_reclaimed;
     }
+    if (result->heap_size > 0) {
+        occupancy_t occupancy = occupancy_of(replay);
+        result->mean_utilization = occupancy.mean_utilization;
+        result->late_payload = (double)occupancy.late_payload;
+    }
     if (run_wants(run, check->index, STAGE_BREAKDOWN) && result->heap_size > 0) {
         result->breakdown = breakdown_at_peak(replay);
-        breakdown_grow(&result->breakdown, result->heap_size - (double)replay->heap_size);
+        breakdown_grow(&result->breakdown, result->heap_size - (double)replay->held);
         result->has_breakdown = true;
     }
 }

@@ -34,7 +34,7 @@ static const char *find_obstacle(const replay_t *replay, double plain_heap_size)
 {
     if (replay->fault.kind == FAULT_UNCOUNTED)
         return "it calls a library function that has no fixed charge";
-    if (replay->fault.kind != FAULT_NONE || (double)replay->heap_size > plain_heap_size)
+    if (replay->fault.kind != FAULT_NONE || (double)replay->held > plain_heap_size)
         return "it behaves differently when it is counted";
     if (replay->channel->cost < calls_made(&replay->job))
         return "it overwrote the count";

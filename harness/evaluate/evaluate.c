@@ -78,8 +78,8 @@ bool evaluate(evaluation_t *evaluation, text_t *error)
         return false;
     size_t count = evaluation->row_count * evaluation->trace_count;
     run_t run = {evaluation, memory_new(count, sizeof(timing_t)), error};
-    bool done =
-        check_subjects(&run) && check_references(&run) && stage_repeat(&run) && count_all(&run);
+    bool done = check_subjects(&run) && check_references(&run) && stage_repeat(&run) &&
+                count_all(&run) && stage_min_heap(&run);
     for (size_t i = 0; i < count; i++)
         timing_free(&run.timings[i]);
     free(run.timings);

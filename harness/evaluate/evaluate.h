@@ -21,4 +21,4 @@ bool evaluate_build(subject_t *subject, text_t *error);
 void evaluate_again(replay_t *replay, const result_t *result);
 
 /* A few hundred mallocs and frees, which any allocator that works at all can serve. */
-trace_t evaluate_easy_trace(void);
+trace_t evaluate_easy_trace(const rules_t *rules);

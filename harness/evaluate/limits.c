@@ -7,6 +7,7 @@
 
 #define SECONDS_PER_MILLION_REQUESTS 60.0
 #define STALL_SECONDS 3.0
+#define GIANT_MEMORY (768 * MIB)
 #define SLOWEST_BYTES_PER_SECOND 100e6 /* for touching new memory */
 
 /* Of a huge block, a checked pass writes little. */
@@ -20,11 +21,14 @@ static uint64_t bytes_written(uint64_t size, const void *context)
 limits_t limits_for(const rules_t *rules, const trace_t *trace)
 {
     limits_t limits = {rules->timeout, rules->request_timeout, 0};
-    if (rules->memory > 0)
+    if (trace->giant)
+        limits.memory = GIANT_MEMORY;
+    else if (rules->memory > 0)
         limits.memory = rules->memory + trace_peak(trace, bytes_written, NULL);
     if (rules->timeout > 0)
         return limits;
-    double touching = (double)min_u64(trace->peak_payload, 16 * GIB) / SLOWEST_BYTES_PER_SECOND;
+    double touching = (double)min_u64(trace->peak_payload, trace->giant ? GIANT_MEMORY : 16 * GIB) /
+                      SLOWEST_BYTES_PER_SECOND;
     double millions = (double)max_u64(trace->requests.count, 1000000) / 1e6;
     if (rules->call_checker && limits.stall == 0) { /* time in the square of the trace's length */
         limits.stall = (rules->overrides.thorough ? 10 : 2) * STALL_SECONDS + touching;

@@ -7,14 +7,16 @@
 #include "harness/trace/trace.h"
 
 enum {
-    STAGE_CHECK = 1,      /* one pass with every check; no plan leaves it out */
-    STAGE_REPEAT = 2,     /* later passes of a submission, which show what its init forgets */
-    STAGE_TIME = 4,       /* enough of those passes for a throughput */
-    STAGE_LATENCY = 8,    /* the time of each request */
-    STAGE_COUNT = 16,     /* instructions, even if no score needs them */
-    STAGE_BREAKDOWN = 32, /* where the memory went at the peak */
-    STAGE_EXPLAIN = 64,   /* the cause of a failure, which may move its kind and its line */
-    STAGE_SCORE = 128,    /* whatever else the rubric needs: a count, or its reference */
+    STAGE_CHECK = 1,       /* one pass with every check; no plan leaves it out */
+    STAGE_REPEAT = 2,      /* later passes of a submission, which show what its init forgets */
+    STAGE_TIME = 4,        /* enough of those passes for a throughput */
+    STAGE_LATENCY = 8,     /* the time of each request */
+    STAGE_COUNT = 16,      /* instructions, even if no score needs them */
+    STAGE_BREAKDOWN = 32,  /* where the memory went at the peak */
+    STAGE_EXPLAIN = 64,    /* the cause of a failure, which may move its kind and its line */
+    STAGE_SCORE = 128,     /* whatever else the rubric needs: a count, or its reference */
+    STAGE_MIN_HEAP = 256,  /* the least heap limit at which it passes */
+    STAGE_REFERENCE = 512, /* no stage, but a mark: it runs only for others to be scored against */
     STAGES_VERDICT = STAGE_CHECK | STAGE_REPEAT | STAGE_EXPLAIN,
 };
 

@@ -13,7 +13,7 @@ bool run_wants(const run_t *run, size_t index, unsigned stage)
 {
     const evaluation_t *evaluation = run->evaluation;
     return evaluation->results[index].status == STATUS_OK &&
-           evaluation->summaries[index / evaluation->trace_count].stages & stage;
+           evaluation_stages(evaluation, index) & stage;
 }
 
 void run_announce(const run_t *run, const char *activity, size_t index, size_t done)
@@ -57,12 +57,14 @@ static void record_fault(const run_t *run, size_t index, const replay_t *replay)
 {
     const evaluation_t *evaluation = run->evaluation;
     result_t *result = &evaluation->results[index];
+    const rubric_t *rubric = result->subject->rules.rubric;
     depth_t depth = depth_for(run, index, false);
     result_fail(result, find_cause(replay, depth, &result->probe));
     if (depth > DEPTH_NONE && is_listed(evaluation, index)) /* no command could name a variant */
         message_add_next_steps(replay, &result->failure);
     if (evaluation->plan.stop_at_timeout && result->status == STATUS_TIMEOUT &&
-        is_listed(evaluation, index) && result->subject->rules.rubric->failure == FAILURE_ZERO_ALL)
+        is_listed(evaluation, index) && rubric->failure == FAILURE_ZERO_ALL &&
+        rubric->correctness_points == 0)
         give_up_on(result + 1,
                    evaluation_result(evaluation, index / evaluation->trace_count + 1, 0));
 }
@@ -115,7 +117,7 @@ void run_record(const run_t *run, size_t index, const replay_t *replay)
     result->usage.stall = fmax(result->usage.stall, replay->child.longest_stall);
     result->usage.memory = max_u64(result->usage.memory, replay->child.peak_memory);
     if (!failed && !replay->job.foreign_heap)
-        grow_heap(result, replay->heap_size);
+        grow_heap(result, replay->held);
     run_note_margin(run, index, replay);
     if (failed && result->status == STATUS_OK)
         record_fault(run, index, replay);

@@ -11,7 +11,8 @@ static uint64_t room_enough(const traces_t *traces)
 {
     uint64_t peak = 0;
     for (size_t t = 0; t < traces->count; t++)
-        peak = max_u64(peak, traces->items[t].peak_payload);
+        if (!traces->items[t].giant)
+            peak = max_u64(peak, traces->items[t].peak_payload);
     return min_u64(8 * peak + 128 * MIB, MEMLIB_MAX_LIMIT);
 }
 
@@ -39,7 +40,8 @@ bool reference_load(subjects_t *subjects, const rules_t *rules, const traces_t *
 
 unsigned reference_stages(const rubric_t *rubric)
 {
-    return STAGES_VERDICT | (rubric_needs_cost(rubric) ? STAGE_COUNT : STAGE_TIME);
+    return STAGES_VERDICT | STAGE_REFERENCE |
+           (rubric_needs_cost(rubric) ? STAGE_COUNT : STAGE_TIME);
 }
 
 static bool needs_reference(const summary_t *summary)

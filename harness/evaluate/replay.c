@@ -83,10 +83,12 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .slot_count = trace->slot_count,
         .alignment = rules->alignment,
         .heap_base = MEMLIB_DEFAULT_BASE,
-        .heap_limit = rules->heap_limit,
+        .heap_limit = rules_heap_limit(rules, trace),
+        .giant = trace->giant,
         .foreign_heap = subject_is_foreign(subject),
         .collector = allocator && allocator->collected,
-        .native_memalign = allocator && allocator->memalign,
+        .native_memalign =
+            allocator ? allocator->memalign != NULL : subject->program->entry.memalign != 0,
         .margin = rules->course && !(subject->source && rules->course->heap == HEAP_SEGMENT),
         .sbrk_calls_system = rules->course && rules->course->sbrk_calls_system,
         .config = subject->config,
@@ -105,7 +107,9 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         replay->job.heap_base =
             replay->job.entry.bits == 32 ? LOW_HEAP_BASE : rules->course->heap_base;
         replay->job.segment = rules->course->heap == HEAP_SEGMENT;
-        if (rules->memory == 0) /* watched all the same, to warn of grading's limit */
+        replay->job.holes = rules->course->heap == HEAP_HOLES;
+        snprintf(replay->job.setting, sizeof replay->job.setting, "%s", trace->setting);
+        if (replay->child.limits.memory == 0) /* watched all the same, to warn of grading's limit */
             replay->child.limits.memory = UINT64_MAX;
     }
 }
@@ -194,7 +198,8 @@ static bool is_possible(const replay_t *replay, const fault_t *fault)
     return fault->kind < FAULT_OUT_OF_MEMORY && fault->phase < PHASE_KINDS &&
            fault->request < job->request_count && fault->block.request < job->request_count &&
            fault->other.request < job->request_count && channel->heap_size <= job->heap_limit &&
-           channel->extent <= job->heap_limit + MEMLIB_MARGIN &&
+           channel->extent <= 2 * job->heap_limit + MEMLIB_MARGIN &&
+           channel->held <= job->heap_limit && channel->change_count <= channel_change_room(job) &&
            channel->log_start <= (job->mode == JOB_TIME ? CHANNEL_BATCH_ROOM : 0) &&
            channel->growth_count <= job->placement_count &&
            channel->sample_count <= CHANNEL_MAX_SAMPLES && channel->heap_base % job->alignment == 0;
@@ -253,6 +258,31 @@ static void measure_segment(replay_t *replay)
     replay->heap_size = reach;
 }
 
+static void measure_held(replay_t *replay)
+{
+    replay->held = replay->heap_size;
+    if (!replay->job.holes)
+        return;
+    replay->held = max_u64(replay->channel->held, placements_peak_held(&replay->placements));
+    if (replay->extent > 0)
+        replay->extent = replay->held + replay->extent - min_u64(replay->extent, replay->heap_size);
+}
+
+ranges_t replay_held_after(const replay_t *replay, uint64_t requests)
+{
+    const placements_t *placements = &replay->placements;
+    ranges_t held = {memory_new(placements->change_count + 1, sizeof(range_t)), 0,
+                     placements->change_count + 1};
+    if (!replay->job.holes)
+        ranges_add(&held, (range_t){0, UINT64_MAX});
+    for (const change_t *change = placements->changes;
+         change < placements->changes + placements->change_count && change->begun <= requests;
+         change++)
+        if (change->range.start < change->range.end) /* those of a failed request are not audited */
+            (change->holds ? ranges_add : ranges_remove)(&held, change->range);
+    return held;
+}
+
 bool replay_finish(replay_t *replay, text_t *error)
 {
     const job_t *job = &replay->job;
@@ -273,6 +303,8 @@ bool replay_finish(replay_t *replay, text_t *error)
         .growths = job->mode == JOB_CHECK ? channel_growths(channel, job) : NULL,
         .growth_count = job->mode == JOB_CHECK ? channel->growth_count : 0,
         .heap_size = channel->finished ? channel->heap_size : job->heap_limit,
+        .changes = channel_changes(channel, job),
+        .change_count = channel->change_count,
     };
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
         return FAIL(error, "cannot allocate memory for a map of the heap: %s", strerror(errno));
@@ -282,6 +314,7 @@ bool replay_finish(replay_t *replay, text_t *error)
     replay->requests_done = unfinished ? replay->fault.request : job->request_count;
     if (job->segment)
         measure_segment(replay);
+    measure_held(replay);
     if (channel->block_count > 0 && channel->block_count <= channel_block_room(job)) {
         replay->blocks = channel_blocks(channel, job);
         replay->block_count = channel->block_count;

@@ -16,8 +16,9 @@ typedef struct replay {
     child_t child;
 
     /* The outcome. */
-    fault_t fault; /* FAULT_NONE if all went well */
-    uint64_t heap_base, heap_size;
+    fault_t fault;                 /* FAULT_NONE if all went well */
+    uint64_t heap_base, heap_size; /* of the addresses that the heap spanned */
+    uint64_t held;                 /* the most of those that were the allocator's at once */
     uint64_t extent; /* if it wrote to the margin, the heap that would hold those writes; else 0 */
     placements_t placements; /* of the pass that failed, or the last; valid up to the fault */
     ledger_t ledger;         /* the live blocks as the failing request found them */
@@ -36,6 +37,9 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
 bool replay_start(replay_t *replay, text_t *error);
 bool replay_finish(replay_t *replay, text_t *error);
 bool replay_run(replay_t *replay, text_t *error);
+
+/* The offsets that were in no hole, after so many requests. The caller frees the items. */
+ranges_t replay_held_after(const replay_t *replay, uint64_t requests);
 
 /* For starting a submission's runner some other way: makes the files that it takes, and adds its
  * arguments to a command. */

@@ -8,6 +8,7 @@
 static void drop_figures(result_t *result)
 {
     result->heap_size = result->utilization = UNMEASURED;
+    result->mean_utilization = result->late_payload = result->min_heap = UNMEASURED;
     result->seconds = result->ops_per_sec = result->spread = UNMEASURED;
     result->cost_per_op = UNMEASURED;
     result->collections = result->bytes_reclaimed = UNMEASURED;
@@ -94,6 +95,19 @@ bool evaluation_all_ok(const evaluation_t *evaluation)
         if (!evaluation->summaries[s].valid)
             return false;
     return true;
+}
+
+/* A giant trace is for checking. It gives no figure that a reference is needed for, and the
+ * system would not give a library so much memory. */
+unsigned evaluation_stages(const evaluation_t *evaluation, size_t index)
+{
+    size_t row = index / evaluation->trace_count;
+    unsigned stages = evaluation->summaries[row].stages;
+    if (!evaluation->results[index].trace->giant)
+        return stages;
+    if (stages & STAGE_REFERENCE || subject_is_foreign(evaluation->summaries[row].subject))
+        return 0;
+    return stages & (STAGE_CHECK | STAGE_EXPLAIN);
 }
 
 bool evaluation_has(const evaluation_t *evaluation, unsigned stage)

@@ -56,7 +56,10 @@ typedef struct result {
 
     double heap_size; /* the largest, in bytes */
     double utilization;
-    double seconds; /* for one pass: the trimmed mean of the rounds */
+    double mean_utilization; /* over the trace's requests; see occupancy.h */
+    double late_payload;     /* its peak since the heap last grew */
+    double min_heap;         /* the least heap limit at which it passes */
+    double seconds;          /* for one pass: the trimmed mean of the rounds */
     double ops_per_sec;
     double spread; /* half the samples' interquartile range, over their median */
     uint64_t samples;
@@ -83,7 +86,8 @@ typedef struct {
     double utilization, ops_per_sec, reference_ops_per_sec, cost_per_op, reference_cost_per_op;
     double speed;  /* in the terms of the rubric's ramp */
     double credit; /* the factor that failures, or too low a utilization, put on the points */
-    double utilization_points, speed_points, total;
+    double mean_utilization;
+    double correctness_points, utilization_points, mean_utilization_points, speed_points, total;
 } score_t;
 
 /* One allocator over all the traces. */
@@ -97,7 +101,7 @@ typedef struct {
     bool valid;
     const result_t *first_failure; /* NULL if it is valid */
     /* The means of `listed`, or after any failure, none. */
-    double utilization, ops_per_sec, cost_per_op;
+    double utilization, mean_utilization, ops_per_sec, cost_per_op;
     ratio_t ratio;
     score_t listed, variants;
     double checkpoint; /* the score by the course's checkpoint, if it has one */
@@ -128,6 +132,8 @@ void evaluation_add_row(evaluation_t *evaluation, const subject_t *subject, unsi
 void evaluation_free(evaluation_t *evaluation);
 
 bool evaluation_all_ok(const evaluation_t *evaluation);
+/* The stages that the result at this index is put through. */
+unsigned evaluation_stages(const evaluation_t *evaluation, size_t index);
 /* Whether any subject was put through the stage. */
 bool evaluation_has(const evaluation_t *evaluation, unsigned stage);
 

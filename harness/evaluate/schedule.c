@@ -54,8 +54,8 @@ static bool takes_part(const schedule_t *schedule, size_t index)
     const evaluation_t *evaluation = schedule->evaluation;
     const result_t *result = &evaluation->results[index];
     const timing_t *timing = &schedule->timings[index];
-    if (!(evaluation->summaries[index / evaluation->trace_count].stages & STAGE_TIME) ||
-        result->status != STATUS_OK || result->round_count < schedule->round)
+    if (!(evaluation_stages(evaluation, index) & STAGE_TIME) || result->status != STATUS_OK ||
+        result->round_count < schedule->round)
         return false;
     if (schedule->round == 0 || evaluation->plan.rounds > 0)
         return true;

@@ -33,14 +33,16 @@ static double utilization_of(const group_t *group, size_t trace)
     double least = (double)group->means.utilization_floor;
     if (isnan(result->utilization))
         return UNMEASURED;
-    double payload = fmax((double)result->trace->peak_payload, least),
-           heap = fmax(result->heap_size, least);
+    bool since_growth = group->means.utilization_since_growth;
+    double payload =
+        fmax(since_growth ? result->late_payload : (double)result->trace->peak_payload, least);
+    double heap = fmax(result->heap_size, least);
     if (group->means.utilization == SPACE_WHOLE_PERCENT)
         return floor(100 * payload / heap) / 100;
     return payload / heap;
 }
 
-static double mean_utilization(const group_t *group)
+static double peak_utilization(const group_t *group)
 {
     double sum = 0, logs = 0, count = 0;
     for (size_t t = group->first; t < group->end; t++) {
@@ -58,6 +60,18 @@ static double mean_utilization(const group_t *group)
     if (group->means.utilization == SPACE_WHOLE_PERCENT)
         return floor(round(100 * sum) / count) / 100;
     return sum / count;
+}
+
+static double mean_utilization(const group_t *group)
+{
+    double sum = 0, count = 0;
+    for (size_t t = group->first; t < group->end; t++) {
+        if (counts(group, t, WEIGHT_UTILIZATION) && !isnan(group->results[t].mean_utilization)) {
+            sum += group->results[t].mean_utilization;
+            count++;
+        }
+    }
+    return count > 0 ? sum / count : UNMEASURED;
 }
 
 static double throughput_of(const result_t *result)
@@ -81,11 +95,16 @@ static double mean_rate(const group_t *group, const result_t *results, speed_mea
             continue;
         double rate = rate_of(&results[t]);
         double weight = mean == SPEED_TOTAL ? (double)results[t].trace->requests.count : 1;
-        sum += mean == SPEED_GEOMETRIC ? log(rate) : weight / rate;
+        if (mean == SPEED_ARITHMETIC)
+            sum += rate;
+        else
+            sum += mean == SPEED_GEOMETRIC ? log(rate) : weight / rate;
         weights += weight;
     }
     if (weights == 0)
         return UNMEASURED;
+    if (mean == SPEED_ARITHMETIC)
+        return sum / weights;
     return mean == SPEED_GEOMETRIC ? exp(sum / weights) : weights / sum;
 }
 
@@ -165,13 +184,18 @@ static void combine_sum(const group_t *group, score_t *score)
     const rubric_t *rubric = group->rubric;
     score->utilization_points =
         points(rubric->utilization_points, climb(rubric->utilization_ramp, score->utilization));
+    if (score->utilization < rubric->utilization_threshold)
+        score->utilization_points = 0;
+    score->mean_utilization_points =
+        points(rubric->mean_utilization_points, score->mean_utilization);
     score->speed_points = points(rubric->speed_points, climb(rubric->speed_ramp, score->speed));
-    score->total = score->utilization_points + score->speed_points;
+    score->total = score->utilization_points + score->mean_utilization_points + score->speed_points;
 }
 
 static void scale(score_t *score, double factor)
 {
-    double *parts[] = {&score->utilization_points, &score->speed_points, &score->total};
+    double *parts[] = {&score->utilization_points, &score->mean_utilization_points,
+                       &score->speed_points, &score->total};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         *parts[i] = factor > 0 ? factor * *parts[i] : 0;
     score->credit = factor;
@@ -180,7 +204,9 @@ static void scale(score_t *score, double factor)
 /* Whether every trace that counts for a measure with points has failed. */
 static bool has_nothing_to_score(const group_t *group)
 {
-    bool space = group->rubric->utilization_points <= 0, speed = group->rubric->speed_points <= 0;
+    const rubric_t *rubric = group->rubric;
+    bool space = rubric->utilization_points + rubric->mean_utilization_points <= 0;
+    bool speed = rubric->speed_points <= 0;
     for (size_t t = group->first; t < group->end; t++) {
         space = space || counts(group, t, WEIGHT_UTILIZATION);
         speed = speed || counts(group, t, WEIGHT_THROUGHPUT);
@@ -191,7 +217,8 @@ static bool has_nothing_to_score(const group_t *group)
 static void give_points(const group_t *group, score_t *score)
 {
     const rubric_t *rubric = group->rubric;
-    score->utilization_points = score->speed_points = score->total = 0;
+    score->utilization_points = score->mean_utilization_points = 0;
+    score->speed_points = score->total = 0;
     if (rubric->combine == COMBINE_PER_TRACE)
         combine_per_trace(group, score);
     else if (rubric->combine == COMBINE_GEOMETRIC)
@@ -204,7 +231,12 @@ static void give_points(const group_t *group, score_t *score)
         scale(score, 0);
     else if (rubric->combine != COMBINE_PER_TRACE)
         scale(score, (double)score->passed / (double)score->traces);
-    if (rubric->whole_points && rubric->combine != COMBINE_PER_TRACE)
+    score->correctness_points =
+        rubric->correctness_points * (double)score->passed / (double)score->traces;
+    score->total += score->correctness_points;
+    if (rubric->round_up)
+        score->total = ceil(score->total - 1e-9) + 0.0;
+    else if (rubric->whole_points && rubric->combine != COMBINE_PER_TRACE)
         score->total = floor(score->total);
 }
 
@@ -225,7 +257,8 @@ score_t score_of(const evaluation_t *evaluation, size_t row, const rubric_t *rub
            reference_rate = mean_rate(&group, reference, means.cost, requests_per_instruction);
     score_t score = {
         .traces = end - first,
-        .utilization = mean_utilization(&group),
+        .utilization = peak_utilization(&group),
+        .mean_utilization = mean_utilization(&group),
         .ops_per_sec = mean_rate(&group, results, means.speed, throughput_of),
         .reference_ops_per_sec = mean_rate(&group, reference, means.speed, throughput_of),
         .cost_per_op = cost_from(rate),
@@ -233,6 +266,8 @@ score_t score_of(const evaluation_t *evaluation, size_t row, const rubric_t *rub
         .speed = UNMEASURED,
         .credit = 1,
         .utilization_points = UNMEASURED,
+        .mean_utilization_points = UNMEASURED,
+        .correctness_points = UNMEASURED,
         .speed_points = UNMEASURED,
         .total = UNMEASURED,
     };

@@ -16,6 +16,7 @@ bool stage_check(const run_t *run, size_t first, size_t end);
 /* One replay at a time, so that none competes with another for a core. */
 bool stage_repeat(const run_t *run);
 bool stage_count(const run_t *run, size_t row);
+bool stage_min_heap(const run_t *run);
 
 /* Whether the result at this index has not failed yet, and its row is put through the stage. */
 bool run_wants(const run_t *run, size_t index, unsigned stage);

@@ -98,6 +98,8 @@ static double part_of(const result_t *result, speed_mean_t mean)
 {
     if (mean == SPEED_GEOMETRIC)
         return 1;
+    if (mean == SPEED_ARITHMETIC)
+        return result->ops_per_sec;
     return result->seconds / (mean == SPEED_TOTAL ? 1 : (double)result->trace->requests.count);
 }
 

@@ -10,11 +10,11 @@ means_t summary_means(const subject_t *subject)
 {
     const rubric_t *rubric = subject->rules.rubric, *by_cost = subject->grading.rubric;
     if (!rubric)
-        return (means_t){SPACE_ARITHMETIC, 0, SPEED_HARMONIC, SPEED_HARMONIC};
+        return (means_t){SPACE_ARITHMETIC, 0, false, SPEED_HARMONIC, SPEED_HARMONIC};
     if (rubric->speed == SPEED_COST || !by_cost || by_cost->speed != SPEED_COST)
         by_cost = rubric;
-    return (means_t){rubric->utilization_mean, rubric->utilization_floor, rubric->speed_mean,
-                     by_cost->speed_mean};
+    return (means_t){rubric->utilization_mean, rubric->utilization_floor,
+                     rubric->utilization_since_growth, rubric->speed_mean, by_cost->speed_mean};
 }
 
 const char *summary_utilization_mean_name(const means_t *means)
@@ -24,12 +24,12 @@ const char *summary_utilization_mean_name(const means_t *means)
 
 const char *summary_speed_mean_name(const means_t *means)
 {
-    return (const char *[]){"harmonic", "total", "geometric"}[means->speed];
+    return (const char *[]){"harmonic", "total", "geometric", "arithmetic"}[means->speed];
 }
 
 const char *summary_cost_mean_name(const means_t *means)
 {
-    return (const char *[]){"arithmetic", "total", "geometric"}[means->cost];
+    return (const char *[]){"arithmetic", "total", "geometric", "harmonic"}[means->cost];
 }
 
 bool summary_can_earn(const evaluation_t *evaluation, size_t row)
@@ -58,6 +58,7 @@ static void summarize_row(evaluation_t *evaluation, size_t row)
 
     bool has_means = summary->listed.passed == listed;
     summary->utilization = has_means ? summary->listed.utilization : UNMEASURED;
+    summary->mean_utilization = has_means ? summary->listed.mean_utilization : UNMEASURED;
     summary->ops_per_sec = has_means ? summary->listed.ops_per_sec : UNMEASURED;
     summary->cost_per_op = has_means ? summary->listed.cost_per_op : UNMEASURED;
     summary->ratio = NO_RATIO;

@@ -14,6 +14,7 @@ bool summary_can_earn(const evaluation_t *evaluation, size_t row);
 typedef struct {
     utilization_mean_t utilization;
     uint64_t utilization_floor;
+    bool utilization_since_growth;
     speed_mean_t speed, cost; /* each a mean of rates, so that SPEED_HARMONIC adds costs up */
 } means_t;
 means_t summary_means(const subject_t *subject);

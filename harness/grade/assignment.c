@@ -144,13 +144,14 @@ bool assignment_take_fingerprint(assignment_t *assignment, text_t *error)
         print = mix64(print + assignment->reference.items->program->fingerprint);
     if (assignment->rules.course->folder)
         print = fingerprint_file(fingerprint_folder(print, assignment->rules.course->folder),
-                                 assignment->rules.course->option);
+                                 assignment->rules.course->profile);
     if (rules->course->handout_folder)
         print = fingerprint_folder(print, rules->course->handout_folder);
     for (size_t t = 0; t < assignment->listed; t++) {
         const trace_t *trace = &assignment->traces.items[t];
         print = suite_fingerprint(
             fingerprint_string(print + trace->weight, assignment->origins.items[t]), trace);
+        print = fingerprint_string(print + trace->heap_limit, trace->setting);
         print = fingerprint_bytes(print, trace->line_runs.items,
                                   trace->line_runs.count * sizeof(line_run_t));
     }

@@ -4,6 +4,7 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/subject/load.h"
+#include "harness/subject/starter.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -50,21 +51,16 @@ static bool copy_sources(const student_t *student, const char *work_folder, text
 /* If the course's own starter fails here, every student would, through no fault of theirs. */
 static bool try_tools(const assignment_t *assignment, text_t *error)
 {
-    static const char *const names[] = {"starter.c", "starter_heap.h"};
     overrides_t overrides = assignment->rules.overrides;
-    overrides.course = course_find(overrides.course->base, error);
+    const char *base = overrides.course->base;
+    overrides.course = course_find(base ? base : COURSE_FALLBACK, error);
     overrides.alignment = overrides.heap_limit = 0;
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const embedded_t *file = course_embedded(overrides.course, names[i]);
-        if (!outfile_write(names[i], &(text_t){(char *)(uintptr_t)file->bytes, file->size, 0},
-                           error))
-            return false;
-    }
     subjects_t subjects = {0};
-    if (!load_submission(&subjects, names[0], &overrides, error))
+    if (!overrides.course || !starter_write(overrides.course, ".", error) ||
+        !load_submission(&subjects, overrides.course->file, &overrides, error))
         return false;
     subjects.items->rules.max_globals = NO_GLOBALS_LIMIT;
-    trace_t trace = evaluate_easy_trace();
+    trace_t trace = evaluate_easy_trace(&subjects.items->rules);
     plan_t plan = plan_for_one(subjects.items, &trace, STAGES_VERDICT);
     evaluation_t evaluation = evaluation_new(&plan);
     if (!evaluate(&evaluation, error) || evaluation_all_ok(&evaluation))

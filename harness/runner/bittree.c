@@ -16,6 +16,8 @@ bool bittree_open(bittree_t *tree, uint64_t bound)
 
     tree->bytes = words * sizeof(uint64_t);
     uint64_t *all = pages_new(tree->bytes);
+    if (all && tree->bytes > GIB) /* so large a tree is touched only here and there */
+        madvise(all, tree->bytes, MADV_NOHUGEPAGE);
     for (unsigned level = 0; all && level < tree->height; level++)
         tree->levels[level] = all + starts[level];
     return all != NULL;

@@ -1,6 +1,7 @@
 /* The checked pass: one replay that verifies everything and logs the placements. */
 #include "harness/runner/runner.h"
 
+#include "harness/runner/holes.h"
 #include "harness/runner/resident.h"
 #include "memlib.h"
 #include "memlib_control.h"
@@ -15,6 +16,7 @@ typedef struct {
     runner_t *runner;
     payloads_t payloads;
     uint64_t placed, growths, heap_size; /* as logged */
+    uint64_t changes;                    /* those of the log that the ledger has */
     uint32_t watch_slot;                 /* the probe's, or where its block has gone */
     uint32_t tracked;                    /* the value that the probe follows */
     resident_t resident;
@@ -34,6 +36,8 @@ static void verify_all(pass_t *pass)
 static void check_break(runner_t *runner, size_t bytes)
 {
     memlib_stray_t stray = memlib_stray_write(bytes);
+    if (!stray.address && bytes == SIZE_MAX && runner->job->holes)
+        stray = holes_stray_write();
     if (stray.address) {
         runner->fault.address = stray.address;
         runner->fault.heap_size = stray.heap_size;
@@ -103,6 +107,15 @@ static void track(pass_t *pass, unsigned writer)
     channel->findings.written_by = channel->request;
 }
 
+static void follow_changes(pass_t *pass)
+{
+    runner_t *runner = pass->runner;
+    const change_t *changes = channel_changes(runner->channel, runner->job);
+    for (; pass->changes < runner->channel->change_count; pass->changes++)
+        if (!ledger_change(&runner->ledger, &changes[pass->changes], memlib_peak(), &runner->fault))
+            runner_fail(runner, runner->fault.kind);
+}
+
 static void call(pass_t *pass, uint64_t index)
 {
     runner_t *runner = pass->runner;
@@ -128,6 +141,8 @@ static void call(pass_t *pass, uint64_t index)
     if (request_places(request))
         log_placement(pass, address);
     channel->phase = PHASE_RETURN;
+    if (runner->job->holes)
+        follow_changes(pass);
 
     if (request_places(request)) {
         if (!ledger_place(&runner->ledger, index, address, mem_heapsize(), &runner->fault))
@@ -144,7 +159,8 @@ static void call(pass_t *pass, uint64_t index)
 static void check_watched(pass_t *pass, uint64_t index)
 {
     const probe_t *probe = &pass->runner->job->probe;
-    bool is_repeatable = !pass->runner->job->foreign_heap; /* else the address means nothing now */
+    /* On a foreign heap the address means nothing now, and in a hole it may not be readable. */
+    bool is_repeatable = !pass->runner->job->foreign_heap && !pass->runner->job->holes;
     if (index < probe->watch_from ||
         (is_repeatable && *(uint8_t *)(uintptr_t)probe->watch_address == probe->watch_value))
         return;
@@ -192,6 +208,8 @@ void checked_pass(runner_t *runner)
     channel->phase = PHASE_END;
     verify_all(&pass);
     check_break(runner, SIZE_MAX);
+    if (job->holes && holes_margin_bytes() > 0)
+        channel->extent = max_u64(memlib_peak(), memlib_extent()) + holes_margin_bytes();
     channel->resident = resident_end(&pass.resident);
     if (job->collector)
         channel->collected = runner->allocator->collected();

@@ -15,6 +15,8 @@ typedef enum {
     FAULT_REALLOC_DATA,
     FAULT_CALLOC_DATA,
     FAULT_PAST_BREAK,
+    FAULT_GAVE_BACK_LIVE,
+    FAULT_HEAP_MISUSE,
     FAULT_CHECKER,
     FAULT_SIGNAL,
     FAULT_STACK_OVERFLOW,
@@ -64,7 +66,7 @@ typedef struct {
     int64_t refusal; /* an increment that mem_sbrk refused during the request, or 0 */
 
     span_t block; /* the one at fault */
-    span_t other; /* FAULT_OVERLAP: the live one */
+    span_t other; /* FAULT_OVERLAP: the live one. FAULT_GAVE_BACK_LIVE: the memory given back */
 
     uint64_t address; /* the first wrong byte, or the address that a signal is about */
     uint64_t count;   /* how many bytes are wrong, from that one to the last; or a system call */

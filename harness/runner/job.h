@@ -8,6 +8,7 @@
 #include "allocators/allocator.h"
 #include "harness/base/base.h"
 #include "harness/runner/fault.h"
+#include "harness/runner/ranges.h"
 #include "harness/runner/tags.h"
 #include "harness/trace/request.h"
 
@@ -36,17 +37,21 @@ typedef enum {
     RESULT_IGNORED,
     RESULT_STRUCT,
     RESULT_ZERO_FAILS,
+    RESULT_NONZERO_FAILS,
 } result_style_t;
 typedef enum { SBRK_INTPTR, SBRK_INT, SBRK_UNSIGNED } sbrk_argument_t;
 
+#define ENTRY_MAX_FRESH 12
+
 /* Where a submission's functions are in its program (0 if absent), and how they are called. */
 typedef struct {
-    uint64_t init, malloc, free, realloc, calloc, checker;
+    uint64_t init, malloc, free, realloc, calloc, memalign, checker;
     result_style_t init_result, checker_result;
     sbrk_argument_t sbrk_argument;
     unsigned bits;
     char builtin[32];      /* instead of all that: the allocator that the program registers */
     bool read_before_heap; /* the page below the heap can be read */
+    range_t fresh[ENTRY_MAX_FRESH]; /* globals to put back as they were, before each pass */
 } entry_t;
 
 #define PROBE_MAX_GLOBALS TAGS_MAX_GLOBALS
@@ -95,12 +100,15 @@ typedef struct {
     bool foreign_heap;
     bool collector; /* it is given the roots, and its free is never called */
     bool segment;   /* the allocator is given the whole heap at once */
+    bool holes;     /* it may hold only parts of the heap; see holes.h */
+    bool giant;     /* only the ends of each payload are filled, since few pages may be touched */
     bool margin;    /* it may write just past the break */
     bool sbrk_calls_system;
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */
     allocator_config_t config;
+    char setting[32];    /* the trace's, for a course's glue */
     uint64_t walk_after; /* log the allocator's blocks after this many requests; 0: never */
     timing_plan_t timing;
     entry_t entry;
@@ -137,6 +145,13 @@ typedef struct {
 typedef struct {
     uint64_t placement, heap_size;
 } growth_t;
+
+/* In a heap with holes: the allocator came to hold these offsets, or gave them back. */
+typedef struct {
+    range_t range;
+    uint32_t begun; /* how many requests had; 0 during init */
+    uint32_t holds;
+} change_t;
 
 /* A load from the heap or a global, and the 8 bytes that were there. */
 typedef struct {
@@ -175,9 +190,10 @@ typedef struct {
     fault_t fault;
     uint64_t heap_base;
     uint64_t heap_size; /* the largest */
+    uint64_t held;      /* in a heap with holes, the most of it after any request */
     uint64_t extent;    /* of writes to the margin, or 0 */
     uint64_t strayed;   /* whether a timed pass's canary showed a write beyond the margin */
-    uint64_t growth_count;
+    uint64_t growth_count, change_count;
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t cost;        /* of all passes, in a program that counts */
     allocator_collected_t collected; /* in a checked pass */
@@ -188,7 +204,8 @@ typedef struct {
     double samples[CHANNEL_MAX_SAMPLES]; /* seconds for one pass */
 
     /* The placements: for each request that places a block, its address; then, from a checked
-     * pass, the heap's growths and the blocks of a walk. Only the pages in use cost memory. */
+     * pass, the heap's growths and the blocks of a walk; and last, the changes of a heap with
+     * holes. Only the pages in use cost memory. */
     uint64_t log[];
 } channel_t;
 
@@ -197,12 +214,23 @@ static inline uint64_t channel_block_room(const job_t *job)
     return job->walk_after ? 4 * job->walk_after + CHANNEL_BATCH_ROOM : 0;
 }
 
+static inline uint64_t channel_change_room(const job_t *job)
+{
+    return job->holes ? 8 * job->placement_count + 4 * CHANNEL_BATCH_ROOM : 0;
+}
+
 static inline size_t channel_size(const job_t *job)
 {
     uint64_t rest = job->mode == JOB_CHECK ? job->placement_count * sizeof(growth_t)
                                            : CHANNEL_BATCH_ROOM * sizeof(uint64_t);
     return sizeof(channel_t) + job->placement_count * sizeof(uint64_t) + rest +
-           channel_block_room(job) * sizeof(allocator_block_t);
+           channel_block_room(job) * sizeof(allocator_block_t) +
+           channel_change_room(job) * sizeof(change_t);
+}
+
+static inline change_t *channel_changes(channel_t *channel, const job_t *job)
+{
+    return (change_t *)(void *)((char *)channel + channel_size(job)) - channel_change_room(job);
 }
 
 static inline growth_t *channel_growths(channel_t *channel, const job_t *job)

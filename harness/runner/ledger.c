@@ -9,6 +9,8 @@ bool ledger_open(ledger_t *ledger, const job_t *job, uint64_t heap_base, uint64_
     ledger->granule_log2 = floor_log2(job->alignment);
     if (!reachability_open(&ledger->reachability, job))
         return false;
+    if (job->holes && !ranges_open(&ledger->held, channel_change_room(job)))
+        return false;
     ledger->blocks = pages_new(ledger->reachability.slot_count * sizeof(span_t));
     return ledger->blocks &&
            bittree_open(&ledger->edges, 2 * ((max_heap_size >> ledger->granule_log2) + 1));
@@ -19,6 +21,7 @@ void ledger_close(ledger_t *ledger)
     pages_free(ledger->blocks, ledger->reachability.slot_count * sizeof(span_t));
     reachability_close(&ledger->reachability);
     bittree_close(&ledger->edges);
+    ranges_close(&ledger->held);
     *ledger = (ledger_t){0};
 }
 
@@ -38,6 +41,14 @@ static bool has_edges(const ledger_t *ledger, const span_t *block)
     return block->size > 0 && !ledger->job->foreign_heap;
 }
 
+/* Whether no live block shares a granule with this one. The next edge must be the start of a block,
+ * and lie beyond it. */
+static bool is_clear(const ledger_t *ledger, const span_t *block)
+{
+    uint64_t edge = bittree_next(&ledger->edges, first_edge(ledger, block));
+    return edge == BITTREE_NONE || (edge % 2 == 0 && edge > last_edge(ledger, block));
+}
+
 static fault_kind_t judge(const ledger_t *ledger, const span_t *block, uint64_t heap_size)
 {
     const job_t *job = ledger->job;
@@ -46,14 +57,21 @@ static fault_kind_t judge(const ledger_t *ledger, const span_t *block, uint64_t 
     uint64_t offset = block->address - ledger->heap_base;
     if (!job->foreign_heap && (offset > heap_size || block->size > heap_size - offset))
         return FAULT_OUTSIDE_HEAP;
+    if (job->holes && !ranges_cover(&ledger->held, (range_t){offset, offset + block->size}))
+        return FAULT_OUTSIDE_HEAP;
     if (block->address & (job_alignment(job, &job->requests[block->request]) - 1))
         return FAULT_MISALIGNED;
-    if (!has_edges(ledger, block))
-        return FAULT_NONE;
-    /* The next edge must be the start of a block, and lie beyond this one. */
-    uint64_t edge = bittree_next(&ledger->edges, first_edge(ledger, block));
-    bool clear = edge == BITTREE_NONE || (edge % 2 == 0 && edge > last_edge(ledger, block));
-    return clear ? FAULT_NONE : FAULT_OVERLAP;
+    return !has_edges(ledger, block) || is_clear(ledger, block) ? FAULT_NONE : FAULT_OVERLAP;
+}
+
+static inline void enter(ledger_t *ledger, uint32_t slot, const span_t *block)
+{
+    ASSERT(!has_edges(ledger, &ledger->blocks[slot])); /* or those would stay for ever */
+    if (has_edges(ledger, block)) {
+        bittree_add(&ledger->edges, first_edge(ledger, block));
+        bittree_add(&ledger->edges, last_edge(ledger, block));
+    }
+    ledger->blocks[slot] = *block;
 }
 
 bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t heap_size,
@@ -69,12 +87,7 @@ bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t
             fault->other = *ledger_find(ledger, address, block.size);
         return false;
     }
-    ASSERT(!has_edges(ledger, &ledger->blocks[asked->slot])); /* or those would stay for ever */
-    if (has_edges(ledger, &block)) {
-        bittree_add(&ledger->edges, first_edge(ledger, &block));
-        bittree_add(&ledger->edges, last_edge(ledger, &block));
-    }
-    ledger->blocks[asked->slot] = block;
+    enter(ledger, asked->slot, &block);
     return true;
 }
 
@@ -97,6 +110,32 @@ void ledger_apply(ledger_t *ledger, const reachability_event_t *event)
     } else {
         ledger_release(ledger, event->slot);
     }
+}
+
+bool ledger_change(ledger_t *ledger, const change_t *change, uint64_t heap_size, fault_t *fault)
+{
+    range_t range = change->range;
+    if (range.start >= range.end || range.end > heap_size ||
+        (change->holds ? ranges_overlap(&ledger->held, range)
+                       : !ranges_cover(&ledger->held, range))) {
+        fault->kind = FAULT_CHANNEL;
+        return false;
+    }
+    if (change->holds) {
+        ranges_add(&ledger->held, range);
+        return true;
+    }
+    span_t given = {ledger->heap_base + range.start, range.end - range.start, 0};
+    const span_t *live =
+        is_clear(ledger, &given) ? NULL : ledger_find(ledger, given.address, given.size);
+    if (live) {
+        fault->kind = FAULT_GAVE_BACK_LIVE;
+        fault->block = *live;
+        fault->other = given;
+        return false;
+    }
+    ranges_remove(&ledger->held, range);
+    return true;
 }
 
 const span_t *ledger_find(const ledger_t *ledger, uint64_t address, uint64_t size)
@@ -133,6 +172,26 @@ uint64_t placements_heap_size(const placements_t *placements, uint64_t placement
     return size_after(placements, low);
 }
 
+uint64_t placements_peak_held(const placements_t *placements)
+{
+    holding_t holding = {0};
+    uint64_t peak = 0;
+    while (holding.next < placements->change_count)
+        peak = max_u64(peak, holding_after(&holding, placements,
+                                           max_u64(placements->changes[holding.next].begun, 1)));
+    return peak;
+}
+
+/* Enters the changes that were made by the time that `begun` requests had. */
+static bool audit_changes(ledger_t *ledger, const placements_t *placements, uint64_t begun,
+                          uint64_t *next, fault_t *fault)
+{
+    for (; *next < placements->change_count && placements->changes[*next].begun <= begun; ++*next)
+        if (!ledger_change(ledger, &placements->changes[*next], placements->heap_size, fault))
+            return false;
+    return true;
+}
+
 bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t requests,
                   fault_t *fault)
 {
@@ -140,26 +199,28 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
     const reachability_event_t *event = ledger->reachability.events;
     for (uint32_t slot = 0; slot < ledger->reachability.slot_count; slot++)
         ledger_release(ledger, slot);
+    ledger->held.count = 0;
 
-    for (uint64_t i = 0, placed = 0, grown = 0; i < requests; i++) {
+    for (uint64_t i = 0, placed = 0, grown = 0, changed = 0; i < requests; i++) {
         const request_t *request = &job->requests[i];
         for (; event->request == i; event++)
             ledger_apply(ledger, event);
         span_t old = ledger->blocks[request->slot];
         if (request_releases(request))
             ledger_release(ledger, request->slot);
-        if (!request_places(request))
-            continue;
-        grown += grown < placements->growth_count && placements->growths[grown].placement <= placed;
+        bool places = request_places(request);
+        grown += places && grown < placements->growth_count &&
+                 placements->growths[grown].placement <= placed;
         uint64_t heap_size = size_after(placements, grown);
-        if (!ledger_place(ledger, i, placements->addresses[placed++], heap_size, fault)) {
-            if (request_releases(request))
-                ledger_place(ledger, old.request, old.address, placements->heap_size, fault);
-            fault->request = i;
-            fault->phase = PHASE_RETURN;
-            fault->heap_size = heap_size;
-            return false;
-        }
+        if (audit_changes(ledger, placements, i + 1, &changed, fault) &&
+            (!places || ledger_place(ledger, i, placements->addresses[placed++], heap_size, fault)))
+            continue;
+        if (request_releases(request))
+            enter(ledger, request->slot, &old);
+        fault->request = i;
+        fault->phase = PHASE_RETURN;
+        fault->heap_size = heap_size;
+        return false;
     }
     return true;
 }
@@ -183,7 +244,7 @@ bool ledger_is_plainly_valid(const job_t *job, const placements_t *placements, u
 {
     if (job->foreign_heap)
         return foreign_is_sound(job, placements->addresses);
-    return placements->heap_size >= heap_size &&
+    return !job->holes && placements->heap_size >= heap_size &&
            ledger_digest(placements->addresses, job->placement_count) == digest;
 }
 

@@ -2,6 +2,8 @@
  * runs the kind of pass that the job asks for. */
 #include "harness/runner/runner.h"
 
+#include "harness/runner/holes.h"
+#include "harness/runner/pattern.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -50,6 +52,12 @@ void runner_main(runner_t *runner)
         memlib_call_system();
     if (job->margin)
         memlib_allow_margin();
+    if (job->holes)
+        holes_open(runner);
+    if (job->giant) {
+        madvise(mem_heap_lo(), limit, MADV_NOHUGEPAGE);
+        pattern_keep_to_ends();
+    }
     channel->heap_base = (uintptr_t)mem_heap_lo();
     if (!ledger_open(&runner->ledger, job, channel->heap_base, limit))
         runner_give_up(runner, "reserve a map of the heap (try a lower --heap-limit)");

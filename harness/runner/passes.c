@@ -1,6 +1,7 @@
 /* Replays a trace at full speed, logging the addresses, and checks them once the clock stops. */
 #include "harness/runner/passes.h"
 
+#include "harness/runner/holes.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -65,7 +66,8 @@ void passes_run(passes_t *passes, uint64_t count, server_t *server)
 {
     runner_t *runner = passes->runner;
     channel_t *channel = runner->channel;
-    ASSERT(count <= PASSES_MAX_BATCH);
+    ASSERT(count <=
+           (runner->job->holes ? 1 : PASSES_MAX_BATCH)); /* its log has one pass's changes */
     for (uint64_t i = 0; i < count; i++) {
         channel->log_start = i * runner->job->placement_count;
         runner_begin_pass(runner);
@@ -76,6 +78,8 @@ void passes_run(passes_t *passes, uint64_t count, server_t *server)
             memlib_lift_canary();
             channel->strayed = memlib_stray_write(0).address != 0;
         }
+        if (runner->job->holes)
+            holes_empty();
     }
     channel->phase = PHASE_END;
 }
@@ -97,7 +101,10 @@ void passes_vet(passes_t *passes, uint64_t count)
     channel_t *channel = runner->channel;
     for (uint64_t i = 0; i < count; i++) {
         placements_t placements = {.addresses = channel->log + i * job->placement_count,
-                                   .heap_size = passes->heap_sizes[i]};
+                                   .heap_size = passes->heap_sizes[i],
+                                   .changes = channel_changes(channel, job),
+                                   .change_count = channel->change_count};
+        channel->held = max_u64(channel->held, placements_peak_held(&placements));
         channel->heap_size = max_u64(channel->heap_size, placements.heap_size);
         if (needs_audit(passes, &placements) &&
             !ledger_audit(&runner->ledger, &placements, job->request_count, &runner->fault)) {

@@ -7,7 +7,20 @@
 #define WINDOW ((uint64_t)4096)
 #define WINDOWS 256
 
+#define END_BYTES ((uint64_t)512)
+
 static const pattern_kernel_t *kernel;
+static uint64_t whole_limit = PATTERN_WHOLE_LIMIT;
+
+void pattern_keep_to_ends(void)
+{
+    whole_limit = 2 * END_BYTES;
+}
+
+bool pattern_is_whole(uint64_t size)
+{
+    return size <= whole_limit;
+}
 
 const pattern_kernel_t *pattern_kernel(void)
 {
@@ -63,8 +76,14 @@ static uint64_t first_wrong(const uint8_t *payload, uint64_t seed, uint64_t from
 /* Moves *from up to the next byte that carries the pattern, and returns the end of that run. */
 static uint64_t next_run(uint64_t size, uint64_t *from)
 {
-    if (size <= PATTERN_WHOLE_LIMIT)
+    if (size <= whole_limit)
         return size;
+    if (whole_limit < PATTERN_WHOLE_LIMIT) {
+        if (*from < END_BYTES)
+            return END_BYTES;
+        *from = max_u64(*from, size - END_BYTES);
+        return size;
+    }
     if (*from < SAMPLED_HEAD)
         return SAMPLED_HEAD;
     uint64_t stride = align_up(size / WINDOWS, WINDOW);
@@ -101,7 +120,7 @@ __attribute__((noinline)) static uint64_t verify_runs(const void *payload, uint6
 
 void pattern_fill(void *payload, uint64_t size, uint64_t seed, uint64_t from)
 {
-    if (kernel && from == 0 && size > 0 && size <= PATTERN_WHOLE_LIMIT)
+    if (kernel && from == 0 && size > 0 && size <= whole_limit)
         kernel->fill(payload, size, seed);
     else
         fill_runs(payload, size, seed, from);
@@ -110,7 +129,7 @@ void pattern_fill(void *payload, uint64_t size, uint64_t seed, uint64_t from)
 uint64_t pattern_verify(const void *payload, uint64_t size, uint64_t seed, uint64_t from,
                         uint64_t to)
 {
-    if (!kernel || from > 0 || to == 0 || size > PATTERN_WHOLE_LIMIT)
+    if (!kernel || from > 0 || to == 0 || size > whole_limit)
         return verify_runs(payload, size, seed, from, to);
     return kernel->matches(payload, to, seed, seed == PATTERN_ZEROS)
                ? to

@@ -10,6 +10,11 @@
 /* A payload larger than this is sampled: its first MiB, its last page and pages spread between. */
 #define PATTERN_WHOLE_LIMIT (64 * MIB)
 
+/* From now on only the first and last few bytes of each payload carry the pattern. */
+void pattern_keep_to_ends(void);
+/* Whether every byte of a payload of this size does. */
+bool pattern_is_whole(uint64_t size);
+
 /* Word k of a payload is (seed + k * PATTERN_STEP) | PATTERN_TOP_BITS: an addition a vector. */
 #define PATTERN_STEP ((uint64_t)0x9e3779b97f4a7c15)
 #define PATTERN_TOP_BITS ((uint64_t)0x8080808080808080)

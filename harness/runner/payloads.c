@@ -51,7 +51,7 @@ static void verify_pattern(const view_t *view, uint64_t filled, uint64_t from, u
     if (first == to)
         return;
     uint64_t last = first;
-    if (filled <= PATTERN_WHOLE_LIMIT)
+    if (pattern_is_whole(filled))
         for (last = to - 1; last > first && payload[last] == pattern_byte(view->seed, last);)
             last--;
     fault_t *fault = &view->runner->fault;
@@ -151,7 +151,7 @@ void payloads_adopt(payloads_t *payloads, const request_t *request, const span_t
 
     /* A block that moves gets a new pattern, or the copy it leaves behind could later stand in
      * for one that was never made. */
-    if (block->address != old->address || old->size > PATTERN_WHOLE_LIMIT) {
+    if (block->address != old->address || !pattern_is_whole(old->size)) {
         view.seed = payloads->seeds[slot] = pattern_seed(block->request);
         from = 0;
     }

@@ -25,6 +25,7 @@ void runner_begin_pass(runner_t *runner)
     channel->pass++;
     channel->request = 0;
     channel->phase = PHASE_INIT;
+    channel->change_count = 0;
     memlib_restart();
     if (runner->job->segment && mem_sbrk((intptr_t)runner->job->heap_limit) == MEM_SBRK_FAILED)
         runner_give_up(runner, "make the heap writable (try a lower --heap-limit)");

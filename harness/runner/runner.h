@@ -67,8 +67,16 @@ void *runner_table(runner_t *runner, uint64_t count, size_t item_size);
 _Noreturn void runner_fail(runner_t *runner, fault_kind_t kind);
 /* The same for a fault that is filled in already. */
 _Noreturn void runner_report(runner_t *runner);
+/* The same for a call that the course's heap does not allow, with the reason. */
+_Noreturn void runner_misuse(runner_t *runner, const char *reason);
 /* The same when the system refuses the harness `what`, with errno. */
 _Noreturn void runner_give_up(runner_t *runner, const char *what);
+
+/* 0 during init, and 1 during the first request. */
+static inline uint64_t runner_requests_begun(const runner_t *runner)
+{
+    return runner->channel->phase >= PHASE_CALL ? runner->channel->request + 1 : 0;
+}
 
 /* Makes the call for a request that places or releases a block. `old` is its slot's block.
  * Under a collector, a release only drops the root. */

@@ -38,7 +38,7 @@ void runner_report(runner_t *runner)
         runner->fault.refusal = memlib_take_refusal();
     channel->fault = runner->fault;
     channel->heap_size = max_u64(channel->heap_size, memlib_peak());
-    channel->extent = memlib_extent();
+    channel->extent = max_u64(channel->extent, memlib_extent());
     channel->cost = runner->cost ? *runner->cost : 0;
     channel->finished = true;
     if (runner->unwind_from)
@@ -56,6 +56,13 @@ void runner_fail(runner_t *runner, fault_kind_t kind)
     if (fault->heap_size == 0)
         fault->heap_size = mem_heapsize();
     runner_report(runner);
+}
+
+__attribute__((noinline)) void runner_misuse(runner_t *runner, const char *reason)
+{
+    snprintf(runner->fault.note, sizeof runner->fault.note, "%s", reason);
+    runner->unwind_from = (uintptr_t)__builtin_return_address(0);
+    runner_fail(runner, FAULT_HEAP_MISUSE);
 }
 
 void runner_give_up(runner_t *runner, const char *what)

@@ -119,7 +119,8 @@ static uint64_t warm_up(bench_t *bench)
     double first = take_sample(bench, 1);
     uint64_t count = 1, room = CHANNEL_BATCH_ROOM / max_u64(job->placement_count, 1);
     uint64_t most = min_u64(PASSES_MAX_BATCH, 1 + room);
-    if (plan->scrub || plan->target == 0 || plan->latency || first > 50 * SHORTEST_SAMPLE)
+    if (job->holes || plan->scrub || plan->target == 0 || plan->latency ||
+        first > 50 * SHORTEST_SAMPLE)
         most = 1;
     while (count < most && take_sample(bench, count) * (double)count < SHORTEST_SAMPLE) {
         count = min_u64(2 * count, most);

@@ -19,6 +19,8 @@ static const struct {
     [FAULT_REALLOC_DATA] = {"realloc-data", STATUS_INVALID},
     [FAULT_CALLOC_DATA] = {"calloc-data", STATUS_INVALID},
     [FAULT_PAST_BREAK] = {"past-break", STATUS_INVALID},
+    [FAULT_GAVE_BACK_LIVE] = {"gave-back-live", STATUS_INVALID},
+    [FAULT_HEAP_MISUSE] = {"heap-misuse", STATUS_INVALID},
     [FAULT_CHECKER] = {"heap-checker", STATUS_INVALID},
     [FAULT_SIGNAL] = {"signal", STATUS_CRASH},
     [FAULT_STACK_OVERFLOW] = {"stack-overflow", STATUS_CRASH},

@@ -13,7 +13,8 @@ bool load_submission(subjects_t *subjects, const char *path, const overrides_t *
                      text_t *error);
 
 /* The submission in the working folder: the usual file of `course`, which may be NULL; or else
- * mm.c; or else another course's usual file. NULL if there is none. */
+ * mm.c; or else another course's usual file; or else one of those in src/. NULL if there is none.
+ */
 const char *load_file_here(const course_t *course);
 
 /* If the file defines an allocator that is not the handout's: `course`, or if that is NULL, the

@@ -14,11 +14,13 @@
 #include <string.h>
 #include <strings.h>
 
+static const char *const figure_names[FIGURE_COUNT] = {
+    "score",       "util",       "thru",      "utilization",         "kops",
+    "errors",      "passed",     "traces",    "util_percent",        "thru_percent",
+    "pass_points", "checkpoint", "mean_util", "utilization_overall", "speed_overall"};
+
 bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE_COUNT])
 {
-    static const char *const names[FIGURE_COUNT] = {
-        "score",  "util",   "thru",         "utilization",  "kops",        "errors",
-        "passed", "traces", "util_percent", "thru_percent", "pass_points", "checkpoint"};
     for (const char *at = line; *at; at++) {
         if (*at != '{' || !isalpha((unsigned char)at[1])) {
             text_append(out, at, 1);
@@ -26,7 +28,7 @@ bool rubric_fill_line(text_t *out, const char *line, const double figures[FIGURE
         }
         size_t length = strcspn(++at, ".^}"), figure = 0;
         while (figure < FIGURE_COUNT &&
-               (strncmp(names[figure], at, length) != 0 || names[figure][length]))
+               (strncmp(figure_names[figure], at, length) != 0 || figure_names[figure][length]))
             figure++;
         at += length;
         bool has_decimals = at[0] == '.' && isdigit((unsigned char)at[1]);
@@ -47,10 +49,11 @@ static const char *vet_line(const char *value)
     text_t filled = {0};
     bool good = rubric_fill_line(&filled, value, (double[FIGURE_COUNT]){0});
     text_free(&filled);
-    return good ? NULL
-                : "text with any of {score}, {util}, {thru}, {utilization}, {kops}, {errors}, "
-                  "{passed}, {traces}, {util_percent}, {thru_percent}, {pass_points} and "
-                  "{checkpoint}";
+    static text_t wanted;
+    wanted.length = 0;
+    for (size_t i = 0; !good && i < FIGURE_COUNT; i++)
+        text_printf(&wanted, "%s {%s}", i == 0 ? "text with any of" : ",", figure_names[i]);
+    return good ? NULL : text_string(&wanted);
 }
 
 /* A percentage where a fraction is meant would quietly give everyone 0. */
@@ -115,7 +118,7 @@ static const conf_field_t fields[] = {
     {"speed_points", CONF_NUMBER, AT(speed_points), NULL, NULL},
     {"speed_ramp", CONF_RAMP, AT(speed_ramp), NULL, NULL},
     {"speed", CONF_CHOICE, AT(speed), "kops ratio cost", NULL},
-    {"speed_mean", CONF_CHOICE, AT(speed_mean), "harmonic total geometric", NULL},
+    {"speed_mean", CONF_CHOICE, AT(speed_mean), "harmonic total geometric arithmetic", NULL},
     {"reference", CONF_WORD, AT(reference), NULL, vet_reference},
     {"reference_scale", CONF_NUMBER, AT(reference_scale), NULL, vet_positive},
     {"reference_cap", CONF_NUMBER, AT(reference_cap), NULL, vet_positive},
@@ -131,6 +134,11 @@ static const conf_field_t fields[] = {
     {"request_timeout", CONF_NUMBER, AT(request_timeout), NULL, vet_positive},
     {"problem", CONF_LINES, AT(problem), NULL, vet_problem},
     {"strict", CONF_BOOL, AT(strict), NULL, NULL},
+    {"round_up", CONF_BOOL, AT(round_up), NULL, NULL},
+    {"correctness_points", CONF_NUMBER, AT(correctness_points), NULL, NULL},
+    {"mean_utilization_points", CONF_NUMBER, AT(mean_utilization_points), NULL, NULL},
+    {"utilization_threshold", CONF_NUMBER, AT(utilization_threshold), NULL, vet_fractions},
+    {"utilization_since_growth", CONF_BOOL, AT(utilization_since_growth), NULL, NULL},
     {"min_speed", CONF_NUMBER, AT(min_speed), NULL, NULL},
     {"pass_points", CONF_NUMBER, AT(pass_points), NULL, NULL},
     {"autolab_threshold", CONF_NUMBER, AT(autolab_threshold), NULL, NULL},
@@ -203,6 +211,11 @@ static bool read_rubric(rubric_t *rubric, const char *path, const char *name, te
     if (rubric->combine != COMBINE_NONE && rubric_max_score(rubric) <= 0)
         return refuse(rubric, "utilization_points",
                       "there are no points to give; set utilization_points or speed_points", error);
+    if (rubric->combine != COMBINE_SUM &&
+        (rubric->mean_utilization_points > 0 || rubric->utilization_threshold > 0))
+        return refuse(rubric, "combine",
+                      "mean_utilization_points and utilization_threshold need \"combine = sum\"",
+                      error);
     if (rubric->speed != SPEED_KOPS && !rubric->reference)
         return refuse(rubric, "speed",
                       "this measure of speed needs a reference, as in \"reference = tlsf\"", error);

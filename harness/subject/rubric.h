@@ -10,7 +10,7 @@ typedef enum { COMBINE_SUM, COMBINE_PER_TRACE, COMBINE_GEOMETRIC, COMBINE_NONE }
 typedef enum { FAILURE_ZERO_ALL, FAILURE_ZERO_TRACE } failure_rule_t;
 typedef enum { SPACE_ARITHMETIC, SPACE_GEOMETRIC, SPACE_WHOLE_PERCENT } utilization_mean_t;
 typedef enum { SPEED_KOPS, SPEED_RATIO, SPEED_COST } speed_measure_t;
-typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC } speed_mean_t;
+typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC, SPEED_ARITHMETIC } speed_mean_t;
 
 typedef struct rubric {
     char *name;       /* its path, or that of the embedded file */
@@ -19,13 +19,17 @@ typedef struct rubric {
 
     combine_t combine;
     failure_rule_t failure;
-    bool whole_points, strict;
+    bool whole_points, round_up, strict;
+    double correctness_points; /* times the share of traces passed, whatever else is lost */
 
     double utilization_points;
     ramp_t utilization_ramp;
     utilization_mean_t utilization_mean;
     uint64_t utilization_floor;
     double min_utilization;
+    double utilization_threshold;  /* below it, utilization alone earns nothing */
+    bool utilization_since_growth; /* its payload is the peak since the heap last grew */
+    double mean_utilization_points;
 
     double speed_points;
     ramp_t speed_ramp;
@@ -54,7 +58,8 @@ const rubric_t *rubric_find(const char *path, const char *name, text_t *error);
 
 static inline double rubric_max_score(const rubric_t *rubric)
 {
-    return rubric->utilization_points + rubric->speed_points;
+    return rubric->correctness_points + rubric->utilization_points +
+           rubric->mean_utilization_points + rubric->speed_points;
 }
 
 /* What must be measured for the points for speed. */
@@ -95,6 +100,9 @@ typedef enum {
     FIGURE_THRU_PERCENT,
     FIGURE_PASS_POINTS,
     FIGURE_CHECKPOINT,
+    FIGURE_MEAN_UTIL,
+    FIGURE_UTILIZATION_OVERALL,
+    FIGURE_SPEED_OVERALL,
     FIGURE_COUNT
 } rubric_figure_t;
 

@@ -22,7 +22,7 @@ bool rules_choose_rubric(overrides_t *overrides, const char *name, text_t *error
         overrides->course->handout_folder)
         overrides->rubric = overrides->course->rubric;
     for (size_t i = 0; !is_file && !overrides->rubric && course_at(i); i++)
-        if (strcmp(course_at(i)->name, name) == 0)
+        if (strcmp(course_at(i)->key, name) == 0)
             overrides->rubric = course_at(i)->rubric;
     if (!overrides->rubric)
         overrides->rubric = rubric_find(name, NULL, error);
@@ -91,6 +91,15 @@ bool rules_make(rules_t *rules, const course_t *course, bool is_submission,
     if (is_submission && overrides->grading)
         add_grading_limits(rules);
     return true;
+}
+
+uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace)
+{
+    if (trace->giant)
+        return trace->heap_limit;
+    if (trace->heap_limit > 0 && !rules->overrides.heap_limit)
+        return min_u64(trace->heap_limit, rules->heap_limit);
+    return rules->heap_limit;
 }
 
 void rules_write_option(text_t *out, const char *name, const char *value)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "harness/subject/course.h"
+#include "harness/trace/trace.h"
 
 #define DEFAULT_ALIGNMENT 16
 /* Whatever a rubric says. More could keep the runner from starting, which gives no verdict. */
@@ -43,6 +44,9 @@ bool rules_choose_rubric(overrides_t *overrides, const char *name, text_t *error
 /* `course` may be NULL. The limits that guard against strangers' code bind only a submission. */
 bool rules_make(rules_t *rules, const course_t *course, bool is_submission,
                 const overrides_t *overrides, text_t *error);
+
+/* A trace may lower the limit, and a giant one raises it. */
+uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace);
 
 /* Adds the options that a command needs to make the same rules again, less the course and the
  * rubric. */

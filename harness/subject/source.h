@@ -4,6 +4,10 @@
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 
+/* Some labs keep their C files in the first of these folders, and their headers in the second. */
+#define SOURCE_FOLDER "src"
+#define HEADER_FOLDER "include"
+
 typedef struct {
     /* For the compiler: plain lines, after a #line that names the original. */
     text_t text;

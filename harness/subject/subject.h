@@ -8,6 +8,7 @@
 
 /* The symbols of a submission carry this in its program, so that none collides with ours. */
 #define SUBMISSION_PREFIX "submission."
+#define GLUE_PREFIX "glue." /* likewise for its course's glue */
 
 typedef struct {
     char *name;
@@ -66,15 +67,30 @@ static inline bool subject_has_calloc(const subject_t *subject)
                               : subject->program->entry.calloc != 0;
 }
 
+static inline bool subject_has_realloc(const subject_t *subject)
+{
+    return subject->allocator || subject->program->entry.realloc != 0;
+}
+
+/* What the allocator calls to get memory. */
+static inline const char *subject_grow_name(const subject_t *subject)
+{
+    return subject->source && subject->rules.course->grow ? subject->rules.course->grow
+                                                          : "mem_sbrk";
+}
+
 /* The name of the submission's function that serves this kind of request. */
 static inline const char *subject_function_for(const subject_t *subject, request_kind_t kind)
 {
     const course_t *course = subject->rules.course;
     if (kind == REQUEST_CALLOC && subject_has_calloc(subject))
         return course->calloc;
-    if (kind <= REQUEST_MEMALIGN)
-        return course->malloc;
-    return kind == REQUEST_FREE ? course->free : course->realloc;
+    if (kind == REQUEST_MEMALIGN && subject->program->entry.memalign)
+        return course->memalign;
+    if (kind == REQUEST_FREE || (kind == REQUEST_REALLOC_ZERO && !subject_has_realloc(subject)))
+        return course->free;
+    return kind <= REQUEST_MEMALIGN || !subject_has_realloc(subject) ? course->malloc
+                                                                     : course->realloc;
 }
 
 /* Whether its memory comes from the system, so that it has no utilization. */

@@ -1,10 +1,14 @@
 /* Finding a submission and its course. */
 #include "harness/base/paths.h"
+#include "harness/base/units.h"
+#include "harness/subject/detect.h"
 #include "harness/subject/handout/handout.h"
 #include "harness/subject/load.h"
 #include "harness/subject/source.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -27,9 +31,9 @@ static void note_debugging_code(subject_t *subject, const char *code)
 }
 
 /* NULL on an error in the handout beside it. */
-static const course_t *detect_course(subject_t *subject, const char *code, text_t *error)
+static const course_t *choose_course(subject_t *subject, const char *code, text_t *error)
 {
-    const course_t *rival, *course = course_detect(code, &rival);
+    const course_t *rival, *course = detect_course(code, &rival);
     char *folder = paths_folder_of(subject->source);
     if (handout_is_in(folder)) {
         course = handout_course(folder, code, &rival, error);
@@ -58,7 +62,7 @@ static bool add_file(subjects_t *subjects, const char *path, const char *name,
     source_read(&source, path, &ignored);
     const char *code = text_string(&source.code);
     const course_t *course =
-        overrides->course ? overrides->course : detect_course(subject, code, error);
+        overrides->course ? overrides->course : choose_course(subject, code, error);
     bool loaded = course && load_rules(subject, course, overrides, error);
     if (loaded)
         note_debugging_code(subject, code);
@@ -75,8 +79,8 @@ const course_t *load_is_allocator(const char *path, const course_t *course)
     text_t ignored = {0};
     const course_t *rival;
     if (source_read(&source, path, &ignored) && !course)
-        course = course_detect(text_string(&source.code), &rival);
-    bool found = course && source_defines(&source, course->init) &&
+        course = detect_course(text_string(&source.code), &rival);
+    bool found = course && source_defines(&source, course_hallmark(course)) &&
                  !strings_have(&course->handout, paths_base_name(path));
     source_free(&source);
     text_free(&ignored);
@@ -94,33 +98,59 @@ static const char *usual_file(const char *folder, const strings_t *names, const 
     return course && strings_have(names, course->file) ? course->file : "mm.c";
 }
 
+/* With `must_be_allocator`, a file of the right name is not enough. */
+static const char *file_in(const char *folder, const char *name, bool must_be_allocator,
+                           const course_t *course)
+{
+    static char found[PATH_MAX];
+    snprintf(found, sizeof found, "%s%s", folder, name);
+    bool is_there =
+        must_be_allocator ? load_is_allocator(found, course) != NULL : access(found, F_OK) == 0;
+    return is_there ? found : NULL;
+}
+
 const char *load_file_here(const course_t *course)
 {
-    if (course && access(course->file, F_OK) == 0)
-        return course->file;
-    if (access("mm.c", F_OK) == 0)
-        return "mm.c";
-    for (size_t i = 0; !course && course_at(i); i++)
-        if (load_is_allocator(course_at(i)->file, course_at(i)))
-            return course_at(i)->file;
-    return NULL;
+    static const char *const folders[] = {"", SOURCE_FOLDER "/"};
+    const char *file = NULL;
+    for (size_t f = 0; f < COUNT_OF(folders) && !file; f++) {
+        file = course ? file_in(folders[f], course->file, false, NULL) : NULL;
+        if (!file)
+            file = file_in(folders[f], "mm.c", f > 0, course);
+        for (size_t i = 0; !file && !course && course_at(i); i++)
+            file = file_in(folders[f], course_at(i)->file, true, course_at(i));
+    }
+    return file;
+}
+
+/* Adds the paths of a folder's allocators. *usual is the name of its usual file, or NULL. */
+static bool find_allocators(const char *folder, const course_t *course, strings_t *paths,
+                            const char **usual, text_t *error)
+{
+    strings_t names = {0};
+    if (!paths_list(folder, &names, error))
+        return false;
+    *usual = usual_file(folder, &names, course);
+    for (size_t i = 0; i < names.count; i++) {
+        char *path = paths_join(folder, names.items[i]);
+        if (*usual ? strcmp(names.items[i], *usual) == 0 : load_is_allocator(path, course) != NULL)
+            strings_add(paths, path);
+        free(path);
+    }
+    strings_free(&names);
+    return true;
 }
 
 static bool add_folder(subjects_t *subjects, const char *folder, const overrides_t *overrides,
                        text_t *error)
 {
-    strings_t names = {0}, paths = {0};
-    if (!paths_list(folder, &names, error))
-        return false;
-    const char *usual = usual_file(folder, &names, overrides->course);
-    for (size_t i = 0; i < names.count; i++) {
-        char *path = paths_join(folder, names.items[i]);
-        if (usual ? strcmp(names.items[i], usual) == 0
-                  : load_is_allocator(path, overrides->course) != NULL)
-            strings_add(&paths, path);
-        free(path);
-    }
-    bool added = true;
+    strings_t paths = {0};
+    const char *usual = NULL;
+    char *below = paths_join(folder, SOURCE_FOLDER);
+    bool added = find_allocators(folder, overrides->course, &paths, &usual, error) &&
+                 (paths.count > 0 || !paths_is_folder(below) ||
+                  find_allocators(below, overrides->course, &paths, &usual, error));
+    free(below);
     for (size_t i = 0; added && i < paths.count; i++)
         added = add_file(subjects, paths.items[i], paths.count == 1 ? folder : paths.items[i],
                          overrides, error);
@@ -129,7 +159,6 @@ static bool add_folder(subjects_t *subjects, const char *folder, const overrides
                   text_format("its %s is used; to try its mm.c, name that file", usual));
     bool found = paths.count > 0;
     strings_free(&paths);
-    strings_free(&names);
     if (!added)
         return false;
     return found ||

@@ -11,7 +11,8 @@
  * a trace, or that cannot be looked into, counts as one, and loading it says what is wrong. */
 static bool is_trace(const char *path)
 {
-    if (text_ends_with(path, ".rep") || text_ends_with(path, ".script"))
+    if (text_ends_with(path, ".rep") || text_ends_with(path, ".script") ||
+        text_ends_with(path, ".dmas"))
         return true;
     struct stat info;
     if (stat(path, &info) != 0 || !S_ISREG(info.st_mode))

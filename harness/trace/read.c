@@ -1,4 +1,5 @@
-/* The syntax of a trace file: four header numbers or none, then one request a line. */
+/* The syntax of a trace file: a header of four numbers, two or none, then one request a line. SNU's
+ * .dmas files have commands in place of a header. */
 #include "harness/trace/builder.h"
 
 #include "harness/base/escape.h"
@@ -8,9 +9,12 @@
 #include "harness/base/units.h"
 #include "harness/trace/fast_read.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 enum { HEADER_WEIGHT, HEADER_IDS, HEADER_REQUESTS, HEADER_PEAK, HEADER_FIELDS };
@@ -54,6 +58,8 @@ static const form_t forms[] = {
     {"w ID BYTES", {&id_field, &size_field}},
     {"p ID OFFSET TARGET", {&id_field, &offset_field, &target_field}},
 };
+
+static const form_t dmas_malloc = {"m ID BYTES", {&id_field, &size_field}};
 
 static bool is_digit(char c)
 {
@@ -163,6 +169,10 @@ static bool read_request(reader_t *reader)
     reader->cursor = lines_skip_space(reader->cursor + 1);
 
     statement_t statement = {.letter = form->usage[0]};
+    if (statement.letter == 'm' && reader->builder.trace.dialect == DIALECT_DMAS) {
+        form = &dmas_malloc;
+        statement.letter = 'a';
+    }
     for (const field_t *const *field = form->fields; *field; field++) {
         if (!at_line_end(reader->cursor)) {
             if (!read_field(reader, *field, &statement))
@@ -205,13 +215,53 @@ static bool read_header_numbers(reader_t *reader)
     return true;
 }
 
+/* Called where the header ends. UT's has only the ids and the requests. */
 static bool header_is_whole(reader_t *reader)
 {
     size_t count = reader->header_count;
-    if (count == 0 || count == HEADER_FIELDS)
+    if (count == 2) {
+        memmove(&reader->header[HEADER_IDS], reader->header, 2 * sizeof *reader->header);
+        memmove(&reader->header_line[HEADER_IDS], reader->header_line, 2 * sizeof *reader->header);
+        reader->builder.trace.dialect = DIALECT_UT;
+        reader->header_count = HEADER_FIELDS;
+    }
+    if (count == 0 || count == 2 || count == HEADER_FIELDS)
         return true;
-    return READER_FAIL(reader, "the header has %zu number%s; it must have four, or be left out",
+    return READER_FAIL(reader,
+                       "the header has %zu number%s; it must have four or two, or be left out",
                        count, plural(count));
+}
+
+/* The command of a .dmas file that is the word at `cursor`, or NULL. */
+static const char *find_command(const char *cursor)
+{
+    static const char *const commands[] = {"dataseg", "heap", "mode", "log",
+                                           "start",   "stop", "stat", "v"};
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (strncasecmp(cursor, commands[i], strlen(commands[i])) == 0 &&
+            after_word(cursor + strlen(commands[i])))
+            return commands[i];
+    return NULL;
+}
+
+/* Only two matter here. The rest steer that driver's own output. */
+static bool read_command(reader_t *reader, const char *command)
+{
+    trace_t *trace = &reader->builder.trace;
+    const char *word = reader->cursor = after_word(reader->cursor + strlen(command));
+    trace->dialect = DIALECT_DMAS;
+    if (strcmp(command, "dataseg") == 0) {
+        char *end;
+        trace->heap_limit =
+            strtoull(word, &end, word[0] == '0' && (word[1] | ' ') == 'x' ? 16 : 10);
+        if (!is_digit(*word) || !after_word(end) || trace->heap_limit == 0)
+            return reject_number(reader, "size of the heap", "is not a number above 0");
+    } else if (strcmp(command, "heap") == 0) {
+        memset(trace->setting, 0, sizeof trace->setting);
+        for (size_t i = 0; i + 1 < sizeof trace->setting && isalnum((unsigned char)word[i]); i++)
+            trace->setting[i] = (char)tolower((unsigned char)word[i]);
+    }
+    return true;
 }
 
 static bool read_line(reader_t *reader, const char *line)
@@ -219,7 +269,11 @@ static bool read_line(reader_t *reader, const char *line)
     const char *start = reader->cursor = lines_skip_space(line);
     if (at_line_end(start))
         return true;
-    if (reader->builder.trace.requests.count > 0)
+    const trace_t *trace = &reader->builder.trace;
+    bool may_be_dmas = trace->requests.count == 0 && reader->header_count == 0;
+    if ((may_be_dmas || trace->dialect == DIALECT_DMAS) && find_command(start))
+        return read_command(reader, find_command(start));
+    if (trace->requests.count > 0 || trace->dialect == DIALECT_DMAS)
         return read_request(reader);
     if (is_digit(start[*start == '-']))
         return read_header_numbers(reader);
@@ -279,7 +333,7 @@ static bool read_end(reader_t *reader)
         return false;
     if (trace->requests.count == 0)
         return READER_FAIL(reader, "the file holds no requests");
-    if (trace->dialect == DIALECT_HEADERLESS)
+    if (reader->header_count == 0)
         return true;
     compare_header(reader, HEADER_IDS, WARNING_HEADER_IDS, "the number of ids", trace->id_count);
     compare_header(reader, HEADER_REQUESTS, WARNING_HEADER_REQUESTS, "the number of requests",
@@ -305,7 +359,7 @@ bool trace_read(trace_t *trace, FILE *file, const char *name, text_t *error)
             continue;
         if (before == 0)
             expect_requests(&reader, file);
-        if (!read_fast_lines(&reader, lines))
+        if (reader.builder.trace.dialect != DIALECT_DMAS && !read_fast_lines(&reader, lines))
             break;
     }
     lines_close(lines);
@@ -344,7 +398,8 @@ bool trace_resembles(FILE *file)
         const char *id = find_form(start) ? lines_skip_space(start + 1) : "";
         if (is_digit(id[*id == '-']))
             requests++;
-        else if (at_line_end(lines_skip_space(start + strspn(start, "0123456789"))))
+        else if (find_command(start) ||
+                 at_line_end(lines_skip_space(start + strspn(start, "0123456789"))))
             numbers++;
         else
             others++;

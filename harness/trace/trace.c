@@ -45,6 +45,6 @@ uint64_t trace_id(const trace_t *trace, uint64_t request)
 
 const char *trace_dialect_name(dialect_t dialect)
 {
-    static const char *const names[] = {"headerless", "csapp", "cmu14", "cmu"};
+    static const char *const names[] = {"headerless", "csapp", "cmu14", "cmu", "ut", "dmas"};
     return names[dialect];
 }

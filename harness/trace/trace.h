@@ -13,7 +13,14 @@
 #define TRACE_MAX_ALIGNMENT GIB
 #define TRACE_NO_ID UINT64_MAX /* written -1 */
 
-typedef enum { DIALECT_HEADERLESS, DIALECT_CSAPP, DIALECT_CMU14, DIALECT_CMU } dialect_t;
+typedef enum {
+    DIALECT_HEADERLESS,
+    DIALECT_CSAPP,
+    DIALECT_CMU14,
+    DIALECT_CMU,
+    DIALECT_UT,
+    DIALECT_DMAS
+} dialect_t;
 
 typedef enum {
     WEIGHT_NONE = 0,
@@ -39,6 +46,9 @@ typedef struct {
     uint64_t id_count;   /* the highest id plus one */
     uint64_t peak_payload;
     uint64_t peak_request; /* the first request that reaches the peak */
+    uint64_t heap_limit;   /* if it sets one; else 0 */
+    char setting[32];      /* a word for the allocator, such as the policy of a .dmas trace */
+    bool giant;            /* it is too large for memory, so little of each payload is touched */
     strings_t warnings;    /* each "name:line: warning: ..." */
 } trace_t;
 

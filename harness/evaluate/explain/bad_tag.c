@@ -56,7 +56,7 @@ static tags_verdict_t learn(const replay_t *easy, probe_t *probe)
 
 static tags_verdict_t learn_rules(const replay_t *failed, probe_t *probe)
 {
-    trace_t trace = evaluate_easy_trace();
+    trace_t trace = evaluate_easy_trace(&failed->subject->rules);
     replay_t easy;
     replay_prepare(&easy, failed->subject, &trace);
     easy.job.call_checker = easy.job.verify_all = false;

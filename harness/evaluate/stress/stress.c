@@ -1,7 +1,7 @@
 /* Makes random traces that aim at the corners of allocators, and runs them until one fails. */
 #include "harness/evaluate/stress/stress.h"
 
-#include "harness/subject/course.h"
+#include "harness/evaluate/suite.h"
 #include "harness/trace/gen/gen.h"
 #include "harness/trace/reduce.h"
 
@@ -95,6 +95,7 @@ static trace_t random_trace(const subject_t *subject, uint64_t seed, uint64_t nu
     trace_t trace =
         gen_trace(number % 2 ? gen_find(others[number / 2 % COUNT_OF(others)]) : &jostle, &recipe);
     trace_reduce(&trace, subject->rules.course ? subject->rules.course->allows : ALLOW_ALL);
+    suite_shrink(&subject->rules, &trace);
     free(trace.name);
     trace.name = text_format("random trace %" PRIu64 " of seed %" PRIu64, number + 1, seed);
     return trace;

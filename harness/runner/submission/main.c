@@ -33,26 +33,45 @@ static bool succeeds(uint64_t function, result_style_t style, void *first, size_
         return ((int (*)(void *, size_t))address)(first, second) >= 0;
     if (style == RESULT_ZERO_FAILS)
         return ((int (*)(void *, size_t))address)(first, second) != 0;
+    if (style == RESULT_NONZERO_FAILS)
+        return ((int (*)(void *, size_t))address)(first, second) == 0;
     if (style == RESULT_STRUCT)
         ((heap_info_t(*)(void *))address)(first);
     else
-        ((void (*)(void *))address)(first);
+        ((void (*)(void *, size_t))address)(first, second);
     return true;
 }
 
-/* An experiment: does the submission work if these globals are as it first found them? */
+/* The first call saves the bytes, and later ones put them back. Only those that have changed are
+ * written, since some may be read-only by now, or be a sanitizer's padding. */
+static void restore(unsigned char **saved, uint64_t address, uint64_t size)
+{
+    enum { STRIDE = 64 };
+    unsigned char *bytes = (unsigned char *)(uintptr_t)address;
+    bool saving = !*saved;
+    if (saving)
+        *saved = runner_table(&submission_runner, size, 1);
+    unsigned char *to = saving ? *saved : bytes;
+    const unsigned char *from = saving ? bytes : *saved;
+    for (uint64_t at = 0; at < size; at += STRIDE) {
+        unsigned char differs = 0;
+        for (uint64_t i = at; i < min_u64(at + STRIDE, size); i++)
+            differs |= to[i] ^ from[i];
+        for (uint64_t i = at; differs && i < min_u64(at + STRIDE, size); i++)
+            ((volatile unsigned char *)to)[i] = from[i];
+    }
+}
+
+/* Those that the course makes fresh, and those of an experiment: does the submission work if they
+ * are as it first found them? */
 static void restore_globals(void)
 {
-    static char *saved[PROBE_MAX_GLOBALS];
-    for (size_t i = 0; job.mode == JOB_TIME && i < job.probe.global_count; i++) {
-        const span_t *global = &job.probe.globals[i];
-        void *bytes = (void *)(uintptr_t)global->address;
-        if (saved[i])
-            memcpy(bytes, saved[i], global->size);
-        else
-            saved[i] =
-                memcpy(runner_table(&submission_runner, global->size, 1), bytes, global->size);
-    }
+    static unsigned char *fresh[ENTRY_MAX_FRESH], *probed[PROBE_MAX_GLOBALS];
+    for (size_t i = 0; i < ENTRY_MAX_FRESH && job.entry.fresh[i].end; i++)
+        restore(&fresh[i], job.entry.fresh[i].start,
+                job.entry.fresh[i].end - job.entry.fresh[i].start);
+    for (size_t i = 0; i < job.probe.global_count; i++)
+        restore(&probed[i], job.probe.globals[i].address, job.probe.globals[i].size);
 }
 
 /* Where a course takes its heap from glibc's malloc, the word before it is that chunk's size. Some
@@ -75,8 +94,10 @@ static bool call_init(const allocator_config_t *config)
     if (job.entry.read_before_heap && !laid)
         lay_word_before_heap();
     laid = true;
-    restore_globals();
-    return succeeds(job.entry.init, job.entry.init_result, job.segment ? mem_heap_lo() : NULL,
+    if (job.mode == JOB_TIME)
+        restore_globals();
+    return !job.entry.init ||
+           succeeds(job.entry.init, job.entry.init_result, job.segment ? mem_heap_lo() : NULL,
                     job.segment ? job.heap_limit : 0);
 }
 
@@ -155,8 +176,13 @@ int main(int count, char **argv)
         .free = ENTRY(void (*)(void *), free),
         .realloc = ENTRY(void *(*)(void *, size_t), realloc),
         .calloc = ENTRY(void *(*)(size_t, size_t), calloc),
+        .memalign = ENTRY(void *(*)(size_t, size_t), memalign),
         .check = job.entry.checker ? call_checker : NULL,
     };
+    if (!allocator.realloc && !*job.entry.builtin) {
+        realloc_by_moving_open();
+        allocator.realloc = realloc_by_moving;
+    }
     for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
         if (strcmp(registered[i]->name, job.entry.builtin) == 0)
             submission_runner.allocator = registered[i];

@@ -7,22 +7,27 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+static void *move_break(intptr_t increment)
+{
+    if (!submission_runner.job->holes)
+        return mem_sbrk(increment);
+    void *old = core_mdriver_grow(increment);
+    return old ? old : MEM_SBRK_FAILED;
+}
+
 /* Only the low half of the register holds anything when the course declares an int. */
 SHIM(void *shim_mem_sbrk(intptr_t increment))
 {
     sbrk_argument_t type = submission_runner.job->entry.sbrk_argument;
     if (type == SBRK_INT)
-        return mem_sbrk((int)increment);
-    return mem_sbrk(type == SBRK_UNSIGNED ? (intptr_t)(unsigned)increment : increment);
+        return move_break((int)increment);
+    return move_break(type == SBRK_UNSIGNED ? (intptr_t)(unsigned)increment : increment);
 }
 
-/* Emptying the heap is harmless before the first block is placed. */
 #define EMPTIES_HEAP(name)                                                                         \
     SHIM(void shim_##name(void))                                                                   \
     {                                                                                              \
-        if (submission_runner.channel->phase > PHASE_INIT && mem_heapsize() > 0)                   \
-            submission_fail(FAULT_HEAP_RESET, #name);                                              \
-        name();                                                                                    \
+        submission_empty_heap(#name);                                                              \
     }
 
 EMPTIES_HEAP(mem_init)
@@ -30,7 +35,7 @@ EMPTIES_HEAP(mem_deinit)
 EMPTIES_HEAP(mem_reset_brk)
 
 /* The other names that courses give to memlib's functions. */
-SHIM_RETURNS(void *shim_mm_sbrk(intptr_t increment), mem_sbrk(increment))
+SHIM_RETURNS(void *shim_mm_sbrk(intptr_t increment), move_break(increment))
 SHIM_RETURNS(void *shim_mm_heap_lo(void), mem_heap_lo())
 SHIM_RETURNS(void *shim_mm_heap_hi(void), mem_heap_hi())
 SHIM_RETURNS(size_t shim_mm_heapsize(void), mem_heapsize())

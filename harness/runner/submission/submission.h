@@ -23,5 +23,13 @@
 extern runner_t submission_runner;
 extern uint64_t counted_mdriver_tally[2];
 
+void *counted_memcpy(void *to, const void *from, size_t size);
+void *core_mdriver_grow(int64_t increment);
+void submission_empty_heap(const char *symbol);
+
+/* For a submission with no realloc of its own: open this once, and the second serves as one. */
+void realloc_by_moving_open(void);
+void *realloc_by_moving(void *old, size_t size);
+
 /* Ends the replay with a fault in the call that the submission is making to `symbol`. */
 _Noreturn void submission_fail(fault_kind_t kind, const char *symbol);

@@ -7,13 +7,12 @@
 #include "harness/base/scratch.h"
 #include "harness/base/units.h"
 #include "harness/subject/build/instrument.h"
+#include "harness/subject/detect.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
-
-#define MAX_HELPERS 16
 
 /* Course code was written for older compilers, which did not exploit aliasing. malloc and free must
  * stay calls, to be caught as forbidden. */
@@ -129,9 +128,8 @@ static bool assemble(attempt_t *attempt, const char *name, const char *object)
     return attempt_run(attempt, &tool);
 }
 
-bool attempt_compile(attempt_t *attempt, const char *name)
+static bool compile_to(attempt_t *attempt, const char *name, const char *object)
 {
-    const char *object = scratch_path(units_label("source.%zu.o", attempt->objects.count).text);
     bool by_assembly = attempt->bits == 32 || attempt->counting;
     tool_t tool = attempt_command(attempt);
     strings_t *words = &tool.argv;
@@ -155,95 +153,54 @@ bool attempt_compile(attempt_t *attempt, const char *name)
                           by_assembly ? "-S" : "-c"};
     for (size_t i = 0; i < COUNT_OF(rest); i++)
         strings_add(words, rest[i]);
+    if (attempt->header_folder) {
+        strings_add(words, "-idirafter");
+        strings_add(words, attempt->header_folder);
+    }
     if (attempt->bits == 32)
         add_32_bit_flags(attempt, words);
-    if (!attempt_run(attempt, &tool) || (by_assembly && !assemble(attempt, "source.s", object)))
+    return attempt_run(attempt, &tool) && (!by_assembly || assemble(attempt, "source.s", object));
+}
+
+bool attempt_compile(attempt_t *attempt, const char *name)
+{
+    const char *object = scratch_path(units_label("source.%zu.o", attempt->objects.count).text);
+    if (!compile_to(attempt, name, object))
         return false;
     strings_add(&attempt->objects, object);
     return true;
 }
 
-static bool compile(attempt_t *attempt, const char *path)
+bool attempt_compile_source(attempt_t *attempt, const char *path)
 {
     label_t name = units_label("source.%zu.c", attempt->compiled.count);
     strings_add(&attempt->compiled, path);
     return stage_source(attempt, path, name.text) && attempt_compile(attempt, name.text);
 }
 
-/* Adds the symbols that the objects use and do not define. */
-static void find_missing(const attempt_t *attempt, strings_t *missing)
+/* Glue is no part of the submission, so it has none of the user's flags and is never counted. */
+static bool compile_glue(attempt_t *attempt)
 {
-    object_t objects[MAX_HELPERS + 1];
-    size_t count = attempt->objects.count;
-    text_t ignored = {0};
-    for (size_t o = 0; o < count; o++)
-        if (!object_read(&objects[o], attempt->objects.items[o], &ignored))
-            objects[o].count = 0;
-    for (size_t o = 0; o < count; o++) {
-        for (size_t i = 0; i < objects[o].count; i++) {
-            const object_symbol_t *symbol = &objects[o].symbols[i];
-            bool found = symbol->defined || !*symbol->name;
-            for (size_t other = 0; other < count && !found; other++)
-                found = object_find(&objects[other], symbol->name) != NULL;
-            if (!found)
-                strings_add(missing, symbol->name);
-        }
-    }
-    for (size_t o = 0; o < count; o++)
-        object_free(&objects[o]);
-    text_free(&ignored);
-}
-
-/* A helper is a file beside the submission that supplies something missing, or whose header it
- * includes; but no driver, no memlib and no other allocator. */
-static bool is_helper(const attempt_t *attempt, const char *path, const strings_t *missing)
-{
-    const course_t *course = attempt->subject->rules.course;
-    const char *name = paths_base_name(path);
-    if (!text_ends_with(name, ".c") || strings_have(&course->handout, name) ||
-        strings_have(&attempt->staged, name))
-        return false;
-    for (size_t i = 0; i < attempt->compiled.count; i++)
-        if (strcmp(name, paths_base_name(attempt->compiled.items[i])) == 0)
+    const strings_t *names = &attempt->subject->rules.course->glue;
+    for (size_t i = 0; i < names->count; i++) {
+        label_t name = units_label("glue.%zu.c", i);
+        attempt_t glue = *attempt;
+        glue.cflags = &(const strings_t){0};
+        glue.counting = false;
+        glue.more_flags = "-O2";
+        glue.complaint = (text_t){0};
+        const char *object = scratch_path(units_label("glue.%zu.o", i).text);
+        bool compiled = stage_course_file(attempt, names->items[i], name.text) &&
+                        compile_to(&glue, name.text, object);
+        if (glue.complaint.length > 0)
+            text_printf(&attempt->complaint, "the course's glue does not build with it:\n%s",
+                        text_string(&glue.complaint));
+        text_free(&glue.complaint);
+        if (!compiled)
             return false;
-    source_t source;
-    text_t ignored = {0};
-    char *header = text_format("%.*sh", (int)strlen(name) - 1, name);
-    bool helps = false;
-    if (source_read(&source, path, &ignored) && !source_defines(&source, "main") &&
-        !source_defines(&source, "mem_sbrk") && !source_defines(&source, course->init)) {
-        helps = strings_have(&attempt->staged, header) && !course_embedded(course, header);
-        for (size_t i = 0; i < missing->count && !helps; i++)
-            helps = source_defines(&source, missing->items[i]);
+        strings_add(&attempt->glue, object);
     }
-    free(header);
-    text_free(&ignored);
-    source_free(&source);
-    return helps;
-}
-
-static bool compile_helpers(attempt_t *attempt, const char *folder)
-{
-    strings_t names = {0}, missing = {0};
-    text_t ignored = {0};
-    bool compiled = true;
-    paths_list(folder, &names, &ignored);
-    find_missing(attempt, &missing);
-    /* A helper may need one that came before it, so each find starts the search again. */
-    for (size_t i = 0; compiled && i < names.count && attempt->objects.count <= MAX_HELPERS;) {
-        char *path = paths_join(folder, names.items[i++]);
-        if (is_helper(attempt, path, &missing)) {
-            compiled = compile(attempt, path);
-            strings_free(&missing);
-            find_missing(attempt, &missing);
-            i = 0;
-        }
-        free(path);
-    }
-    text_free(&ignored);
-    strings_free(&missing);
-    strings_free(&names);
-    return compiled;
+    return true;
 }
 
 static void choose_defines(attempt_t *attempt)
@@ -253,6 +210,11 @@ static void choose_defines(attempt_t *attempt)
               text_format("-DMDRIVER_ALIGNMENT=%" PRIu64, subject->rules.alignment));
     LIST_PUSH(attempt->defines,
               text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, subject->rules.heap_limit));
+    const strings_t *forced = &subject->rules.course->forced_headers;
+    for (size_t i = 0; i < forced->count; i++) {
+        strings_add(&attempt->defines, "-include");
+        strings_add(&attempt->defines, scratch_path(forced->items[i]));
+    }
     source_t source;
     text_t ignored = {0};
     if (source_read(&source, subject->source, &ignored) &&
@@ -281,10 +243,24 @@ void attempt_finish(attempt_t *attempt)
     free(here);
     scratch_close();
     free(attempt->folder);
+    free(attempt->header_folder);
+    strings_free(&attempt->glue);
     strings_free(&attempt->staged);
     strings_free(&attempt->defines);
     strings_free(&attempt->compiled);
     strings_free(&attempt->objects);
+}
+
+static char *find_header_folder(const char *folder)
+{
+    char *whole = realpath(folder, NULL);
+    bool is_src = whole && strcmp(paths_base_name(whole), SOURCE_FOLDER) == 0;
+    char *headers = paths_join(folder, is_src ? "../" HEADER_FOLDER : HEADER_FOLDER);
+    free(whole);
+    if (paths_is_folder(headers))
+        return headers;
+    free(headers);
+    return NULL;
 }
 
 program_t *attempt_build(attempt_t *attempt)
@@ -292,14 +268,16 @@ program_t *attempt_build(attempt_t *attempt)
     if (!scratch_open(attempt->error))
         return NULL;
     attempt->folder = paths_folder_of(attempt->subject->source);
+    attempt->header_folder = find_header_folder(attempt->folder);
     const char *handout = attempt->subject->rules.course->handout_folder;
     choose_defines(attempt);
     /* The link makes this gnu/stubs-x32.h, in a folder that has no folders in it. */
     if (attempt->bits == 32 && symlink(".", scratch_path("gnu")) != 0)
         text_add(&attempt->complaint, "the temporary folder cannot hold a symbolic link\n");
     bool ready = scratch_write("stubs-x32.h", "", 0, attempt->error) &&
-                 stage_course_headers(attempt) && compile(attempt, attempt->subject->source) &&
-                 compile_helpers(attempt, attempt->folder) &&
+                 stage_course_headers(attempt) &&
+                 attempt_compile_source(attempt, attempt->subject->source) &&
+                 compile_glue(attempt) && compile_helpers(attempt, attempt->folder) &&
                  (!handout || compile_helpers(attempt, handout));
     program_t *program = ready ? link_program(attempt) : NULL;
     attempt_finish(attempt);
@@ -338,6 +316,17 @@ static void fail_build(subject_t *subject, const char *complaint, const strings_
     failure_t *failure = &subject->build_failure;
     failure->kind = FAULT_BUILD;
     escape_line(&failure->headline, subject->source);
+    source_t source;
+    text_t ignored = {0};
+    source_read(&source, subject->source, &ignored);
+    char *unsupported = detect_unsupported(text_string(&source.code));
+    source_free(&source);
+    text_free(&ignored);
+    if (unsupported) {
+        text_printf(&failure->headline, " %s", unsupported);
+        free(unsupported);
+        return;
+    }
     text_printf(&failure->headline, " does not build for the course %s",
                 subject->rules.course->name);
     for (const char *line = complaint; *line; line += *line == '\n') {

@@ -36,6 +36,7 @@ typedef struct {
 
     bool too_slow;       /* a tool was, so no other try is made */
     char *folder;        /* of the source */
+    char *header_folder; /* the include/ beside its src/, or NULL */
     strings_t staged;    /* the headers that have been put in the scratch folder */
     bool shadowed;       /* one of ours stood in for a file in the folder */
     const char *checker; /* the heap checker that the source defines, or NULL */
@@ -43,6 +44,7 @@ typedef struct {
     strings_t defines;
     strings_t compiled; /* the paths of the sources */
     strings_t objects;
+    strings_t glue;   /* the objects of the course's glue */
     text_t complaint; /* why the submission does not build */
     text_t warnings;  /* only if the cflags ask for some, and the build does not count */
     text_t *error;    /* why the system would not let us try */
@@ -62,11 +64,19 @@ program_t *attempt_build(attempt_t *attempt);
 /* Puts a source file, and the headers that it includes, in the scratch folder. */
 bool stage_source(attempt_t *attempt, const char *path, const char *name);
 bool stage_course_headers(attempt_t *attempt);
+/* The same for a file of the course, its own or embedded. */
+bool stage_course_file(attempt_t *attempt, const char *name, const char *as);
+
+/* Compiles each file in the folder that the submission needs. */
+bool compile_helpers(attempt_t *attempt, const char *folder);
 
 /* The other steps: adds the object of a C file in the scratch folder; closes that folder, and frees
  * all but the complaint and the warnings. */
 bool attempt_compile(attempt_t *attempt, const char *name);
+bool attempt_compile_source(attempt_t *attempt, const char *path); /* stages it first */
 void attempt_finish(attempt_t *attempt);
 
 /* Makes a program of the attempt's objects, or returns NULL with a complaint or an error. */
 program_t *link_program(attempt_t *attempt);
+/* The part of that which fills in the program's symbols and entry points. */
+bool entry_find(attempt_t *attempt, const object_t *linked, program_t *program);

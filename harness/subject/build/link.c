@@ -2,6 +2,7 @@
  * calls out are pointed at the runner's shims. */
 #include "harness/subject/build/build.h"
 
+#include "harness/base/paths.h"
 #include "harness/base/scratch.h"
 #include "harness/subject/build/instrument.h"
 
@@ -13,8 +14,17 @@
 typedef struct {
     const attempt_t *attempt;
     object_t runner;
-    object_t *objects;
+    object_t *objects, *glue; /* one array, with the glue last */
+    bool in_glue;             /* is the object being renamed */
 } linking_t;
+
+static bool any_defines(const object_t *objects, size_t count, const char *name)
+{
+    for (size_t i = 0; i < count; i++)
+        if (object_find(&objects[i], name))
+            return true;
+    return false;
+}
 
 static bool has_shim(const linking_t *linking, const char *prefix, const char *name)
 {
@@ -27,12 +37,20 @@ static bool has_shim(const linking_t *linking, const char *prefix, const char *n
 static const char *choose_prefix(const object_symbol_t *symbol, const void *context)
 {
     const linking_t *linking = context;
+    const attempt_t *attempt = linking->attempt;
+    if (symbol->defined && !symbol->global && !symbol->is_function && !symbol->is_data)
+        return "";
     if (symbol->defined)
-        return symbol->global || symbol->is_function || symbol->is_data ? SUBMISSION_PREFIX : "";
-    for (size_t i = 0; i < linking->attempt->objects.count; i++)
-        if (object_find(&linking->objects[i], symbol->name))
-            return SUBMISSION_PREFIX;
-    if (linking->attempt->counting && !instrument_flat_charge(symbol->name))
+        return linking->in_glue ? GLUE_PREFIX : SUBMISSION_PREFIX;
+    bool in_submission = any_defines(linking->objects, attempt->objects.count, symbol->name);
+    if (any_defines(linking->glue, attempt->glue.count, symbol->name) &&
+        (linking->in_glue || !in_submission))
+        return GLUE_PREFIX;
+    if (in_submission)
+        return SUBMISSION_PREFIX;
+    if (linking->in_glue && has_shim(linking, "core_", symbol->name))
+        return "core_";
+    if (attempt->counting && !linking->in_glue && !instrument_flat_charge(symbol->name))
         return has_shim(linking, "counted_", symbol->name) ? "counted_" : "=counted_unknown";
     if (linking->attempt->bits == 32 && has_shim(linking, "shim32_", symbol->name))
         return "shim32_";
@@ -58,101 +76,31 @@ static const char *find_outside_call(const object_t *object)
 
 static bool rename_all(attempt_t *attempt, const embedded_t *runner, const char **outside_call)
 {
-    size_t count = attempt->objects.count;
+    strings_t paths = {0};
+    strings_add_all(&paths, &attempt->objects);
+    strings_add_all(&paths, &attempt->glue);
+    size_t count = paths.count;
     linking_t linking = {attempt, .objects = memory_new(count, sizeof(object_t))};
+    linking.glue = linking.objects + attempt->objects.count;
     bool renamed = object_from_memory(&linking.runner, runner->bytes, runner->size, attempt->error);
     for (size_t i = 0; renamed && i < count; i++)
-        renamed = object_read(&linking.objects[i], attempt->objects.items[i], &attempt->complaint);
+        renamed = object_read(&linking.objects[i], paths.items[i], &attempt->complaint);
     for (size_t i = 0; renamed && i < count; i++) {
         text_t copy = {0};
+        linking.in_glue = i >= attempt->objects.count;
         if (!*outside_call)
             *outside_call = find_outside_call(&linking.objects[i]);
         object_rename(&linking.objects[i], choose_prefix, &linking, &copy);
-        renamed = scratch_write(strrchr(attempt->objects.items[i], '/') + 1, copy.bytes,
-                                copy.length, attempt->error);
+        renamed =
+            scratch_write(paths_base_name(paths.items[i]), copy.bytes, copy.length, attempt->error);
         text_free(&copy);
     }
+    strings_free(&paths);
     for (size_t i = 0; i < count; i++)
         object_free(&linking.objects[i]);
     free(linking.objects);
     object_free(&linking.runner);
     return renamed;
-}
-
-static int largest_first(const void *a, const void *b)
-{
-    const symbol_t *x = a, *y = b;
-    return x->size != y->size ? (x->size < y->size) - (x->size > y->size)
-                              : strcmp(x->name, y->name);
-}
-
-/* gcc calls a function's static variable count.3. */
-static char *plain_name(const char *name)
-{
-    const char *dot = strrchr(name, '.');
-    bool is_numbered = dot && dot[1] && !dot[1 + strspn(dot + 1, "0123456789")];
-    return text_format("%.*s", (int)(is_numbered ? (size_t)(dot - name) : strlen(name)), name);
-}
-
-static void collect_symbols(program_t *program, const object_t *linked)
-{
-    size_t skip = strlen(SUBMISSION_PREFIX);
-    for (size_t i = 0; i < linked->count; i++) {
-        const object_symbol_t *symbol = &linked->symbols[i];
-        if (!symbol->defined || strncmp(symbol->name, SUBMISSION_PREFIX, skip) != 0)
-            continue;
-        bool is_global = symbol->is_data && symbol->writable;
-        symbols_t *list = symbol->is_function                  ? &program->functions
-                          : is_global && !symbol->thread_local ? &program->globals
-                                                               : NULL;
-        if (list)
-            LIST_PUSH(*list,
-                      (symbol_t){plain_name(symbol->name + skip), symbol->address, symbol->size});
-        program->global_bytes += is_global ? symbol->size : 0;
-    }
-    if (program->globals.count > 0)
-        qsort(program->globals.items, program->globals.count, sizeof(symbol_t), largest_first);
-}
-
-static uint64_t address_of(const program_t *program, const char *function)
-{
-    for (size_t i = 0; function && i < program->functions.count; i++)
-        if (strcmp(program->functions.items[i].name, function) == 0)
-            return program->functions.items[i].address;
-    return 0;
-}
-
-static bool find_entry(attempt_t *attempt, program_t *program)
-{
-    const course_t *course = attempt->subject->rules.course;
-    const allocator_t *builtin = attempt->subject->allocator;
-    if (builtin) {
-        snprintf(program->entry.builtin, sizeof program->entry.builtin, "%s", builtin->name);
-        return true;
-    }
-    const char *needed[] = {course->init, course->malloc, course->free, course->realloc};
-    for (size_t i = 0; i < COUNT_OF(needed); i++)
-        if (!address_of(program, needed[i]))
-            text_printf(&attempt->complaint, "it does not define %s\n", needed[i]);
-    if (!attempt->checker && course->checkers.count > 0) { /* a macro may give it its name */
-        attempt->checker = course->checkers.items[0];
-        attempt->checker_result = course->checker_result;
-    }
-    program->entry = (entry_t){
-        .init = address_of(program, course->init),
-        .malloc = address_of(program, course->malloc),
-        .free = address_of(program, course->free),
-        .realloc = address_of(program, course->realloc),
-        .calloc = address_of(program, course->calloc),
-        .checker = address_of(program, attempt->checker),
-        .init_result = course->init_result,
-        .checker_result = attempt->checker_result,
-        .sbrk_argument = attempt->bits == 32 ? SBRK_INT : course->sbrk_argument,
-        .bits = attempt->bits,
-        .read_before_heap = course->read_before_heap,
-    };
-    return attempt->complaint.length == 0 ||
-           FAIL(&attempt->complaint, "if it is for another course, name that with --course\n");
 }
 
 /* In memory, it leaves nothing to clean up, and runs even where temporary files may not. */
@@ -175,12 +123,14 @@ program_t *link_program(attempt_t *attempt)
     const char *path = scratch_path("program");
     tool_t tool = attempt_command(attempt);
     strings_add_all(&tool.argv, &attempt->objects);
+    strings_add_all(&tool.argv, &attempt->glue);
     strings_add(&tool.argv, scratch_path("runner.o"));
     strings_add_all(&tool.argv, attempt->cflags);
     conf_split(&tool.argv, "-no-pie -static-libgcc -Wl,-z,now -lm -pthread -o");
     strings_add(&tool.argv, path);
     if (!attempt_run(attempt, &tool)) {
         text_replace(&attempt->complaint, SUBMISSION_PREFIX, "");
+        text_replace(&attempt->complaint, "`" GLUE_PREFIX, "`");
         return NULL;
     }
 
@@ -192,12 +142,10 @@ program_t *link_program(attempt_t *attempt)
                            .lenient = attempt->lenient,
                            .their_headers = attempt->their_headers};
     bool ready = object_read(&linked, path, &attempt->complaint);
-    if (ready) {
-        collect_symbols(program, &linked);
+    if (ready)
         program->fingerprint = object_fingerprint(&linked);
-    }
-    ready =
-        ready && find_entry(attempt, program) && keep_in_memory(program, &linked, attempt->error);
+    ready = ready && entry_find(attempt, &linked, program) &&
+            keep_in_memory(program, &linked, attempt->error);
     object_free(&linked);
     if (!ready)
         program_free(program);

@@ -62,31 +62,48 @@ bool stage_source(attempt_t *attempt, const char *path, const char *name)
     return staged;
 }
 
-/* The course's own folder comes first, then our headers, then those beside the submission, or
- * else in the course's handout. */
+bool stage_course_file(attempt_t *attempt, const char *name, const char *as)
+{
+    const course_t *course = attempt->subject->rules.course;
+    const embedded_t *ours = course_embedded(course, name);
+    char *own = course_own_file(course, name);
+    bool staged = own ? stage_source(attempt, own, as)
+                      : !ours || scratch_write(as, ours->bytes, ours->size, attempt->error);
+    free(own);
+    return staged;
+}
+
+/* The path of a header beside the submission, in its include/, or else in the course's handout. */
+static char *find_their_header(const attempt_t *attempt, const char *name)
+{
+    const char *handout = attempt->subject->rules.course->handout_folder;
+    const char *folders[] = {attempt->folder, attempt->header_folder,
+                             text_ends_with(name, ".h") ? handout : NULL};
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        char *path = folders[i] ? paths_join(folders[i], name) : NULL;
+        if (path && access(path, F_OK) == 0)
+            return path;
+        free(path);
+    }
+    return NULL;
+}
+
+/* The course's header comes before the submission's, unless it is one that students edit. */
 static bool stage_header(attempt_t *attempt, const char *name)
 {
     if (strchr(name, '/') || strings_have(&attempt->staged, name))
         return true;
     strings_add(&attempt->staged, name);
     const course_t *course = attempt->subject->rules.course;
-    bool is_header = text_ends_with(name, ".h");
-    char *beside = paths_join(attempt->folder, name),
-         *own = is_header ? course_own_file(course, name) : NULL;
-    const embedded_t *ours = is_header ? course_embedded(course, name) : NULL;
-    if (course->handout_folder && is_header && access(beside, F_OK) != 0) {
-        free(beside);
-        beside = paths_join(course->handout_folder, name);
-    }
-    bool is_beside = access(beside, F_OK) == 0, staged = true;
-    attempt->shadowed = attempt->shadowed || (is_beside && (own || ours));
-    if (is_beside && (attempt->their_headers || (!own && !ours)))
-        staged = stage_source(attempt, beside, name);
-    else if (own)
-        staged = stage_source(attempt, own, name);
-    else if (ours)
-        staged = scratch_write(name, ours->bytes, ours->size, attempt->error);
-    free(beside);
+    char *theirs = find_their_header(attempt, name), *own = course_own_file(course, name);
+    bool has_ours = text_ends_with(name, ".h") && (own || course_embedded(course, name));
+    bool ours_first = has_ours && !strings_have(&course->student_headers, name), staged = true;
+    attempt->shadowed = attempt->shadowed || (theirs && ours_first);
+    if (theirs && (attempt->their_headers || !ours_first))
+        staged = stage_source(attempt, theirs, name);
+    else if (has_ours)
+        staged = stage_course_file(attempt, name, name);
+    free(theirs);
     free(own);
     return staged;
 }
@@ -102,10 +119,16 @@ static bool stage_includes(attempt_t *attempt, const source_t *source)
 /* Ours are staged whether or not they are named in quotes, for the sake of <memlib.h>. */
 bool stage_course_headers(attempt_t *attempt)
 {
+    const course_t *course = attempt->subject->rules.course;
+    for (size_t i = 0; i < course->student_headers.count; i++)
+        if (!stage_header(attempt, course->student_headers.items[i]))
+            return false;
+    for (size_t i = 0; i < course->forced_headers.count; i++)
+        if (!stage_header(attempt, course->forced_headers.items[i]))
+            return false;
     for (const embedded_t *file = embedded_files; file->path; file++) {
         const char *name = paths_base_name(file->path);
-        if (text_ends_with(name, ".h") &&
-            course_embedded(attempt->subject->rules.course, name) == file &&
+        if (text_ends_with(name, ".h") && course_embedded(course, name) == file &&
             !strings_have(&attempt->staged, name) &&
             !scratch_write(name, file->bytes, file->size, attempt->error))
             return false;

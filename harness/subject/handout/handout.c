@@ -3,6 +3,7 @@
 
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
+#include "harness/subject/detect.h"
 #include "harness/subject/source.h"
 #include "memlib_control.h"
 
@@ -99,10 +100,11 @@ static const rubric_t *derive_rubric(const handout_t *handout, const rubric_t *b
     rubric_t *rubric = LIST_PUSH(derived, memory_new(1, sizeof *rubric));
     *rubric = *base;
     double value, all = rubric_max_score(base);
-    if (constant(handout, "UTIL_WEIGHT", suffix, 0, 1, &value)) {
+    if (constant(handout, "UTIL_WEIGHT", suffix, 0, 1, &value))
         rubric->utilization_points = round(1e6 * all * value) / 1e6;
-        rubric->speed_points = all - rubric->utilization_points;
-    }
+    if (constant(handout, "UTIL_I_WEIGHT", suffix, 0, 1, &value))
+        rubric->mean_utilization_points = round(1e6 * all * value) / 1e6;
+    rubric->speed_points += all - rubric_max_score(rubric);
     take_ramp(handout, "SPACE", suffix, 1, &rubric->utilization_ramp);
     constant(handout, "REQ_SPACE", suffix, 0, 1, &rubric->min_utilization);
     constant(handout, "PERF_THRESHHOLD", "", 0, 1000, &rubric->autolab_threshold);
@@ -220,11 +222,13 @@ static char *describe(const course_t *course, const strings_t *flags)
         text_printf(&out, " %s", flags->items[i]);
     if (course->traces.count > 0)
         text_printf(&out, ", %zu trace%s", course->traces.count, plural(course->traces.count));
-    text_printf(
-        &out, "; %g points for utilization from %g%% to %g%%, and %g for speed from %g to %g%s",
-        rubric->utilization_points, 100 * rubric->utilization_ramp.low,
-        100 * rubric->utilization_ramp.high, rubric->speed_points, rubric->speed_ramp.low,
-        rubric->speed_ramp.high, rubric->speed == SPEED_KOPS ? " Kops/s" : " of the reference's");
+    text_printf(&out, "; %g points for utilization from %g%% to %g%%", rubric->utilization_points,
+                100 * rubric->utilization_ramp.low, 100 * rubric->utilization_ramp.high);
+    if (rubric->mean_utilization_points > 0)
+        text_printf(&out, ", %g for its mean", rubric->mean_utilization_points);
+    text_printf(&out, ", and %g for speed from %g to %g%s", rubric->speed_points,
+                rubric->speed_ramp.low, rubric->speed_ramp.high,
+                rubric->speed == SPEED_KOPS ? " Kops/s" : " of the reference's");
     return text_take(&out);
 }
 
@@ -260,9 +264,14 @@ static const course_t *detect_base(const char *folder, const char *code, const c
     add_code(&all, folder, CONFIG);
     if (!code)
         add_code(&all, folder, "mm.h");
-    for (size_t i = 0; !code && course_at(i); i++)
-        add_code(&all, folder, course_at(i)->file);
-    const course_t *base = course_detect(text_string(&all), rival);
+    strings_t added = {0};
+    for (size_t i = 0; !code && course_at(i); i++) {
+        if (!strings_have(&added, course_at(i)->file))
+            add_code(&all, folder, course_at(i)->file);
+        strings_add(&added, course_at(i)->file);
+    }
+    strings_free(&added);
+    const course_t *base = detect_course(text_string(&all), rival);
     text_free(&all);
     return base;
 }
