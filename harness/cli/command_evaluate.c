@@ -5,7 +5,7 @@
 
 static course_lines_t lines;
 static uint64_t rounds;
-static bool tab_separated, with_gdb, with_cost, with_latency, ignored;
+static bool tab_separated, with_gdb, with_cost, with_latency, with_min_heap, ignored;
 
 #define FLAG(letter, name, help, target)                                                           \
     (&(const option_t){letter, name, NULL, help, option_set_flag, target, 0, 0})
@@ -30,10 +30,10 @@ static int evaluate_and_report(inputs_t *inputs, text_t *error)
 {
     inputs_add_variants(inputs);
     bool with_breakdown = output_is_data() || options.verbosity >= 2;
-    plan_t plan =
-        inputs_plan(inputs, STAGE_SCORE | (options.check_only ? 0 : STAGE_TIME) |
-                                (with_latency ? STAGE_LATENCY : 0) | (with_cost ? STAGE_COUNT : 0) |
-                                (with_breakdown ? STAGE_BREAKDOWN : 0));
+    plan_t plan = inputs_plan(
+        inputs, STAGE_SCORE | (options.check_only ? 0 : STAGE_TIME) |
+                    (with_latency ? STAGE_LATENCY : 0) | (with_cost ? STAGE_COUNT : 0) |
+                    (with_breakdown ? STAGE_BREAKDOWN : 0) | (with_min_heap ? STAGE_MIN_HEAP : 0));
     plan.rounds = rounds;
     evaluation_t evaluation = evaluation_new(&plan);
     int status = EXIT_BAD_INPUT;
@@ -78,6 +78,7 @@ static const option_t *const accepted[] = {
     &option_check_level,
     FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
     FLAG(0, "latency", "also time each request: p50, p99 and maximum", &with_latency),
+    FLAG(0, "min-heap", "also find the smallest heap limit that passes", &with_min_heap),
     &(const option_t){0, "rounds", "N", "of timing, however long they take; more are surer",
                       option_set_count, &rounds, 1, RESULT_MAX_ROUNDS},
     FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),

@@ -83,6 +83,11 @@ static void write_page(text_t *out)
     page_table(&page, &keys);
     page_sentence(&page, TONE_PLAIN,
                   "The default comes first, or in brackets. Try -m explicit-lifo:footer=free.");
+    text_t courses = {0};
+    for (size_t i = 0; course_at(i); i++)
+        text_printf(&courses, "%s %s", i ? "," : "", course_at(i)->key);
+    page_sentence(&page, TONE_PLAIN, "Courses:%s.", text_string(&courses));
+    text_free(&courses);
 }
 
 static void write_key(value_t *keys, const allocator_key_t *key)
@@ -114,6 +119,9 @@ static void write_data(text_t *out)
         for (const allocator_key_t *key = keys_of(i); key->name; key++)
             write_key(keys, key);
     }
+    value_t *courses = value_array(root, "courses");
+    for (size_t i = 0; course_at(i); i++)
+        value_string(courses, NULL, course_at(i)->key);
     output_data(root, rows, out);
 }
 
@@ -127,7 +135,7 @@ static int run(const strings_t *arguments, text_t *error)
 
 static const command_t command_list = {
     .name = "list",
-    .summary = "describe the built-in allocators and their keys",
+    .summary = "describe the built-in allocators, and name the courses",
     .usage = "[options]",
     .options = (const option_t *const[]){&option_format, &option_output, NULL},
     .run = run,

@@ -4,9 +4,23 @@
 #include "harness/base/paths.h"
 #include "harness/cli/inputs.h"
 
+#include "harness/subject/load.h"
 #include "harness/subject/starter.h"
 
 #include <stdlib.h>
+
+/* For a teacher's course, the starter may be only a guess from the profile. */
+static bool try_starter(const course_t *course, const char *path, text_t *error)
+{
+    subjects_t subjects = {0};
+    bool passed =
+        load_submission(&subjects, path, &(overrides_t){.course = course}, error) &&
+        evaluate_try(
+            subjects.items,
+            "it was written, but does not work, so the course needs a starter.c of its own", error);
+    subjects_free(&subjects);
+    return passed;
+}
 
 static int run(const strings_t *arguments, text_t *error)
 {
@@ -20,6 +34,10 @@ static int run(const strings_t *arguments, text_t *error)
 
     text_t next = {0}, out = {0};
     char *path = paths_join(arguments->items[0], course->file);
+    if (course->folder && !try_starter(course, path, error)) {
+        free(path);
+        return EXIT_BAD_INPUT;
+    }
     text_printf(&next, "Wrote %s, an allocator for the course %s. Try it:\n  mdriver -m ", path,
                 course->name);
     escape_shell(&next, path);

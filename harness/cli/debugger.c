@@ -33,7 +33,8 @@ static bool save_program(const program_t *program, text_t *error)
 static bool save_commands(const result_t *result, text_t *error)
 {
     const subject_t *subject = result->subject;
-    bool at_init = result->status != STATUS_OK && result->failure.line == 0;
+    bool at_init =
+        result->status != STATUS_OK && result->failure.line == 0 && subject->rules.course->init;
     bool narrow = subject->program->entry.bits == 32;
     request_kind_t kind = result->trace->requests.items[result->failure.request].kind;
     const char *function =

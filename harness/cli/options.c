@@ -82,8 +82,8 @@ const option_t option_course = {
     .value = "NAME",
     .set = option_set_string,
     .target = &options.course,
-    .help = "csapp, cmu14, cmu, psu, cs107, nyu, mit, or the path\nof a profile or a handout; by "
-            "default, told from the\nsubmission and any handout beside it",
+    .help = "one that mdriver list names, such as csapp or cmu, or\nthe path of a profile or a "
+            "handout; by default, told\nfrom the submission and any handout beside it",
 };
 const option_t option_rubric = {
     .name = "rubric",

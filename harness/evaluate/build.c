@@ -27,6 +27,23 @@ trace_t evaluate_easy_trace(const rules_t *rules)
     return trace;
 }
 
+bool evaluate_try(subject_t *subject, const char *lead, text_t *error)
+{
+    trace_t trace = evaluate_easy_trace(&subject->rules);
+    plan_t plan = plan_for_one(subject, &trace, STAGES_VERDICT);
+    evaluation_t evaluation = evaluation_new(&plan);
+    if (evaluate(&evaluation, error) && !evaluation_all_ok(&evaluation)) {
+        const result_t *result = evaluation.results;
+        text_printf(error, "%s: ", lead);
+        failure_write(&result->failure, DETAIL_FACT | DETAIL_SOURCE, error);
+        if (result->output)
+            text_printf(error, "\n%s", result->output);
+    }
+    evaluation_free(&evaluation);
+    trace_free(&trace);
+    return error->length == 0;
+}
+
 static bool has_sanitizer(const rules_t *rules, const char *name)
 {
     const strings_t *flags = &rules->overrides.cflags;

@@ -22,3 +22,7 @@ void evaluate_again(replay_t *replay, const result_t *result);
 
 /* A few hundred mallocs and frees, which any allocator that works at all can serve. */
 trace_t evaluate_easy_trace(const rules_t *rules);
+
+/* Runs that trace on a subject that must pass it. A failure is an error, which starts with `lead`.
+ */
+bool evaluate_try(subject_t *subject, const char *lead, text_t *error);

@@ -60,16 +60,9 @@ static bool try_tools(const assignment_t *assignment, text_t *error)
         !load_submission(&subjects, overrides.course->file, &overrides, error))
         return false;
     subjects.items->rules.max_globals = NO_GLOBALS_LIMIT;
-    trace_t trace = evaluate_easy_trace(&subjects.items->rules);
-    plan_t plan = plan_for_one(subjects.items, &trace, STAGES_VERDICT);
-    evaluation_t evaluation = evaluation_new(&plan);
-    if (!evaluate(&evaluation, error) || evaluation_all_ok(&evaluation))
-        return error->length == 0;
-    const result_t *result = evaluation.results;
-    text_add(error,
-             "an allocator that is known to work fails in the sandbox, so nobody is graded: ");
-    failure_write(&result->failure, DETAIL_ALL, error);
-    return FAIL(error, "\n%s", result->output ? result->output : "");
+    return evaluate_try(
+        subjects.items,
+        "an allocator that is known to work fails in the sandbox, so nobody is graded", error);
 }
 
 static void work(void *context)

@@ -44,9 +44,15 @@ static void show_measures(page_t *page, const score_t *score)
     table_t table = {0};
     for (size_t i = 0; i < COUNT_OF(titles); i++)
         table_column(&table, titles[i], i > 0);
+    add_measure(&table, "traces passed", units_label("%zu", score->passed),
+                (ramp_t){0, (double)score->traces}, "", score->correctness_points,
+                rubric->correctness_points);
     add_measure(&table, "utilization", figure("%", 2, 100 * score->utilization),
                 (ramp_t){100 * rubric->utilization_ramp.low, 100 * rubric->utilization_ramp.high},
                 "%", score->utilization_points, rubric->utilization_points);
+    add_measure(&table, "mean utilization", figure("%", 2, 100 * score->mean_utilization),
+                (ramp_t){0, 100}, "%", score->mean_utilization_points,
+                rubric->mean_utilization_points);
     add_measure(&table, in_kops ? "Kops/s" : "speed", figure("", in_kops ? 0 : 3, score->speed),
                 rubric->speed_ramp, "", score->speed_points, rubric->speed_points);
     page_table(page, &table);
@@ -59,6 +65,8 @@ static void explain_speed(page_t *page, const score_t *score)
     const char *mean = by_cost ? "a mean over the traces" : "a harmonic mean over the traces";
     if (rubric->speed_mean == SPEED_GEOMETRIC)
         mean = "a geometric mean over the traces";
+    if (rubric->speed_mean == SPEED_ARITHMETIC)
+        mean = by_cost ? "a harmonic mean over the traces" : "a mean over the traces";
     if (rubric->speed_mean == SPEED_TOTAL)
         mean = "taken over all requests together";
     label_t scale = rubric->reference_scale == 1
@@ -85,7 +93,10 @@ static void show_working(page_t *page, const char *title, const score_t *score)
     say(page, TONE_PLAIN, "%s: %.2f points, with %zu of %zu passed.", title, score->total,
         score->passed, score->traces);
     if (score->credit == 0) {
-        if (score->passed < score->traces && rubric->failure == FAILURE_ZERO_ALL)
+        if (score->correctness_points > 0)
+            say(page, TONE_BAD, "Only the %g points for the share of traces passed can be earned.",
+                rubric->correctness_points);
+        else if (score->passed < score->traces && rubric->failure == FAILURE_ZERO_ALL)
             say(page, TONE_BAD, "Any failure scores 0.");
         else if (score->utilization < rubric->min_utilization)
             say(page, TONE_BAD, "A utilization under %g%% scores 0; yours is %.1f%%.",
@@ -108,7 +119,12 @@ static void show_working(page_t *page, const char *title, const score_t *score)
     if (score->credit < 1)
         say(page, TONE_PLAIN,
             "The points are for the traces that passed, times the share of traces that did.");
-    if (rubric->whole_points)
+    if (score->utilization < rubric->utilization_threshold)
+        say(page, TONE_BAD, "A utilization under %g%% earns none of its points.",
+            100 * rubric->utilization_threshold);
+    if (rubric->round_up)
+        say(page, TONE_PLAIN, "The score is rounded up to a whole point.");
+    else if (rubric->whole_points)
         say(page, TONE_PLAIN, "Fractions of a point are dropped.");
 }
 

@@ -83,6 +83,8 @@ void report_result(value_t *rows, const result_t *result)
     value_t *warnings = value_array(row, "warnings");
     for (size_t i = 0; i < result->warnings.count; i++)
         add_failure(value_object(warnings, NULL), &result->warnings.items[i]);
+    value_number(row, "mean_utilization", result->mean_utilization);
+    value_number(row, "min_heap", result->min_heap);
 }
 
 void report_means(value_t *object, const subject_t *subject)
@@ -112,6 +114,8 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     value_number(parts, "speed", score->speed_points);
     value_string(parts, "reference", score->rubric ? score->rubric->reference : NULL);
     value_number(parts, "reference_ops_per_sec", score->reference_ops_per_sec);
+    value_number(parts, "mean_utilization", score->mean_utilization_points);
+    value_number(parts, "correctness", score->correctness_points);
 
     const subject_t *subject = summary->subject;
     const program_t *program = subject->program;
@@ -126,6 +130,7 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     const course_t *course = subject->rules.course;
     value_string(row, "handout", course && course->handout_folder ? course->option : NULL);
     value_string(row, "note", subject->other_width ? report_width_note(subject).text : NULL);
+    value_number(row, "mean_utilization", summary->mean_utilization);
 }
 
 static void add_settings(value_t *object, const report_t *report)

@@ -27,6 +27,7 @@ static void write_score(const evaluation_t *evaluation, const summary_t *summary
 {
     const score_t *score = &summary->listed;
     const rubric_t *rubric = score->rubric;
+    double share_passed = (double)score->passed / (double)score->traces;
     const double figures[FIGURE_COUNT] = {
         [FIGURE_SCORE] = summary->score,
         [FIGURE_UTIL] = score->utilization_points,
@@ -38,8 +39,12 @@ static void write_score(const evaluation_t *evaluation, const summary_t *summary
         [FIGURE_TRACES] = (double)evaluation->trace_count,
         [FIGURE_UTIL_PERCENT] = 100 * score->utilization_points / rubric->utilization_points,
         [FIGURE_THRU_PERCENT] = 100 * score->speed_points / rubric->speed_points,
-        [FIGURE_PASS_POINTS] = rubric->pass_points * (double)score->passed / (double)score->traces,
+        [FIGURE_PASS_POINTS] = rubric->pass_points * share_passed,
         [FIGURE_CHECKPOINT] = summary->checkpoint,
+        [FIGURE_MEAN_UTIL] = score->mean_utilization_points,
+        [FIGURE_UTILIZATION_OVERALL] = 100 * share_passed * or_zero(score->utilization),
+        [FIGURE_SPEED_OVERALL] =
+            100 * share_passed * or_zero(score->ops_per_sec) / 1e3 / rubric->speed_ramp.high,
     };
     text_t lines = {0};
     if (summary->subject->other_width)

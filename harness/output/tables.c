@@ -21,6 +21,29 @@ static void add_cost(table_t *table, const report_t *report, double cost)
         table_cell(table, TONE_PLAIN, "%s", isnan(cost) ? "-" : units_label("%.1f", cost).text);
 }
 
+/* It is shown where it is scored, or where the heap can give memory back. */
+static bool has_mean_utilization(const report_t *report)
+{
+    const rules_t *rules = &report->evaluation->subjects->rules;
+    return (rules->rubric && rules->rubric->mean_utilization_points > 0) ||
+           (report->verbosity >= 2 && rules->course && rules->course->heap == HEAP_HOLES);
+}
+
+static void add_utilization_columns(table_t *table, const report_t *report)
+{
+    table_column(table, "utilization", true);
+    if (has_mean_utilization(report))
+        table_column(table, "mean util", true);
+    if (evaluation_has(report->evaluation, STAGE_COUNT))
+        table_column(table, "cost/op", true);
+}
+
+static void add_size(table_t *table, double size, bool exact)
+{
+    table_cell(table, TONE_PLAIN, "%s",
+               isnan(size) ? "-" : (exact ? units_count : units_size)((uint64_t)size).text);
+}
+
 static label_t kops(double ops_per_sec)
 {
     if (isnan(ops_per_sec))
@@ -109,14 +132,14 @@ static table_t result_columns(const report_t *report, const char *first)
     table_t table = {0};
     table_column(&table, first, false);
     table_column(&table, "valid", false);
-    table_column(&table, "utilization", true);
-    if (evaluation_has(report->evaluation, STAGE_COUNT))
-        table_column(&table, "cost/op", true);
+    add_utilization_columns(&table, report);
     if (is_timed(report)) {
         table_column(&table, "Kops/s", true);
         table_column(&table, "spread", true);
     }
     table_column(&table, "heap", true);
+    if (evaluation_has(report->evaluation, STAGE_MIN_HEAP))
+        table_column(&table, "min heap", true);
     if (report->verbosity >= 2) {
         table_column(&table, "peak payload", true);
         table_column(&table, "requests", true);
@@ -131,16 +154,16 @@ static void add_result(table_t *table, const report_t *report, const char *label
     table_cell(table, TONE_PLAIN, "%s", label);
     table_cell(table, ok ? TONE_GOOD : TONE_BAD, "%s", ok ? "yes" : status_name(result->status));
     add_figure(table, report->evaluation, result, WEIGHT_UTILIZATION);
+    if (has_mean_utilization(report))
+        table_cell(table, TONE_PLAIN, "%s", details_percent(result->mean_utilization).text);
     add_cost(table, report, result->cost_per_op);
     if (is_timed(report)) {
         add_figure(table, report->evaluation, result, WEIGHT_THROUGHPUT);
         table_cell(table, TONE_FAINT, "%s", details_percent(result->spread).text);
     }
-    if (isnan(result->heap_size))
-        table_cell(table, TONE_PLAIN, "-");
-    else
-        table_cell(table, TONE_PLAIN, "%s",
-                   (exact ? units_count : units_size)((uint64_t)result->heap_size).text);
+    add_size(table, result->heap_size, exact);
+    if (evaluation_has(report->evaluation, STAGE_MIN_HEAP))
+        add_size(table, result->min_heap, true);
     if (exact) {
         table_cell(table, TONE_PLAIN, "%s", units_count(result->trace->peak_payload).text);
         table_cell(table, TONE_PLAIN, "%s", units_count(result->trace->requests.count).text);
@@ -153,6 +176,8 @@ static void add_summary(table_t *table, const report_t *report, const summary_t 
     table_cell(table, summary->valid ? TONE_GOOD : TONE_BAD, "%zu/%zu", summary->passed,
                report->evaluation->trace_count);
     table_cell(table, tone, "%s", details_percent(summary->utilization).text);
+    if (has_mean_utilization(report))
+        table_cell(table, tone, "%s", details_percent(summary->mean_utilization).text);
     add_cost(table, report, summary->cost_per_op);
     if (is_timed(report))
         table_cell(table, tone, "%s", kops(summary->ops_per_sec).text);
@@ -203,9 +228,7 @@ static void write_summary(const report_t *report, page_t *page)
     table_t table = {.clipping = true};
     table_column(&table, "allocator", false);
     table_column(&table, "valid", false);
-    table_column(&table, "utilization", true);
-    if (evaluation_has(report->evaluation, STAGE_COUNT))
-        table_column(&table, "cost/op", true);
+    add_utilization_columns(&table, report);
     if (is_timed(report))
         table_column(&table, "Kops/s", true);
     if (has_ratios(report))
@@ -343,7 +366,8 @@ static void write_figures(const report_t *report, page_t *page)
     }
     if (evaluation->subject_count > 1)
         write_summary(report, page);
-    if (evaluation->subject_count == 1 || report->verbosity >= 1) {
+    if (evaluation->subject_count == 1 || report->verbosity >= 1 ||
+        evaluation_has(evaluation, STAGE_MIN_HEAP)) {
         for (size_t s = 0; s < evaluation->subject_count; s++) {
             write_one_subject(report, page, s);
             details_breakdowns(evaluation, page, s * evaluation->trace_count,
@@ -369,6 +393,12 @@ void report_tables(const report_t *report, page_t *page)
     write_conditions(report->evaluation, page);
     write_subjects(report->evaluation, page);
     write_figures(report, page);
+    const subject_t *first = report->evaluation->subjects;
+    if (first->source && first->rules.course->heap == HEAP_SEGMENT &&
+        !first->rules.rubric->lines.count && !evaluation_has(report->evaluation, STAGE_MIN_HEAP))
+        page_sentence(page, TONE_FAINT,
+                      "The heap is how far its payloads reached. --min-heap finds the smallest "
+                      "pool that works.");
     details_resident(report->evaluation, page);
     details_latencies(report, page);
     details_collections(report->evaluation, page);

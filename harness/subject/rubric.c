@@ -137,6 +137,7 @@ static const conf_field_t fields[] = {
     {"round_up", CONF_BOOL, AT(round_up), NULL, NULL},
     {"correctness_points", CONF_NUMBER, AT(correctness_points), NULL, NULL},
     {"mean_utilization_points", CONF_NUMBER, AT(mean_utilization_points), NULL, NULL},
+    {"mean_utilization_as", CONF_CHOICE, AT(mean_utilization_as), "geometric utah", NULL},
     {"utilization_threshold", CONF_NUMBER, AT(utilization_threshold), NULL, vet_fractions},
     {"utilization_since_growth", CONF_BOOL, AT(utilization_since_growth), NULL, NULL},
     {"min_speed", CONF_NUMBER, AT(min_speed), NULL, NULL},

@@ -9,6 +9,7 @@
 typedef enum { COMBINE_SUM, COMBINE_PER_TRACE, COMBINE_GEOMETRIC, COMBINE_NONE } combine_t;
 typedef enum { FAILURE_ZERO_ALL, FAILURE_ZERO_TRACE } failure_rule_t;
 typedef enum { SPACE_ARITHMETIC, SPACE_GEOMETRIC, SPACE_WHOLE_PERCENT } utilization_mean_t;
+typedef enum { MEAN_UTILIZATION_GEOMETRIC, MEAN_UTILIZATION_UTAH } mean_utilization_t;
 typedef enum { SPEED_KOPS, SPEED_RATIO, SPEED_COST } speed_measure_t;
 typedef enum { SPEED_HARMONIC, SPEED_TOTAL, SPEED_GEOMETRIC, SPEED_ARITHMETIC } speed_mean_t;
 
@@ -30,6 +31,7 @@ typedef struct rubric {
     double utilization_threshold;  /* below it, utilization alone earns nothing */
     bool utilization_since_growth; /* its payload is the peak since the heap last grew */
     double mean_utilization_points;
+    mean_utilization_t mean_utilization_as;
 
     double speed_points;
     ramp_t speed_ramp;

@@ -2,14 +2,16 @@
 #include "harness/subject/starter.h"
 
 #include "harness/base/paths.h"
-#include "harness/subject/source.h"
+#include "harness/base/units.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 #define STARTER "starter.c"
-#define STARTER_BODY "starter_heap.h"
-#define STARTER_HEADER 16 /* the bytes before a payload, as that file has it */
+#define STARTER_HEADER 16 /* the bytes before a payload, as the shared code has it */
+
+/* The code that starters share: for a heap in one piece, and for any heap. */
+static const char *const bodies[] = {"starter_heap.h", "starter_chunks.h"};
 
 typedef struct {
     char *path;
@@ -61,9 +63,10 @@ static bool has_starter(const course_t *course, text_t *error)
 static void write_grow(text_t *out, const course_t *course)
 {
     if (course->heap == HEAP_SEGMENT) {
-        text_add(out, "static char *limit; /* of the segment */\n\n"
+        text_add(out, "static char *unused, *limit; /* of the heap */\n\n"
                       "static char *grow(size_t *size)\n{\n"
-                      "    return *size <= (size_t)(limit - end) ? end : NULL;\n}\n");
+                      "    if (*size > (size_t)(limit - unused))\n        return NULL;\n"
+                      "    unused += *size;\n    return unused - *size;\n}\n");
         return;
     }
     /* Whole pages suit a function that takes bytes, whether it is like sbrk or like mmap. */
@@ -86,9 +89,9 @@ static void write_init(text_t *out, const course_t *course)
         [RESULT_NONZERO_FAILS] = {"int", "    return 0;\n"},
     };
     bool segment = course->heap == HEAP_SEGMENT;
-    text_printf(out, "\n%s %s(%s)\n{\n%s%s}\n", forms[course->init_result][0], course->init,
-                segment ? "void *heap, size_t size" : "void",
-                segment ? "    start(heap);\n    limit = end + size;\n" : "    start(NULL);\n",
+    text_printf(out, "\n%s %s(%s)\n{\n    start();\n%s%s}\n", forms[course->init_result][0],
+                course->init, segment ? "void *heap, size_t size" : "void",
+                segment ? "    unused = heap;\n    limit = unused + size;\n" : "",
                 forms[course->init_result][1]);
 }
 
@@ -117,32 +120,38 @@ static void write_from_profile(text_t *out, const course_t *course)
 {
     if (course->heap != HEAP_SEGMENT)
         write_include(out, course);
-    text_add(out, "#include \"" STARTER_BODY "\"\n\n");
+    text_printf(out, "#include \"%s\"\n\n", bodies[1]);
     write_grow(out, course);
     if (course->init)
         write_init(out, course);
-    text_printf(out, "\nvoid *%s(size_t size)\n{\n    return allocate(size);\n}\n", course->malloc);
-    text_printf(out, "\nvoid %s(void *payload)\n{\n    release(payload);\n}\n", course->free);
+    text_printf(out, "\nvoid *%s(size_t size)\n{\n    return take(size);\n}\n", course->malloc);
+    text_printf(out, "\nvoid %s(void *payload)\n{\n    give_back(payload);\n}\n", course->free);
     if (course->realloc)
         text_printf(out,
                     "\nvoid *%s(void *payload, size_t size)\n{\n"
-                    "    return reallocate(payload, size);\n}\n",
+                    "    return resize(payload, size);\n}\n",
                     course->realloc);
+}
+
+static void put_in_body(text_t *starter, const course_t *course, const char *name, text_t *error)
+{
+    text_t body = {0};
+    course_read_file(course, name, &body, error);
+    char *line = text_format("#include \"%s\"\n", name);
+    text_replace(&body, units_label("HEADER = %d", STARTER_HEADER).text,
+                 units_label("HEADER = %" PRIu64, max_u64(course->alignment, STARTER_HEADER)).text);
+    text_replace(starter, line, text_string(&body));
+    free(line);
+    text_free(&body);
 }
 
 static text_t starter_text(const course_t *course, text_t *error)
 {
-    text_t starter = {0}, body = {0};
+    text_t starter = {0};
     if (!has_starter(course, error) || !course_read_file(course, STARTER, &starter, error))
         write_from_profile(&starter, course);
-    course_read_file(course, STARTER_BODY, &body, error);
-    char *usual = text_format("HEADER = %d", STARTER_HEADER);
-    char *wide = text_format("HEADER = %" PRIu64, max_u64(course->alignment, STARTER_HEADER));
-    text_replace(&body, usual, wide);
-    text_replace(&starter, "#include \"" STARTER_BODY "\"\n", text_string(&body));
-    free(usual);
-    free(wide);
-    text_free(&body);
+    for (size_t i = 0; i < COUNT_OF(bodies); i++)
+        put_in_body(&starter, course, bodies[i], error);
     return starter;
 }
 

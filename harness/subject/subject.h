@@ -72,6 +72,11 @@ static inline bool subject_has_realloc(const subject_t *subject)
     return subject->allocator || subject->program->entry.realloc != 0;
 }
 
+static inline const char *subject_init_name(const subject_t *subject)
+{
+    return subject->source && subject->rules.course->init ? subject->rules.course->init : "init";
+}
+
 /* What the allocator calls to get memory. */
 static inline const char *subject_grow_name(const subject_t *subject)
 {

@@ -128,7 +128,7 @@ static void tell_writer(const call_t *call, size_t index, writer_t writer, failu
     text_t *out = add_word(call, read, "the call went by ", failure);
     text_add(out, "that was last written by ");
     if (writer.writer == WRITER_INIT)
-        text_add(out, call->failed->subject->rules.course->init);
+        text_add(out, subject_init_name(call->failed->subject));
     else
         phrase_request(out, call->failed, writer.request);
     if (index >= call->global_count)

@@ -217,7 +217,7 @@ static void blame_globals(const replay_t *found, failure_t *later)
     failure_t failure = {FAULT_STALE_GLOBALS, later->line, later->request,
                          later->timed_pass,   {0},         {0}};
     text_printf(&failure.headline, "%s does not reset %s global%s",
-                found->subject->rules.course->init, stale == 0 ? "its" : "the", plural(stale));
+                subject_init_name(found->subject), stale == 0 ? "its" : "the", plural(stale));
     escape_line(&failure.headline, text_string(&names));
     text_add(&failure.headline, ", so a later pass fails");
     failure_add(&failure, DETAIL_FACT,

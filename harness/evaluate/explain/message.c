@@ -6,6 +6,7 @@
 #include "harness/base/process/sandbox.h"
 #include "harness/evaluate/explain/locate.h"
 #include "harness/evaluate/explain/phrases.h"
+#include "harness/evaluate/explain/shortage.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,76 +15,6 @@
 static const request_t *request_of(const replay_t *replay)
 {
     return &replay->job.requests[replay->fault.request];
-}
-
-/* Whether the heap had no room, as opposed to the allocator giving up for no such reason. */
-static bool heap_ran_out(const replay_t *replay)
-{
-    const fault_t *fault = &replay->fault;
-    if (fault->kind != FAULT_NULL && fault->kind != FAULT_INIT)
-        return false;
-    if (replay->job.segment && fault->kind == FAULT_NULL) /* it cannot know what it is refused */
-        return 2 * (replay->heap_size + fault->block.size) > replay->job.heap_limit;
-    return fault->refusal > 0 || replay->job.foreign_heap;
-}
-
-/* Adds what the heap held, and says so if it only ever grew. */
-static void add_heap_use(failure_t *failure, const replay_t *replay)
-{
-    const job_t *job = &replay->job;
-    uint64_t live = 0, blocks = 0, highest = 0, placed = 0, reused = 0, freed = 0;
-    for (uint64_t slot = 0; slot < replay->ledger.reachability.slot_count; slot++) {
-        live += replay->ledger.blocks[slot].size;
-        blocks += replay->ledger.blocks[slot].size > 0;
-    }
-    for (uint64_t i = 0; i < replay->fault.request; i++) {
-        const request_t *request = &job->requests[i];
-        freed += request_releases(request) && request->slot != SLOT_NULL;
-        if (!request_places(request))
-            continue;
-        uint64_t address = replay->placements.addresses[placed++];
-        reused += address != 0 && address <= highest && request->kind != REQUEST_REALLOC;
-        highest = max_u64(highest, address);
-    }
-    uint64_t size = job->segment ? replay->heap_size : replay->fault.heap_size;
-    failure_add(failure, DETAIL_FACT, "live  %s in %s block%s, %.1f%% of the heap's %s",
-                units_bytes(live).text, units_count(blocks).text, plural(blocks),
-                size ? 100.0 * (double)live / (double)size : 0, units_bytes(size).text);
-    if (freed > 0 && reused == 0 && live < size / 2 && size > job->heap_limit / 4)
-        failure_add(failure, DETAIL_FACT,
-                    "freed memory is never reused: %s block%s had been given back, yet "
-                    "each new one lay above all before it",
-                    units_count(freed).text, plural(freed));
-}
-
-static void add_refusal(failure_t *failure, const replay_t *replay)
-{
-    const fault_t *fault = &replay->fault;
-    failure_add(failure, DETAIL_FACT, "mem_sbrk(%" PRId64 ") had failed: ", fault->refusal);
-    if (fault->refusal < 0) {
-        text_add(failure_last_line(failure),
-                 "the heap cannot shrink (or a size has overflowed an int)");
-        return;
-    }
-    uint64_t asked = fault_has_request(fault) && request_places(request_of(replay))
-                         ? request_of(replay)->size
-                         : 0;
-    if ((uint64_t)fault->refusal > replay->job.heap_limit / 2 &&
-        (uint64_t)fault->refusal / 16 > asked + fault->heap_size) {
-        text_printf(failure_last_line(failure),
-                    "that size is absurd beside a heap of %s. Was it computed from a damaged or "
-                    "unset word?",
-                    units_bytes(fault->heap_size).text);
-        return;
-    }
-    if ((uint64_t)fault->refusal + fault->heap_size > replay->job.heap_limit)
-        text_printf(
-            failure_last_line(failure), "the heap would pass its limit of %s (--heap-limit %s)",
-            units_bytes(replay->job.heap_limit).text, units_option(replay->job.heap_limit).text);
-    else
-        text_add(failure_last_line(failure), "the system has no more memory to give");
-    if (fault_has_request(fault))
-        add_heap_use(failure, replay);
 }
 
 /* Says why a collector had to keep a block that has no root. */
@@ -107,12 +38,12 @@ static void add_reach(failure_t *failure, const replay_t *replay, const span_t *
 static void tell_init(failure_t *failure, const replay_t *replay)
 {
     text_add(&failure->headline,
-             heap_ran_out(replay) ? " failed: the heap is full" : " reported failure");
+             shortage_is_cause(replay) ? " failed: the heap is full" : " reported failure");
 }
 
 static void tell_null(failure_t *failure, const replay_t *replay)
 {
-    if (heap_ran_out(replay))
+    if (shortage_is_cause(replay))
         text_add(&failure->headline, " returned NULL: out of memory");
     else
         text_printf(&failure->headline, " returned NULL, though the heap could have grown by %s",
@@ -134,7 +65,13 @@ static void tell_outside_heap(failure_t *failure, const replay_t *replay)
 {
     const span_t *block = &replay->fault.block;
     uint64_t offset = block->address - replay->heap_base, size = replay->fault.heap_size;
-    if (offset < size) {
+    uint64_t held = phrase_held_from(replay, block->address);
+    if (held > 0 && held < block->size && offset + held < size) {
+        text_printf(&failure->headline,
+                    " returned a block that runs %s past the end of a piece "
+                    "of its heap; the pieces that %s returns need not touch",
+                    units_bytes(block->size - held).text, subject_grow_name(replay->subject));
+    } else if (held > 0) {
         text_printf(&failure->headline, " returned a block that runs %s past the break",
                     units_bytes(offset + block->size - size).text);
     } else {
@@ -224,9 +161,23 @@ static void tell_past_break(failure_t *failure, const replay_t *replay)
                 fault->phase == PHASE_END ? "found a write" : "wrote",
                 phrase_address(replay, fault->address).text);
     phrase_place(&failure->headline, replay, fault->address);
-    failure_add(failure, DETAIL_FACT,
-                "heap  heap+0x0..0x%" PRIx64 "  %s; only mem_sbrk can add to it", fault->heap_size,
-                units_bytes(fault->heap_size).text);
+    failure_add(failure, DETAIL_FACT, "heap  heap+0x0..0x%" PRIx64 "  %s; only %s can add to it",
+                fault->heap_size, units_bytes(fault->heap_size).text,
+                subject_grow_name(replay->subject));
+}
+
+static void tell_gave_back_live(failure_t *failure, const replay_t *replay)
+{
+    const span_t *given = &replay->fault.other;
+    text_printf(&failure->headline, " gave back %s at %s, though a live payload is there",
+                units_bytes(given->size).text, phrase_address(replay, given->address).text);
+    phrase_block(failure, replay, "live", &replay->fault.block);
+}
+
+static void tell_heap_misuse(failure_t *failure, const replay_t *replay)
+{
+    text_add(&failure->headline, " misused the heap: ");
+    escape_line(&failure->headline, replay->fault.note);
 }
 
 static void tell_checker(failure_t *failure, const replay_t *replay)
@@ -288,7 +239,7 @@ static void tell_forbidden_call(failure_t *failure, const replay_t *replay)
     text_add(&failure->headline, " called the system's ");
     escape_line(&failure->headline, replay->fault.note);
     text_printf(&failure->headline, ", which is forbidden: all memory must come from %s",
-                replay->job.segment ? "the segment" : "mem_sbrk");
+                replay->job.segment ? "the segment" : subject_grow_name(replay->subject));
 }
 
 static void tell_uncounted(failure_t *failure, const replay_t *replay)
@@ -336,8 +287,13 @@ static void tell_channel(failure_t *failure, const replay_t *replay)
 static void tell_memory_limit(failure_t *failure, const replay_t *replay)
 {
     failure->headline.length = 0; /* memory is looked at only now and then */
-    text_printf(&failure->headline, "it used more than the %s of memory that grading allows",
-                units_size(replay->child.limits.memory).text);
+    text_printf(&failure->headline, "it used more than the %s of memory that %s allows",
+                units_size(replay->child.limits.memory).text,
+                replay->job.giant ? "a giant trace" : "grading");
+    if (replay->job.giant)
+        failure_add(
+            failure, DETAIL_FACT,
+            "its blocks are far larger than memory, so none can be cleared or copied whole");
 }
 
 static void (*const tellers[FAULT_KINDS])(failure_t *failure, const replay_t *replay) = {
@@ -350,6 +306,8 @@ static void (*const tellers[FAULT_KINDS])(failure_t *failure, const replay_t *re
     [FAULT_REALLOC_DATA] = tell_realloc_data,
     [FAULT_CALLOC_DATA] = tell_calloc_data,
     [FAULT_PAST_BREAK] = tell_past_break,
+    [FAULT_GAVE_BACK_LIVE] = tell_gave_back_live,
+    [FAULT_HEAP_MISUSE] = tell_heap_misuse,
     [FAULT_CHECKER] = tell_checker,
     [FAULT_SIGNAL] = tell_signal,
     [FAULT_STACK_OVERFLOW] = tell_stack_overflow,
@@ -373,7 +331,7 @@ failure_t message_of(const replay_t *replay, bool with_source)
         .request = fault->request,
         .timed_pass = replay->job.mode == JOB_TIME ? fault->pass : 0,
     };
-    if (heap_ran_out(replay))
+    if (shortage_is_cause(replay))
         failure.kind = FAULT_OUT_OF_MEMORY;
     else if (fault->kind == FAULT_SIGNAL && fault->number == SIGSYS) /* the sandbox's doing */
         failure.kind = FAULT_SYSTEM_CALL;
@@ -385,12 +343,13 @@ failure_t message_of(const replay_t *replay, bool with_source)
     const span_t *operand = phrase_operand(replay);
     if (operand && memcmp(operand, &fault->block, sizeof *operand) != 0)
         phrase_block(&failure, replay, "given", operand);
-    if (fault->refusal != 0)
-        add_refusal(&failure, replay);
-    else if (replay->job.segment && heap_ran_out(replay))
-        add_heap_use(&failure, replay);
+    shortage_add_facts(&failure, replay);
     if (replay->child.output.forged && fault->kind != FAULT_FORGED_SCORE)
         failure_add(&failure, DETAIL_FACT, "it also printed a forged score line");
+    if (replay->job.giant && fault->kind != FAULT_MEMORY_LIMIT)
+        failure_add(&failure, DETAIL_FACT,
+                    "this trace tests 64-bit sizes: is a size or an offset kept in an int, or in "
+                    "32 bits of a tag?");
     if (replay->job.mode == JOB_TIME)
         failure_add(&failure, DETAIL_FACT,
                     "this was timed pass %" PRIu64 "; the checked pass had no fault", fault->pass);

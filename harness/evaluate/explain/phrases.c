@@ -5,6 +5,7 @@
 #include "harness/evaluate/explain/locate.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #define NEAR MIB
 #define NULL_PAGE ((uint64_t)65536)
@@ -56,6 +57,9 @@ static void phrase_call(text_t *out, const replay_t *replay)
         text_printf(out, "dropping the root of %s", old.text);
     else if (request->kind == REQUEST_FREE)
         text_printf(out, "free(%s)", old.text);
+    else if (request->kind <= REQUEST_REALLOC_ZERO && !subject_has_realloc(replay->subject))
+        text_printf(out, "the malloc(%" PRIu64 ") and free(%s) that stand for a realloc",
+                    request->size, old.text);
     else if (request->kind <= REQUEST_REALLOC_ZERO)
         text_printf(out, "realloc(%s, %" PRIu64 ")", old.text, request->size);
     else
@@ -69,7 +73,7 @@ void phrase_activity(text_t *out, const replay_t *replay)
         text_add(out, "the allocator's start-up");
         break;
     case PHASE_INIT:
-        text_add(out, replay->subject->source ? replay->subject->rules.course->init : "init");
+        text_add(out, subject_init_name(replay->subject));
         break;
     case PHASE_END:
         text_add(out, "the end of the trace");
@@ -103,12 +107,42 @@ void phrase_word(text_t *out, const replay_t *replay, uint64_t address)
     }
 }
 
+uint64_t phrase_held_from(const replay_t *replay, uint64_t address)
+{
+    uint64_t offset = address - replay->heap_base, bytes = 0;
+    ranges_t held = replay_held_after(replay, replay->fault.request + 1);
+    size_t at = ranges_find(&held, offset);
+    if (offset < replay->fault.heap_size && at < held.count && held.items[at].start <= offset)
+        bytes = min_u64(held.items[at].end, replay->fault.heap_size) - offset;
+    free(held.items);
+    return bytes;
+}
+
+static void phrase_hole_byte(text_t *out, const replay_t *replay, uint64_t address)
+{
+    uint64_t offset = address - replay->heap_base;
+    const placements_t *placements = &replay->placements;
+    for (uint64_t i = placements->change_count; i-- > 0;) {
+        const change_t *change = &placements->changes[i];
+        if (change->holds || change->begun > replay->fault.request + 1 ||
+            offset < change->range.start || offset >= change->range.end)
+            continue;
+        text_add(out, "in memory that it gave back");
+        if (change->begun > 0)
+            text_printf(out, " at line %" PRIu64, trace_line(replay->trace, change->begun - 1));
+        return;
+    }
+    text_printf(out, "in a gap, which %s never gave it", subject_grow_name(replay->subject));
+}
+
 static void phrase_heap_byte(text_t *out, const replay_t *replay, uint64_t address)
 {
     const span_t *block = ledger_find(&replay->ledger, address, 1);
     if (block)
         text_printf(out, "inside %s, at byte %s of %s", phrase_id(replay, block->request).text,
                     units_count(address - block->address).text, units_count(block->size).text);
+    else if (replay->job.holes && phrase_held_from(replay, address) == 0)
+        phrase_hole_byte(out, replay, address);
     else
         text_add(out, "in the heap, outside every live payload");
 }
@@ -124,7 +158,8 @@ void phrase_place(text_t *out, const replay_t *replay, uint64_t address)
     if (address == 0)
         text_add(out, "a NULL pointer");
     else if (below_null == 1)
-        text_add(out, "the pointer -1, which is what mem_sbrk returns when it fails");
+        text_printf(out, "the pointer -1, which is what %s returns when it fails",
+                    subject_grow_name(replay->subject));
     else if (address >= base && address < end)
         phrase_heap_byte(out, replay, address);
     else if (is_near_heap(replay, address) && address == end)

@@ -22,6 +22,9 @@ void phrase_word(text_t *out, const replay_t *replay, uint64_t address);
 /* Where an address lies: "24 bytes past the break", "byte 8 of id 31". */
 void phrase_place(text_t *out, const replay_t *replay, uint64_t address);
 
+/* How many bytes from an address on were the allocator's when it failed, without a break. */
+uint64_t phrase_held_from(const replay_t *replay, uint64_t address);
+
 /* A line of detail: "live  id 31  heap+0x1a70..0x1b00  144 bytes  allocated at line 120". */
 void phrase_block(failure_t *failure, const replay_t *replay, const char *role,
                   const span_t *block);

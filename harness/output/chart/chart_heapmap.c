@@ -14,7 +14,7 @@
 #define CELL_BYTES 6
 
 static const legend_entry_t live = {"live payload", {MARK_BOXES, .ink = INK_PAYLOAD}};
-static const legend_entry_t rest = {"the rest of the heap: holes, tags and padding",
+static const legend_entry_t rest = {"the rest of the heap: free space, tags and padding",
                                     {MARK_AREA, .ink = INK_FREE}};
 
 /* Between two samples the heap is drawn at the later size, so that it lies under every block. */
@@ -82,7 +82,8 @@ static uint8_t shade_of(const uint8_t *bins, size_t from, size_t to)
     return (uint8_t)((sum * CHART_SHADES + full / 2) / full);
 }
 
-static void draw_cells(const tile_t *tile, size_t most_cells)
+/* They are shaded by how much is live, or else by how much the allocator holds. */
+static void draw_cells(const tile_t *tile, size_t most_cells, bool of_live)
 {
     const heap_samples_t *sampled = tile->sampled;
     if (sampled->slices.count == 0)
@@ -96,13 +97,15 @@ static void draw_cells(const tile_t *tile, size_t most_cells)
     double rows = fmin((double)sampled->bin_count, a.y - b.y);
     double shrink = fmin(sqrt((double)most_cells / (columns * rows)), 1);
 
-    series_t *grid = panel_series(tile->panel, "shades", (style_t){MARK_CELLS, .ink = INK_PAYLOAD});
+    series_t *grid = panel_series(tile->panel, of_live ? "shades" : "held",
+                                  (style_t){MARK_CELLS, .ink = of_live ? INK_PAYLOAD : INK_FREE});
     series_add_pair(grid, from, to);
     grid->columns = (size_t)fmax(columns * shrink, 1);
     grid->rows = (size_t)fmax(rows * shrink, 1);
     grid->cells = memory_new(grid->columns, grid->rows);
     for (size_t column = 0; column < grid->columns; column++) {
-        const uint8_t *bins = heap_samples_fullest(sampled, column, grid->columns)->bins;
+        const slice_t *slice = heap_samples_fullest(sampled, column, grid->columns);
+        const uint8_t *bins = of_live ? slice->bins : slice->held;
         for (size_t row = 0; row < grid->rows; row++)
             grid->cells[row * grid->columns + column] =
                 shade_of(bins, sampled->bin_count * row / grid->rows,
@@ -118,13 +121,18 @@ bool chart_heapmap(const chart_data_t *data, size_t trace, chart_t *chart, text_
     chart_data_begin(data, trace, "Where the blocks are", chart);
     chart_legend(chart, (legend_entry_t[]){live, rest}, 2);
     multiples_lay_out(&multiples, chart, "address, from the start of the heap");
-    bool shaded = false;
+    bool shaded = false, any_holes = false;
     size_t room = data->heapmap_bytes / multiples.tiles.count;
     for (size_t i = 0; i < multiples.tiles.count; i++) {
         const tile_t *tile = &multiples.tiles.items[i];
-        draw_heap(tile);
+        bool has_holes = tile->sampled->slices.count > 0 && tile->sampled->slices.items->held;
+        any_holes = any_holes || has_holes;
+        if (has_holes)
+            draw_cells(tile, room / CELL_BYTES / 2, false);
+        else
+            draw_heap(tile);
         if (!tile->sampled->offsets || !draw_blocks(tile, room / BOX_BYTES)) {
-            draw_cells(tile, room / CELL_BYTES);
+            draw_cells(tile, room / CELL_BYTES, true);
             shaded = true;
         }
         multiples_mark_failure(tile->panel, tile);
@@ -132,6 +140,9 @@ bool chart_heapmap(const chart_data_t *data, size_t trace, chart_t *chart, text_
     if (shaded)
         chart_footnote(chart, "Too many blocks to draw one by one: a cell is shaded by how much of "
                               "it is live at the fullest moment of its column.");
+    if (any_holes)
+        chart_footnote(chart,
+                       "What is blank is not the allocator's: it was given back, or never given.");
     multiples_end(&multiples, chart);
     return true;
 }

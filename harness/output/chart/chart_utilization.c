@@ -26,7 +26,7 @@ static void draw_bound(panel_t *panel, const heap_samples_t *sampled)
 
 static void draw_heap(panel_t *panel, const tile_t *tile, style_t style)
 {
-    multiples_curve(panel, "heap", style, tile->sampled, offsetof(sample_t, heap));
+    multiples_curve(panel, "heap", style, tile->sampled, offsetof(sample_t, held));
     multiples_mark_failure(panel, tile);
 }
 
@@ -59,7 +59,7 @@ static void add_heap_legend(const tile_t *tiles, size_t count, chart_t *chart)
     for (size_t i = 0; i < count; i++) {
         size_t rank = 0;
         for (size_t j = 0; j < count; j++) {
-            uint64_t a = tiles[j].sampled->last.heap, b = tiles[i].sampled->last.heap;
+            uint64_t a = tiles[j].sampled->last.held, b = tiles[i].sampled->last.held;
             rank += a > b || (a == b && j < i);
         }
         char *label = text_format("%s: %s", tiles[i].result->subject->name,
@@ -88,7 +88,7 @@ static void draw_overlaid(const tile_t *tiles, size_t count, chart_t *chart)
     chart->height = space.top + space.height;
     chart_axis_titles(chart, space.top, "request number", "bytes");
     chart_footnote(chart, "An allocator's line is the size of its heap. Beside its name: the peak "
-                          "utilization, and the heap's final size.");
+                          "utilization, and the heap's largest size.");
     if (bounds_differ)
         chart_footnote(chart, "The perfect fit is the lowest among them, that of %s.",
                        reference->result->subject->name);

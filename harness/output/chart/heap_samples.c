@@ -16,7 +16,9 @@ typedef struct {
     const replay_t *replay;
     heap_samples_t *sampled;
     trace_cursor_t cursor;
-    edges_t *edges; /* NULL for no slices */
+    edges_t *edges;      /* NULL for no slices */
+    edges_t *held_edges; /* the same of what it holds, if the heap has holes */
+    holding_t holding;
     sample_t now;
     uint64_t least; /* the sum of the live blocks' least sizes */
 } pass_t;
@@ -40,6 +42,18 @@ static inline void count_block(pass_t *pass, const trace_block_t *block, uint64_
     }
 }
 
+static void follow_holes(pass_t *pass)
+{
+    const placements_t *placements = &pass->replay->placements;
+    const change_t *change = &placements->changes[pass->holding.next];
+    pass->now.held = holding_after(&pass->holding, placements, pass->cursor.done);
+    for (; pass->held_edges && change < &placements->changes[pass->holding.next]; change++) {
+        uint64_t sign = change->holds ? 1 : UINT64_MAX;
+        count_edge(pass->held_edges, pass->sampled, change->range.start, sign);
+        count_edge(pass->held_edges, pass->sampled, change->range.end, -sign);
+    }
+}
+
 /* Moves on to `until`, and takes a sample there. */
 static void advance(pass_t *pass, uint64_t until)
 {
@@ -56,24 +70,33 @@ static void advance(pass_t *pass, uint64_t until)
         now->peak = max_u64(now->peak, cursor->payload);
         now->bound = max_u64(now->bound, pass->least);
     }
+    now->held = now->heap;
+    if (pass->replay->job.holes)
+        follow_holes(pass);
     now->done = cursor->done;
     now->payload = cursor->payload;
     LIST_PUSH(pass->sampled->samples, *now);
 }
 
-static void take_slice(const pass_t *pass)
+static uint8_t *bins_of(const heap_samples_t *sampled, const edges_t *edges)
 {
-    heap_samples_t *sampled = pass->sampled;
-    if (!pass->edges)
-        return;
     uint8_t *bins = memory_new(sampled->bin_count, 1);
     for (uint64_t bin = 0, open = 0; bin < sampled->bin_count; bin++) {
-        open += pass->edges[bin].count;
-        uint64_t bytes = (open << sampled->bin_log2) - pass->edges[bin].offsets;
+        open += edges[bin].count;
+        uint64_t bytes = (open << sampled->bin_log2) - edges[bin].offsets;
         /* Rounded up, so that only an empty bin is 0. */
         bins[bin] = (uint8_t)(bytes ? ((bytes * BIN_FULL - 1) >> sampled->bin_log2) + 1 : 0);
     }
-    LIST_PUSH(sampled->slices, (slice_t){pass->now, bins});
+    return bins;
+}
+
+static void take_slice(const pass_t *pass)
+{
+    heap_samples_t *sampled = pass->sampled;
+    if (pass->edges)
+        LIST_PUSH(sampled->slices,
+                  (slice_t){pass->now, bins_of(sampled, pass->edges),
+                            pass->held_edges ? bins_of(sampled, pass->held_edges) : NULL});
 }
 
 /* A child that failed may not have said how large its heap became. */
@@ -117,10 +140,13 @@ heap_samples_t heap_samples_of(const replay_t *replay, const timeline_t *timelin
             sampled.bin_log2++;
         sampled.bin_count = ((heap - 1) >> sampled.bin_log2) + 1;
         pass.edges = memory_new(sampled.bin_count + 1, sizeof(edges_t));
+        if (replay->job.holes)
+            pass.held_edges = memory_new(sampled.bin_count + 1, sizeof(edges_t));
     }
     follow(&pass, timeline);
     sampled.last = pass.now;
     sampled.last.heap = heap; /* a free may have grown it */
+    sampled.last.held = replay->job.holes ? pass.now.held : heap;
     sampled.samples.items[sampled.samples.count - 1] = sampled.last;
 
     if (trace->ids.count <= detail->most_blocks) {
@@ -129,6 +155,7 @@ heap_samples_t heap_samples_of(const replay_t *replay, const timeline_t *timelin
             sampled.offsets[i] = heap_samples_offset(replay, i);
     }
     free(pass.edges);
+    free(pass.held_edges);
     cursor_close(&pass.cursor);
     return sampled;
 }
@@ -145,8 +172,10 @@ const slice_t *heap_samples_fullest(const heap_samples_t *sampled, size_t column
 
 void heap_samples_free(heap_samples_t *sampled)
 {
-    for (size_t i = 0; i < sampled->slices.count; i++)
+    for (size_t i = 0; i < sampled->slices.count; i++) {
         free(sampled->slices.items[i].bins);
+        free(sampled->slices.items[i].held);
+    }
     free(sampled->slices.items);
     free(sampled->samples.items);
     free(sampled->offsets);

@@ -12,13 +12,15 @@ typedef struct {
     uint64_t payload;
     uint64_t peak;  /* of the payload so far */
     uint64_t bound; /* the same of the blocks' least sizes: a heap with no holes */
-    uint64_t heap;
+    uint64_t heap;  /* the span of its addresses */
+    uint64_t held;  /* that, less any holes */
 } sample_t;
 
 /* The heap at the moment that stands for a column, cut into bins. */
 typedef struct {
     sample_t sample;
     uint8_t *bins; /* how much of each is live payload, from 0 to BIN_FULL */
+    uint8_t *held; /* how much of each is the allocator's; NULL unless the heap has holes */
 } slice_t;
 
 typedef struct {

@@ -57,9 +57,9 @@ static void add_part(figure_t *figure, label_t name, uint64_t from, uint64_t to,
 static label_t box_name(const scene_t *scene, const box_t *box)
 {
     static const char *const names[] = {
-        [BOX_FREE] = "free",          [BOX_HELD] = "held",    [BOX_GAP] = "gap",
-        [BOX_METADATA] = "meta",      [BOX_GROWTH] = "grown", [BOX_BEFORE] = "before the heap",
-        [BOX_PAST] = "past the break"};
+        [BOX_FREE] = "free",           [BOX_HELD] = "held",       [BOX_GAP] = "gap",
+        [BOX_METADATA] = "meta",       [BOX_GROWTH] = "grown",    [BOX_BEFORE] = "before the heap",
+        [BOX_PAST] = "past the break", [BOX_HOLE] = "not its own"};
     const subject_t *subject = scene->replay->subject;
     if (box->kind == BOX_LIVE)
         return phrase_id(scene->replay, box->payload->request);
@@ -93,7 +93,7 @@ static figure_t box_figure(const scene_t *scene, const box_t *box)
     bool in_use = box->kind == BOX_LIVE || box->kind == BOX_HELD;
     figure_t figure = {
         .offset = draw_offset(scene, box->address), .edge = in_use ? '=' : '-', .wall = '|'};
-    if (box->kind == BOX_BEFORE || box->kind == BOX_PAST) {
+    if (box->kind == BOX_BEFORE || box->kind == BOX_PAST || box->kind == BOX_HOLE) {
         figure.edge = '.';
         figure.wall = ':';
     }

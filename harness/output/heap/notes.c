@@ -24,7 +24,9 @@ void draw_overview(text_t *out, const scene_t *scene)
             payload++;
         for (const span_t *span = payload; span < last && span->address < to; span++)
             live += min_u64(span->address + span->size, to) - max_u64(span->address, from);
-        if (live == 0)
+        if (!ranges_overlap(&scene->held, (range_t){from - base, to - base}))
+            text_add(out, " ");
+        else if (live == 0)
             text_add(out, ".");
         else
             text_add(out, 2 * live < to - from ? "+" : "#");
@@ -36,8 +38,8 @@ void draw_overview(text_t *out, const scene_t *scene)
     }
     text_add(out, "]\n");
     draw_line(out, &signs);
-    text_printf(out, "the whole heap, %s a column: # mostly payload, + some, . none\n",
-                units_size(slice).text);
+    text_printf(out, "the whole heap, %s a column: # mostly payload, + some, . none%s\n",
+                units_size(slice).text, scene->replay->job.holes ? ", blank not its own" : "");
 }
 
 /* The box that follows on a free list, or NULL. */
@@ -103,6 +105,8 @@ static void draw_totals(text_t *out, const scene_t *scene)
     for (size_t i = 0; i < scene->moment.count; i++)
         live += scene->moment.payloads[i].size;
     for (size_t i = 0; i < scene->boxes.count; i++) {
+        if (scene->boxes.items[i].kind == BOX_HOLE)
+            size -= scene->boxes.items[i].size;
         if (scene->boxes.items[i].kind == BOX_FREE) {
             holes++;
             largest = max_u64(largest, scene->boxes.items[i].size);

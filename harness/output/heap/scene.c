@@ -17,14 +17,27 @@ static void extend(scene_t *scene, uint64_t end, box_t box)
     scene->end = end;
 }
 
+/* Takes the scene on to `end` with boxes of this kind, and holes where it holds nothing. */
+static void extend_around_holes(scene_t *scene, uint64_t end, box_kind_t kind)
+{
+    uint64_t base = scene->replay->heap_base;
+    const ranges_t *held = &scene->held;
+    for (size_t i = ranges_find(held, scene->end - base); i < held->count && scene->end < end;
+         i++) {
+        extend(scene, base + min_u64(held->items[i].start, end - base), (box_t){.kind = BOX_HOLE});
+        extend(scene, base + min_u64(held->items[i].end, end - base), (box_t){.kind = kind});
+    }
+    extend(scene, end, (box_t){.kind = BOX_HOLE});
+}
+
 static void add_payloads(scene_t *scene, const span_t *payload, size_t count, uint64_t end)
 {
     for (; count > 0; count--, payload++) {
-        extend(scene, payload->address, (box_t){.kind = BOX_GAP});
+        extend_around_holes(scene, payload->address, BOX_GAP);
         extend(scene, payload->address + payload->size,
                (box_t){.kind = BOX_LIVE, .payload = payload});
     }
-    extend(scene, end, (box_t){.kind = BOX_GAP});
+    extend_around_holes(scene, end, BOX_GAP);
 }
 
 static void add_blocks(scene_t *scene, uint64_t heap_end)
@@ -51,8 +64,10 @@ static void add_blocks(scene_t *scene, uint64_t heap_end)
 
 scene_t scene_new(const replay_t *replay, uint64_t requests)
 {
-    scene_t scene = {
-        .replay = replay, .moment = breakdown_moment(replay, requests), .end = replay->heap_base};
+    scene_t scene = {.replay = replay,
+                     .moment = breakdown_moment(replay, requests),
+                     .end = replay->heap_base,
+                     .held = replay_held_after(replay, requests)};
     /* The size comes from the child, which may have written anything. */
     uint64_t end = replay->heap_base + min_u64(scene.moment.heap_size, replay->job.heap_limit);
     if (replay->blocks)
@@ -66,14 +81,18 @@ void scene_free(scene_t *scene)
 {
     free(scene->moment.payloads);
     free(scene->boxes.items);
+    free(scene->held.items);
 }
 
 void scene_grow(scene_t *scene, uint64_t heap_size)
 {
     const replay_t *replay = scene->replay;
     /* Before the first placement there is no telling what init took and what the request did. */
-    box_t box = {.kind = scene->boxes.count > 0 ? BOX_GROWTH : BOX_GAP};
-    extend(scene, replay->heap_base + min_u64(heap_size, replay->job.heap_limit), box);
+    box_kind_t kind = scene->boxes.count > 0 ? BOX_GROWTH : BOX_GAP;
+    free(scene->held.items);
+    scene->held = replay_held_after(replay, replay->fault.request + 1);
+    extend_around_holes(scene, replay->heap_base + min_u64(heap_size, replay->job.heap_limit),
+                        kind);
 }
 
 /* Makes the boxes reach from `address` to `end`, beyond the heap if need be. */

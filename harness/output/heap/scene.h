@@ -9,6 +9,7 @@ typedef enum {
     BOX_FREE,     /* a free block */
     BOX_HELD,     /* an allocated block with no live payload: garbage, or kept for reuse */
     BOX_GAP,      /* between payloads, and nothing more is known */
+    BOX_HOLE,     /* not the allocator's: given back, or never given */
     BOX_METADATA, /* what a walker passes over */
     BOX_GROWTH,   /* added by a request that then failed */
     BOX_BEFORE,   /* not in the heap at all */
@@ -35,6 +36,7 @@ typedef struct {
     const replay_t *replay;
     moment_t moment;
     uint64_t end;         /* the break */
+    ranges_t held;        /* the offsets that are the allocator's */
     LIST_OF(box_t) boxes; /* in order, with nothing between them */
     mark_t marks[SCENE_MAX_MARKS];
     size_t mark_count;

@@ -160,7 +160,10 @@ static void mark_fault(scene_t *scene, const replay_t *whole)
     else if (fault->kind == FAULT_PAST_BREAK || fault->kind == FAULT_SIGNAL)
         scene_mark(scene, '!', fault->address, 1, units_label("the bad access"));
     else
-        mark_span(scene, '!', &fault->block, "what it returned");
+        mark_span(scene, '!', &fault->block,
+                  fault->kind == FAULT_GAVE_BACK_LIVE ? "the live payload" : "what it returned");
+    if (fault->kind == FAULT_GAVE_BACK_LIVE)
+        mark_span(scene, '^', &fault->other, "what it gave back");
     if (operand)
         mark_span(scene, '~', operand, "the payload that it was given");
 }

@@ -8,6 +8,7 @@
 
 #define SHORTEST_WINDOW 16
 #define LONGEST_WINDOW 50000
+#define MOST_CHANGES 10000
 
 /* Pairs of a moment and its request's line, wherever the lines do not just count on. */
 static void write_lines(const trace_t *trace, const window_t *window, text_t *out)
@@ -119,6 +120,29 @@ static void write_growth(const replay_t *replay, const lifetimes_t *lifetimes, t
     }
 }
 
+/* Of a heap with holes, each change: the moment, the start, and twice the size, plus 1 if it is
+ * held. A page has no room for very many, and then shows only the span. */
+static void write_changes(const replay_t *replay, text_t *out)
+{
+    const placements_t *placements = &replay->placements;
+    if (replay->job.holes)
+        text_add(out, "\"holes\":true,");
+    if (!replay->job.holes || placements->change_count > MOST_CHANGES)
+        return;
+    uint64_t last = 0;
+    text_add(out, "\"changes\":\"");
+    for (const change_t *change = placements->changes;
+         change < placements->changes + placements->change_count &&
+         change->begun <= replay->requests_done;
+         change++) {
+        packed_add(out, max_u64(change->begun, last) - last);
+        packed_add(out, change->range.start);
+        packed_add(out, 2 * (change->range.end - change->range.start) + (change->holds != 0));
+        last = max_u64(change->begun, last);
+    }
+    text_add(out, "\",");
+}
+
 void explorer_data_addresses(const replay_t *replay, const lifetimes_t *lifetimes, text_t *out)
 {
     /* Each is a step from the end of the one before, in units of the alignment. */
@@ -135,6 +159,7 @@ void explorer_data_addresses(const replay_t *replay, const lifetimes_t *lifetime
     text_add(out, "\",\"growth\":\"");
     write_growth(replay, lifetimes, out);
     text_add(out, "\",");
+    write_changes(replay, out);
 }
 
 static void write_slice(const trace_t *trace, const heap_samples_t *sampled, const slice_t *slice,

@@ -19,7 +19,7 @@
     return exact ? `${where}: no block changes` : where;
   }
 
-  function describeTotals({ payload, heap }) {
+  function describeTotals({ payload, held: heap }) {
     const share = heap > 0 ? ` (${((100 * payload) / heap).toFixed(1)}%)` : "";
     return `Live payload ${bytes(payload)} in a heap of ${bytes(heap)}${share}`;
   }
@@ -37,6 +37,8 @@
       sentences.push(`The report has no room for every request. It steps through ${spans};`,
                      "elsewhere it jumps, and shades the heap by how full it is.");
     }
+    if (take.holes && take.changes === undefined)
+      sentences.push("Its heap has too many holes to draw, so they are shown and counted as heap.");
     if (script.changesOnly)
       sentences.push("Only blocks that come or go during those steps are drawn; the rest are",
                      "shaded as at the nearest jump.");

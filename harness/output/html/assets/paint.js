@@ -98,7 +98,9 @@ const Paint = (() => {
     for (let row = 0; row < grid.rows; row++)
       pen.fillText(sizeText(row * grid.rowBytes), GUTTER - 7, EDGE + (row + 0.5) * grid.pitch - 1);
     pen.fillStyle = ink("free");
-    grid.pieces(0, stop.heap, fill);
+    for (const change of replay.changes ?? [{ done: 0, offset: 0, size: stop.heap, holds: true }])
+      if (change.done <= stop.done)
+        grid.pieces(change.offset, change.size, change.holds ? fill : (...box) => pen.clearRect(...box));
     pen.fillStyle = ink("payload");
     replay.shadesAt(stop).forEach((shade, bin) => {
       const offset = bin * replay.take.binBytes;
@@ -133,7 +135,7 @@ const Paint = (() => {
     if (replay.skylines?.width !== width)
       replay.skylines = {
         width,
-        free: skyline(replay.stops, "heap", column),
+        free: skyline(replay.stops, "held", column),
         payload: skyline(replay.stops, "payload", column),
       };
     for (const name of ["free", "payload"]) {

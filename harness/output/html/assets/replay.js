@@ -58,6 +58,24 @@ class Replay {
     const outside = (slice) => windows.every((w) => slice.done < w.from || slice.done > w.to);
     this.stops = this.readWindows().concat(this.slices.filter(outside));
     this.stops.sort((a, b) => a.done - b.done);
+    this.changes = this.readChanges();
+    let next = 0, held = 0;
+    for (const stop of this.stops) {
+      for (; this.changes?.[next]?.done <= stop.done; next++)
+        held += this.changes[next].size * (this.changes[next].holds ? 1 : -1);
+      stop.held = this.changes ? held : stop.heap;
+    }
+  }
+
+  // What the allocator came to hold and gave back, in order; null unless its heap has holes.
+  readChanges() {
+    if (this.take.changes === undefined) return null;
+    const numbers = Replay.unpack(this.take.changes), changes = [];
+    for (let i = 0, done = 0; i < numbers.length; i += 3) {
+      const [gap, offset, rest] = numbers.slice(i, i + 3);
+      changes.push({ done: (done += gap), offset, size: Math.floor(rest / 2), holds: rest % 2 === 1 });
+    }
+    return changes;
   }
 
   readBlocks() {
