@@ -31,7 +31,7 @@ lint-layers:
 lint-scripts:
 	@shellcheck -x $(SCRIPTS)
 
-# A starter is compiled as a submission is.
+# Starters and glue are compiled as a submission is.
 $(BUILD)/lint/courses/%.ok: LANGUAGE += -DDRIVER -iquote courses/cmu -iquote courses/common
 $(BUILD)/lint/%.ok: %.c .clang-tidy tools/develop.mk
 	@mkdir -p $(@D)

@@ -1,4 +1,5 @@
 /* `mdriver list` describes the built-in allocators, and the keys that vary their designs. */
+#include "harness/base/escape.h"
 #include "harness/cli/output.h"
 #include "harness/subject/builtin.h"
 #include "harness/subject/keys.h"
@@ -83,10 +84,15 @@ static void write_page(text_t *out)
     page_table(&page, &keys);
     page_sentence(&page, TONE_PLAIN,
                   "The default comes first, or in brackets. Try -m explicit-lifo:footer=free.");
+    enum { COURSES_A_LINE = 8 };
     text_t courses = {0};
-    for (size_t i = 0; course_at(i); i++)
-        text_printf(&courses, "%s %s", i ? "," : "", course_at(i)->key);
-    page_sentence(&page, TONE_PLAIN, "Courses:%s.", text_string(&courses));
+    for (size_t i = 0; course_at(i); i++) {
+        text_add(&courses, i == 0 ? "Courses:" : i % COURSES_A_LINE ? "" : "\n        ");
+        text_add(&courses, " ");
+        escape_line(&courses, course_at(i)->key);
+    }
+    text_add(&courses, "\n");
+    page_verbatim(&page, TONE_PLAIN, text_string(&courses));
     text_free(&courses);
 }
 

@@ -4,6 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/cli/inputs.h"
 
+#include "harness/evaluate/evaluate.h"
 #include "harness/subject/load.h"
 #include "harness/subject/starter.h"
 

@@ -218,7 +218,7 @@ static void note_giant(const trace_t *trace)
 {
     command_note(
         "%s: it tests 64-bit sizes, so it is scaled to a heap of %s, with requests of up to %s; "
-        "it must pass, and counts for neither utilization nor speed",
+        "it must pass, and earns no points",
         trace->name, units_size(trace->heap_limit).text,
         units_size(resize_largest_request(trace)).text);
 }
@@ -226,7 +226,8 @@ static void note_giant(const trace_t *trace)
 static bool fit_traces(inputs_t *inputs, text_t *error)
 {
     traces_t *traces = &inputs->traces;
-    unsigned changed, in_suite = 0;
+    unsigned changed, in_suite = 0, left_out = 0;
+    text_t others = {0};
     for (size_t t = 0; t < traces->count;) {
         trace_t *trace = &traces->items[t];
         if (suite_fit(&inputs->subjects, trace, inputs->shipped, &changed, error)) {
@@ -239,13 +240,21 @@ static bool fit_traces(inputs_t *inputs, text_t *error)
             t++;
             continue;
         }
-        if (!inputs->shipped || traces->count == 1)
+        if (!inputs->shipped || traces->count == 1) {
+            text_free(&others);
             return false;
-        command_note("%s; this shipped trace is left out", text_string(error));
+        }
+        if (left_out++ == 0)
+            command_note("%s; this shipped trace is left out", text_string(error));
+        else
+            text_printf(&others, " %s", paths_base_name(trace->name));
         text_free(error);
         trace_free(trace);
         memmove(trace, trace + 1, (--traces->count - t) * sizeof *trace);
     }
+    if (others.length > 0)
+        command_note("these do not fit either, and are left out:%s", text_string(&others));
+    text_free(&others);
     note_reduction("the shipped traces", in_suite);
     return true;
 }

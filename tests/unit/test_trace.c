@@ -87,7 +87,7 @@ TEST(mistakes_are_named_with_their_line)
     static const char *const cases[][2] = {
         {"", "t:1: the file is empty"},
         {"# nothing\n", "t:1: the file holds no requests"},
-        {"1\n2\na 0 1\n", "t:3: the header has 2 numbers"},
+        {"1\n2\n3\na 0 1\n", "t:4: the header has 3 numbers"},
         {"a 0 1\nx 0\n", "t:2: unknown request \"x\""},
         {"a 0\n", "t:1: the size is missing"},
         {"a 0 -4\n", "the size \"-4\" is negative"},
@@ -161,4 +161,28 @@ TEST(stats_match_a_count_on_paper)
     CHECK(stats.sizes.count == 4 && stats.sizes.median == 5 && stats.sizes.max == 30);
     CHECK(stats.lifetimes.min == 2 && stats.lifetimes.max == 5);
     trace_free(&trace);
+}
+
+TEST(a_header_of_two_numbers_is_the_ids_and_the_requests)
+{
+    trace_t trace = trace_from("2\n3\na 0 5\na 1 7\nf 0\n");
+    CHECK(trace.dialect == DIALECT_UT && trace.warnings.count == 0);
+    CHECK(trace.requests.count == 3 && trace.peak_payload == 12);
+    trace_free(&trace);
+    trace = trace_from("2\n4\na 0 5\na 1 7\nf 0\n");
+    CHECK_EQUAL(trace.warnings.count, 1);
+    CHECK_CONTAINS(trace.warnings.items[0], "t:2: ");
+    trace_free(&trace);
+}
+
+TEST(a_dmas_file_has_settings_and_its_m_is_malloc)
+{
+    trace_t trace = trace_from("# x\ndataseg 0x2000\nheap Explicit\nlog mm 1\nstart\nm 1 16\nv\n"
+                               "c 2 8\nr 1 32\nf -1\nstop\nstat\n");
+    CHECK(trace.dialect == DIALECT_DMAS && trace.heap_limit == 0x2000);
+    CHECK(strcmp(trace.setting, "explicit") == 0);
+    CHECK(trace.requests.count == 4 && trace.peak_payload == 40);
+    CHECK(trace.requests.items[0].kind == REQUEST_MALLOC && trace_line(&trace, 1) == 8);
+    trace_free(&trace);
+    check_refused("dataseg lots\n", 13, "t:1: ");
 }
