@@ -33,6 +33,7 @@ static struct {
     size_t earlier_peak; /* the largest size before the allocator last emptied the heap */
     size_t page;
     bool guarded;
+    bool shared;
     bool calls_system;
     size_t allowed;  /* bytes of the margin that may be written */
     size_t extent;   /* of such writes */
@@ -55,9 +56,14 @@ static char *reserve(uintptr_t hint, size_t size)
 }
 
 /* The readable space runs past the limit, so that a full heap behaves like any other. */
+size_t memlib_mapped_size(size_t limit)
+{
+    return round_up(limit, FENCE) + FENCE;
+}
+
 static size_t readable_size(void)
 {
-    return round_up(heap.limit, FENCE) + FENCE;
+    return memlib_mapped_size(heap.limit);
 }
 
 bool memlib_open(uintptr_t base, size_t limit)
@@ -81,6 +87,38 @@ bool memlib_open(uintptr_t base, size_t limit)
     heap.mapping_size = span;
     heap.start = (char *)base;
     return mprotect(heap.start, readable_size(), PROT_READ) == 0;
+}
+
+bool memlib_share(const int *pieces, size_t piece_size)
+{
+    heap.shared = true;
+    for (size_t at = 0; at < readable_size(); at += piece_size) {
+        size_t size = readable_size() - at < piece_size ? readable_size() - at : piece_size;
+        if (mmap(heap.start + at, size, PROT_READ, MAP_SHARED | MAP_FIXED, *pieces++, 0) ==
+            MAP_FAILED)
+            return false;
+    }
+    return true;
+}
+
+bool memlib_follow(size_t size, size_t peak)
+{
+    if (!memlib_make_writable(size))
+        return false;
+    heap.size = size;
+    heap.earlier_peak = peak > heap.earlier_peak ? peak : heap.earlier_peak;
+    return true;
+}
+
+void memlib_discard(size_t from, size_t to)
+{
+    size_t first = round_up(from, heap.page), end = to - to % heap.page;
+    if (first < end &&
+        madvise(heap.start + first, end - first, heap.shared ? MADV_REMOVE : MADV_DONTNEED) == 0) {
+        memset(heap.start + from, 0, first - from);
+        from = end;
+    }
+    memset(heap.start + from, 0, to - from);
 }
 
 void memlib_close(void)
@@ -280,7 +318,7 @@ void mem_reset_brk(void)
     memlib_lift_canary();
     if (heap.guarded && heap.writable > 0) {
         memlib_stray_write(SIZE_MAX);
-        madvise(heap.start, heap.writable, MADV_DONTNEED);
+        memlib_discard(0, heap.writable);
         mprotect(heap.start, heap.writable, PROT_READ);
         heap.writable = 0;
     }

@@ -27,6 +27,16 @@
 bool memlib_open(uintptr_t base, size_t limit);
 void memlib_close(void);
 
+/* Puts files, which another process may map too, in place of a heap that has just been opened.
+ * Together they must hold memlib_mapped_size bytes. */
+bool memlib_share(const int *pieces, size_t piece_size);
+size_t memlib_mapped_size(size_t limit);
+/* Moves the break up to where that other process has moved its own. */
+bool memlib_follow(size_t size, size_t peak);
+
+/* Zeroes the writable bytes between two offsets, and gives their whole pages back to the system. */
+void memlib_discard(size_t from, size_t to);
+
 /* From now on a write to the margin is no stray write. It adds to memlib_extent instead. */
 void memlib_allow_margin(void);
 

@@ -119,6 +119,8 @@ static bool add_common(archive_t *archive, const assignment_t *assignment, text_
     escape_shell(&command, is_derived ? derived : "rubric.txt");
     rules_write_options(&assignment->rules.overrides, true, &command);
     text_add(&command, grading_allows_weak_sandbox ? " --allow-weak-sandbox" : "");
+    if (options.audit)
+        rules_write_option(&command, "--audit", options.audit);
     if (assignment->rules.rubric->path)
         add_file(archive, "", "rubric.txt", assignment->rules.rubric->path, error);
     else if (!is_derived)

@@ -35,6 +35,8 @@ static int evaluate_and_report(inputs_t *inputs, text_t *error)
                                 (with_latency ? STAGE_LATENCY : 0) | (with_cost ? STAGE_COUNT : 0) |
                                 (with_breakdown ? STAGE_BREAKDOWN : 0));
     plan.rounds = rounds;
+    plan.audit = options_audit(AUDIT_NONE);
+    plan.audit_key = options.seed;
     evaluation_t evaluation = evaluation_new(&plan);
     int status = EXIT_BAD_INPUT;
     if (output_evaluate(&evaluation, error)) {
@@ -81,6 +83,7 @@ static const option_t *const accepted[] = {
     &(const option_t){0, "rounds", "N", "of timing, however long they take; more are surer",
                       option_set_count, &rounds, 1, RESULT_MAX_ROUNDS},
     FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
+    &option_audit,
     &option_timeout,
     &option_jobs,
     &option_format,

@@ -184,6 +184,8 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
 {
     assignment_t *assignment = class->assignment;
     assignment->export = (export_t) export;
+    /* On a platform, a student could hand in again until a sample missed. */
+    assignment->audit = options_audit(export ? AUDIT_ALL : AUDIT_SAMPLE);
     class->folder = make_folder(error);
     if (!class->folder || !set_sandbox(assignment, paths, class->folder, error))
         return false;

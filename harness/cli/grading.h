@@ -10,7 +10,7 @@ extern const option_t option_weak_sandbox;
 #define OPTIONS_FOR_GRADING                                                                        \
     &option_course, &option_rubric, &option_folder, &option_file, &option_align,                   \
         &option_heap_limit, &option_bits, &option_cc, &option_cflags, &option_quiet,               \
-        &option_strict, &option_thorough, &option_timeout, &option_weak_sandbox
+        &option_strict, &option_thorough, &option_timeout, &option_audit, &option_weak_sandbox
 
 /* For the course that the options have settled on. The caller frees it either way. */
 bool grading_set_assignment(assignment_t *assignment, text_t *error);

@@ -46,6 +46,36 @@ static bool set_level(const option_t *option, const char *value, text_t *expecte
     return true;
 }
 
+static const char *const audit_names[] = {
+    [AUDIT_NONE] = "none", [AUDIT_SAMPLE] = "sample", [AUDIT_ALL] = "all"};
+
+audit_extent_t options_audit(audit_extent_t usual)
+{
+    for (size_t i = 0; i < COUNT_OF(audit_names); i++)
+        if (options.audit == audit_names[i])
+            return (audit_extent_t)i;
+    return usual;
+}
+
+static bool set_audit(const option_t *option, const char *value, text_t *expected)
+{
+    (void)option;
+    for (size_t i = 0; i < COUNT_OF(audit_names); i++) {
+        if (strcmp(value, audit_names[i]) == 0) {
+            options.audit = audit_names[i];
+            return true;
+        }
+    }
+    return FAIL(expected, "sample, all or none");
+}
+
+const option_t option_audit = {
+    .name = "audit",
+    .value = "sample|all|none",
+    .set = set_audit,
+    .help = "traces to check again from outside a submission",
+};
+
 static bool set_format(const option_t *option, const char *value, text_t *expected)
 {
     static const char *const names[] = {[FORMAT_TABLE] = "table",

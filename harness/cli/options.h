@@ -21,6 +21,7 @@ typedef struct {
     uint64_t check_level;
     uint64_t verbosity;
     uint64_t seed;
+    const char *audit; /* as given, or NULL */
     const char *output;
     bool has_format;
     format_t format;
@@ -34,7 +35,7 @@ extern const option_t option_file, option_folder, option_allocator, option_libc,
     option_output, option_format;
 
 extern const option_t option_course, option_rubric, option_bits, option_cc, option_cflags,
-    option_quiet, option_strict;
+    option_quiet, option_strict, option_audit;
 
 /* For every command that loads allocators. */
 #define OPTIONS_FOR_ALLOCATORS                                                                     \
@@ -43,6 +44,9 @@ extern const option_t option_course, option_rubric, option_bits, option_cc, opti
 
 /* Completes the overrides, once the command line has been read. */
 bool options_settle(text_t *error);
+
+/* What --audit asks for, or else `usual`. */
+audit_extent_t options_audit(audit_extent_t usual);
 
 /* How many things to do at once. */
 unsigned options_jobs(void);

@@ -36,50 +36,59 @@ static const char *find_obstacle(const replay_t *replay, double plain_heap_size)
         return "it calls a library function that has no fixed charge";
     if (replay->fault.kind != FAULT_NONE || (double)replay->held > plain_heap_size)
         return "it behaves differently when it is counted";
-    if (replay->channel->cost < calls_made(&replay->job))
+    uint64_t count = replay->tally->count;
+    if (count < calls_made(&replay->job) || count < replay->channel->tally_seen)
         return "it overwrote the count";
     return NULL;
+}
+
+void count_prepare(replay_t *replay, const subject_t *counting, const trace_t *trace)
+{
+    replay_prepare(replay, counting, trace);
+    replay->child.limits.total *= SLOWDOWN;
+    replay->child.limits.stall *= SLOWDOWN;
+}
+
+double count_from(const replay_t *replay, const result_t *result, text_t *obstacle)
+{
+    const char *found = find_obstacle(replay, result->heap_size);
+    if (found) {
+        text_add(obstacle, found);
+        return UNMEASURED;
+    }
+    return ((double)replay->tally->count + (double)unmetered_zeroing(replay)) /
+           (double)replay->job.request_count;
 }
 
 static bool count_one(const subject_t *counting, result_t *result, text_t *obstacle, text_t *error)
 {
     replay_t replay;
-    replay_prepare(&replay, counting, result->trace);
-    replay.child.limits.total *= SLOWDOWN;
-    replay.child.limits.stall *= SLOWDOWN;
+    count_prepare(&replay, counting, result->trace);
     bool ran = replay_run(&replay, error);
-    const char *found = ran ? find_obstacle(&replay, result->heap_size) : NULL;
-    if (found)
-        text_add(obstacle, found);
-    else if (ran)
-        result->cost_per_op = ((double)replay.channel->cost + (double)unmetered_zeroing(&replay)) /
-                              (double)replay.job.request_count;
+    if (ran)
+        result->cost_per_op = count_from(&replay, result, obstacle);
     replay_free(&replay);
     return ran;
 }
 
-/* If any result cannot have a cost, none of the row's has. */
-bool stage_count(const run_t *run, size_t row)
+bool stage_count(const run_t *run, size_t row, subject_t *counting)
 {
     const evaluation_t *evaluation = run->evaluation;
     summary_t *summary = &evaluation->summaries[row];
     size_t first = row * evaluation->trace_count, end = first + evaluation->trace_count;
-    subject_t counting = *summary->subject;
-    counting.rules.call_checker = counting.rules.overrides.thorough = false;
-    counting.program = NULL;
-    bool going = !subject_is_foreign(&counting);
+    *counting = *summary->subject;
+    counting->rules.call_checker = counting->rules.overrides.thorough = false;
+    counting->program = NULL;
+    bool going = !subject_is_foreign(counting);
     for (size_t i = first; going && i < end; i++) {
         if (!run_wants(run, i, STAGE_COUNT))
             continue;
         run_announce(run, "counting", i, i);
-        if (!counting.program)
-            counting.program = build_counting(summary->subject, &summary->no_cost, run->error);
-        going = counting.program &&
-                count_one(&counting, &evaluation->results[i], &summary->no_cost, run->error) &&
+        if (!counting->program)
+            counting->program = build_counting(summary->subject, &summary->no_cost, run->error);
+        going = counting->program &&
+                count_one(counting, &evaluation->results[i], &summary->no_cost, run->error) &&
                 summary->no_cost.length == 0;
     }
-    for (size_t i = first; summary->no_cost.length > 0 && i < end; i++)
-        evaluation->results[i].cost_per_op = UNMEASURED;
-    program_free(counting.program);
     return run->error->length == 0;
 }

@@ -1,8 +1,9 @@
-/* The order of the stages: build, check, repeat, count, summarize. A failure is explained as soon
- * as a stage finds it, and the result takes no part in later ones. */
+/* The order of the stages: build, check, repeat, count, audit, summarize. A failure is explained as
+ * soon as a stage finds it, and the result takes no part in later ones. */
 #include "harness/evaluate/reference.h"
 #include "harness/evaluate/stages.h"
 #include "harness/evaluate/summary.h"
+#include "harness/subject/build/build.h"
 
 #include <stdlib.h>
 
@@ -56,7 +57,22 @@ static bool check_references(const run_t *run)
     return stage_check(run, evaluation->subject_count * traces, evaluation->row_count * traces);
 }
 
-static bool count_all(const run_t *run)
+/* These two share the counting build. If any result cannot have a cost, none of the row's has. */
+static bool count_and_audit(const run_t *run, size_t row)
+{
+    const evaluation_t *evaluation = run->evaluation;
+    const summary_t *summary = &evaluation->summaries[row];
+    subject_t counting = {0};
+    bool done = !(summary->stages & STAGE_COUNT) || stage_count(run, row, &counting);
+    if (done && summary->stages & STAGE_AUDIT)
+        done = stage_audit(run, row, counting.program ? &counting : NULL);
+    for (size_t t = 0; summary->no_cost.length > 0 && t < evaluation->trace_count; t++)
+        evaluation_result(evaluation, row, t)->cost_per_op = UNMEASURED;
+    program_free(counting.program);
+    return done;
+}
+
+static bool count_and_audit_all(const run_t *run)
 {
     evaluation_t *evaluation = run->evaluation;
     for (size_t row = 0; row < evaluation->row_count; row++) {
@@ -65,7 +81,10 @@ static bool count_all(const run_t *run)
         if (summary->stages & STAGE_SCORE && rubric && rubric_needs_cost(rubric) &&
             summary_can_earn(evaluation, row))
             summary->stages |= STAGE_COUNT;
-        if (summary->stages & STAGE_COUNT && !stage_count(run, row))
+        if (evaluation->plan.audit != AUDIT_NONE && row < evaluation->subject_count &&
+            summary->subject->source)
+            summary->stages |= STAGE_AUDIT;
+        if (!count_and_audit(run, row))
             return false;
     }
     return true;
@@ -79,7 +98,7 @@ bool evaluate(evaluation_t *evaluation, text_t *error)
     size_t count = evaluation->row_count * evaluation->trace_count;
     run_t run = {evaluation, memory_new(count, sizeof(timing_t)), error};
     bool done = check_subjects(&run) && check_references(&run) && stage_repeat(&run) &&
-                count_all(&run) && stage_min_heap(&run);
+                count_and_audit_all(&run) && stage_min_heap(&run);
     for (size_t i = 0; i < count; i++)
         timing_free(&run.timings[i]);
     free(run.timings);

@@ -17,8 +17,12 @@ enum {
     STAGE_SCORE = 128,     /* whatever else the rubric needs: a count, or its reference */
     STAGE_MIN_HEAP = 256,  /* the least heap limit at which it passes */
     STAGE_REFERENCE = 512, /* no stage, but a mark: it runs only for others to be scored against */
+    STAGE_AUDIT = 1024,    /* for a submission, if the plan's `audit` asks */
     STAGES_VERDICT = STAGE_CHECK | STAGE_REPEAT | STAGE_EXPLAIN,
 };
+
+/* How many of a submission's traces are run again with the checker outside its process. */
+typedef enum { AUDIT_NONE, AUDIT_SAMPLE, AUDIT_ALL } audit_extent_t;
 
 struct result;
 struct replay;
@@ -44,6 +48,8 @@ typedef struct {
     uint64_t rounds; /* of timing; 0 for as many as are worth their time */
     /* Where any failure scores 0, do not wait for one hang after another. */
     bool stop_at_timeout;
+    audit_extent_t audit;
+    uint64_t audit_key; /* chooses the sample; a submission's author must not know it */
 
     /* Optional: the rubric's reference, built already, and its results if it is counted. A class
      * shares these. */

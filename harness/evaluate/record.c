@@ -2,6 +2,7 @@
 #include "harness/evaluate/breakdown.h"
 #include "harness/evaluate/explain/find_cause.h"
 #include "harness/evaluate/explain/message.h"
+#include "harness/evaluate/occupancy.h"
 #include "harness/evaluate/stages.h"
 
 #include <stdlib.h>
@@ -53,20 +54,26 @@ static depth_t depth_for(const run_t *run, size_t index, bool for_warning)
     return earlier < FAILURES_SEARCHED ? DEPTH_FULL : DEPTH_VERDICT;
 }
 
-static void record_fault(const run_t *run, size_t index, const replay_t *replay)
+static void stop_if_timed_out(const evaluation_t *evaluation, size_t index)
 {
-    const evaluation_t *evaluation = run->evaluation;
     result_t *result = &evaluation->results[index];
     const rubric_t *rubric = result->subject->rules.rubric;
-    depth_t depth = depth_for(run, index, false);
-    result_fail(result, find_cause(replay, depth, &result->probe));
-    if (depth > DEPTH_NONE && is_listed(evaluation, index)) /* no command could name a variant */
-        message_add_next_steps(replay, &result->failure);
     if (evaluation->plan.stop_at_timeout && result->status == STATUS_TIMEOUT &&
         is_listed(evaluation, index) && rubric->failure == FAILURE_ZERO_ALL &&
         rubric->correctness_points == 0)
         give_up_on(result + 1,
                    evaluation_result(evaluation, index / evaluation->trace_count + 1, 0));
+}
+
+static void record_fault(const run_t *run, size_t index, const replay_t *replay)
+{
+    const evaluation_t *evaluation = run->evaluation;
+    result_t *result = &evaluation->results[index];
+    depth_t depth = depth_for(run, index, false);
+    result_fail(result, find_cause(replay, depth, &result->probe));
+    if (depth > DEPTH_NONE && is_listed(evaluation, index)) /* no command could name a variant */
+        message_add_next_steps(replay, &result->failure);
+    stop_if_timed_out(evaluation, index);
 }
 
 static void grow_heap(result_t *result, uint64_t size)
@@ -121,4 +128,23 @@ void run_record(const run_t *run, size_t index, const replay_t *replay)
     run_note_margin(run, index, replay);
     if (failed && result->status == STATUS_OK)
         record_fault(run, index, replay);
+}
+
+/* No cause is looked for, since the experiments run where the fault did not show. */
+void run_record_audit(const run_t *run, size_t index, const replay_t *replay)
+{
+    result_t *result = &run->evaluation->results[index];
+    if (replay->fault.kind != FAULT_NONE) {
+        failure_t failure = message_of(replay, true);
+        failure_add(&failure, DETAIL_FACT,
+                    "only the audit found this: the allocator interferes with the checks in its "
+                    "own process, or differs from run to run");
+        result_fail(result, failure);
+        stop_if_timed_out(run->evaluation, index);
+        return;
+    }
+    occupancy_t found = occupancy_of(replay);
+    grow_heap(result, max_u64(replay->held, replay->extent));
+    result->mean_utilization = fmin(result->mean_utilization, found.mean_utilization);
+    result->late_payload = fmin(result->late_payload, (double)found.late_payload);
 }

@@ -49,9 +49,24 @@ static void run_peer(void *context)
     report_no_exec(replay, "start a process for the system's malloc or a library");
 }
 
+static void pass_split_files(const split_t *split)
+{
+    fcntl(split->input, F_SETFD, 0);
+    fcntl(split->output, F_SETFD, 0);
+    for (unsigned i = 0; i < split->piece_count; i++)
+        fcntl(split->pieces[i], F_SETFD, 0);
+}
+
 static void run_submission(void *context)
 {
     const replay_t *replay = context;
+    char *environment[] = {NULL, NULL};
+    if (replay->tally) {
+        fcntl(replay->tally_fd, F_SETFD, 0);
+        environment[0] = text_format(TALLY_VARIABLE "=%d", replay->tally_fd);
+    }
+    if (replay->job.mode == JOB_SERVE)
+        pass_split_files(&replay->job.split);
     strings_t command = {0};
     strings_add(&command, "mdriver-runner");
     replay_pass_files(replay, &command);
@@ -59,7 +74,7 @@ static void run_submission(void *context)
     const limits_t *limits = &replay->child.limits;
     if (!replay->subject->rules.overrides.grading ||
         sandbox_confine_runner(replay->job.heap_limit, limits->memory, limits->total))
-        fexecve(replay->subject->program->fd, command.items, (char *[]){NULL});
+        fexecve(replay->subject->program->fd, command.items, environment);
     report_no_exec(replay, "start the submission's program");
 }
 
@@ -122,16 +137,32 @@ static bool write_all(int fd, const void *bytes, size_t size)
     return true;
 }
 
+/* Sealed, or a submission could cut it short under mdriver's mapping. */
+static bool open_shared(int *fd, const char *name, size_t size)
+{
+    *fd = memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    return ftruncate(*fd, (off_t)size) == 0 &&
+           fcntl(*fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW) == 0;
+}
+
+static bool open_tally(replay_t *replay)
+{
+    if (!open_shared(&replay->tally_fd, "mdriver-tally", sizeof(tally_page_t)))
+        return false;
+    void *page = mmap(NULL, sizeof(tally_page_t), PROT_READ, MAP_SHARED, replay->tally_fd, 0);
+    replay->tally = page == MAP_FAILED ? NULL : page;
+    return replay->tally != NULL;
+}
+
 bool replay_open_files(replay_t *replay, text_t *error)
 {
     const job_t *job = &replay->job;
     replay->job_fd = memfd_create("mdriver-job", MFD_CLOEXEC);
-    replay->channel_fd = memfd_create("mdriver-channel", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    /* Sealed, or a submission could cut it short under mdriver's mapping. */
+    replay->channel_fd = replay->tally_fd = -1;
     return (write_all(replay->job_fd, job, sizeof *job) &&
             write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
-            ftruncate(replay->channel_fd, (off_t)channel_size(job)) == 0 &&
-            fcntl(replay->channel_fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW) == 0) ||
+            open_shared(&replay->channel_fd, "mdriver-channel", channel_size(job)) &&
+            (!job->entry.counts || open_tally(replay))) ||
            FAIL(error, "cannot make a file in memory for the replay: %s", strerror(errno));
 }
 
@@ -139,6 +170,7 @@ void replay_close_files(replay_t *replay)
 {
     close(replay->job_fd);
     close(replay->channel_fd);
+    close(replay->tally_fd);
 }
 
 static bool map_and_start(replay_t *replay, int fd, text_t *error)
@@ -156,7 +188,7 @@ static bool map_and_start(replay_t *replay, int fd, text_t *error)
 
 bool replay_start(replay_t *replay, text_t *error)
 {
-    if (replay->child.body == run_builtin)
+    if (replay->child.body != run_submission && replay->child.body != run_peer)
         return map_and_start(replay, -1, error);
     bool started =
         replay_open_files(replay, error) && map_and_start(replay, replay->channel_fd, error);
@@ -338,5 +370,7 @@ void replay_free(replay_t *replay)
     ledger_close(&replay->ledger);
     if (replay->channel)
         munmap(replay->channel, channel_size(&replay->job));
+    if (replay->tally)
+        munmap(replay->tally, sizeof *replay->tally);
     *replay = (replay_t){0};
 }

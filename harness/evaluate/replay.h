@@ -6,6 +6,7 @@
 
 #include "harness/base/process/child.h"
 #include "harness/runner/ledger.h"
+#include "harness/runner/tally.h"
 #include "harness/subject/subject.h"
 #include "harness/trace/trace.h"
 
@@ -26,7 +27,8 @@ typedef struct replay {
     const allocator_block_t *blocks; /* from the walk that the job asked for, or NULL */
     size_t block_count;
     channel_t *channel;
-    int job_fd, channel_fd; /* while a submission or a peer is being started */
+    tally_page_t *tally;              /* of a program that counts */
+    int job_fd, channel_fd, tally_fd; /* while a submission or a peer is being started */
 } replay_t;
 
 /* Sets up a checked pass under the subject's rules. The replay must not move afterwards. */

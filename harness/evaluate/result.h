@@ -96,6 +96,7 @@ typedef struct {
     unsigned stages;           /* that it is put through */
     const result_t *reference; /* the results that its speed is scored against, or NULL */
     text_t no_cost;            /* why its instructions could not be counted */
+    bool overclaimed;          /* the audit found less than its own process had reported */
 
     size_t passed;
     bool valid;

@@ -130,9 +130,9 @@ bool assignment_take_fingerprint(assignment_t *assignment, text_t *error)
          !evaluate_build(assignment->reference.items, error)))
         return false;
     text_t settings = {0};
-    text_printf(&settings, "%s %s %d %d %d", rules->course->name, rules->rubric->name,
+    text_printf(&settings, "%s %s %d %d %d %d", rules->course->name, rules->rubric->name,
                 assignment->sandbox.landlock > 0, assignment->sandbox.seccomp,
-                (int)assignment->export);
+                (int)assignment->export, (int)assignment->audit);
     rules_write_options(&rules->overrides, true, &settings);
     uint64_t print = fingerprint_file(fingerprint_string(0, settings.bytes), "/proc/self/exe");
     text_free(&settings);
@@ -178,6 +178,7 @@ plan_t assignment_plan(const assignment_t *assignment, const subjects_t *subject
                     .variants = assignment->traces.count - assignment->listed,
                     .stages = STAGES_VERDICT | STAGE_TIME | STAGE_SCORE,
                     .stop_at_timeout = true,
+                    .audit = assignment->audit,
                     .reference = assignment->reference.items,
                     .reference_results = assignment->reference_cost.results};
 }

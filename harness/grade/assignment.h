@@ -10,6 +10,8 @@ typedef struct {
     rules_t rules;
     sandbox_t sandbox;
     export_t export; /* the platform whose form of result is wanted too */
+    audit_extent_t audit;
+    uint64_t audit_secret; /* see audit_secret.h */
 
     /* The teacher's traces, and after them the variants. A name is what students may see. */
     traces_t traces;

@@ -3,6 +3,7 @@
 
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
+#include "harness/grade/audit_secret.h"
 #include "harness/subject/load.h"
 #include "harness/subject/starter.h"
 
@@ -62,6 +63,7 @@ static bool try_tools(const assignment_t *assignment, text_t *error)
     subjects.items->rules.max_globals = NO_GLOBALS_LIMIT;
     trace_t trace = evaluate_easy_trace(&subjects.items->rules);
     plan_t plan = plan_for_one(subjects.items, &trace, STAGES_VERDICT);
+    plan.audit = assignment->audit;
     evaluation_t evaluation = evaluation_new(&plan);
     if (!evaluate(&evaluation, error) || evaluation_all_ok(&evaluation))
         return error->length == 0;
@@ -181,7 +183,8 @@ static bool grade_the_rest(class_t *class, const uint64_t *fingerprints, text_t 
     for (unsigned i = 0; i < class->jobs; i++)
         workers[i] = (worker_t){
             .class = class, .work_folder = text_format("%s/" WORK_FOLDERS "/%u", class->folder, i)};
-    bool graded = prepare(workers, error) && class_publish(class, error) &&
+    bool graded = audit_secret_get(class->folder, &class->assignment->audit_secret, error) &&
+                  prepare(workers, error) && class_publish(class, error) &&
                   grade_all(class, workers, fingerprints, error);
     for (unsigned i = 0; i < class->jobs; i++)
         free(workers[i].work_folder);

@@ -45,6 +45,9 @@ char *class_note(const class_t *class, size_t student)
         text_printf(&note, "%sit cannot work at %s bits, and was run at %.0f",
                     note.length ? "; " : "", class->assignment->rules.course->bits.items[0],
                     saved->bits);
+    if (saved->overclaimed)
+        text_printf(&note, "%sit did worse in the audit than in its own process; read its source",
+                    note.length ? "; " : "");
     if (saved->warnings > 0)
         text_printf(&note, "%sa warning on %.0f trace%s", note.length ? "; " : "", saved->warnings,
                     plural((uint64_t)saved->warnings));
@@ -110,6 +113,7 @@ static void add_conditions(value_t *root, const class_t *class)
     value_number(sandbox, "landlock_version",
                  assignment->sandbox.landlock ? assignment->sandbox.landlock : UNMEASURED);
     value_count(sandbox, "memory", assignment_memory(assignment));
+    value_string(root, "audit", (const char *[]){"none", "sample", "all"}[assignment->audit]);
     value_t *strays = value_array(root, "unmatched");
     for (size_t i = 0; i < class->roster->strays.count; i++) {
         value_t *stray = value_object(strays, NULL);

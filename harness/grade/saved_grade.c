@@ -29,6 +29,7 @@ static const conf_field_t fields[] = {
     {FIGURE(globals)},
     {FIGURE(warnings)},
     {"other_width", CONF_BOOL, AT(other_width), NULL, NULL},
+    {"overclaimed", CONF_BOOL, AT(overclaimed), NULL, NULL},
     {"kind", CONF_WORD, AT(kind), NULL, NULL},
     {"failed_trace", CONF_SIZE, AT(failed_trace), NULL, NULL},
     {"fingerprint", CONF_SIZE, AT(fingerprint), NULL, NULL},
@@ -112,6 +113,8 @@ static void write_row(const student_grade_t *grade, uint64_t fingerprint, text_t
         text_add(out, "kind = uncounted\n");
     if (program && grade->subjects.items->other_width)
         text_add(out, "other_width = yes\n");
+    if (summary->overclaimed)
+        text_add(out, "overclaimed = yes\n");
     text_printf(out, "fingerprint = 0x%" PRIx64 "\n", fingerprint);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
     double score, utilization, cost_per_op, ops_per_sec, listed_score, variant_score;
     double passed, bits, globals;
     double warnings; /* the traces that have any */
-    bool other_width;
+    bool other_width, overclaimed;
     char *kind;            /* of the first failure, or NULL */
     uint64_t failed_trace; /* its index */
     text_t results;

@@ -1,6 +1,7 @@
 /* A grade is the summary of an ordinary evaluation, under the assignment's rules. */
 #include "harness/grade/student_grade.h"
 
+#include "harness/base/fingerprint.h"
 #include "harness/subject/load.h"
 
 const char *student_grade_status(const student_grade_t *grade)
@@ -22,6 +23,7 @@ bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
                          error))
         return false;
     plan_t plan = assignment_plan(assignment, &grade->subjects);
+    plan.audit_key = fingerprint_string(assignment->audit_secret, student->name);
     grade->evaluation = evaluation_new(&plan);
     bool evaluated = evaluate(&grade->evaluation, error);
     grade->summary = grade->evaluation.summaries;

@@ -45,7 +45,7 @@ void holes_empty(void)
     uint64_t span = page_up(mem_heapsize());
     if (heap.steps > 0) {
         mprotect(at(0), span, PROT_READ | PROT_WRITE);
-        madvise(at(0), span, MADV_DONTNEED);
+        memlib_discard(0, span);
     }
     heap.held.count = heap.spare.count = heap.writable.count = 0;
     heap.brk = heap.held_bytes = heap.steps = 0;
@@ -102,8 +102,8 @@ static void *hold(range_t range, uint64_t old_span)
     return at(range.start);
 }
 
-/* Protects the whole pages of a new hole, and returns them. */
-static range_t close_off(range_t range)
+/* Protects the whole pages of a new hole. */
+static void close_off(range_t range)
 {
     uint64_t first = min_u64(page_up(range.start), range.end);
     uint64_t end = max_u64(page_down(range.end), first);
@@ -111,7 +111,6 @@ static range_t close_off(range_t range)
     ranges_add(&heap.writable, (range_t){end, range.end});
     if (first < end)
         mprotect(at(first), end - first, PROT_NONE);
-    return (range_t){first, end};
 }
 
 static void release(range_t range)
@@ -119,11 +118,8 @@ static void release(range_t range)
     ranges_remove(&heap.held, range);
     heap.held_bytes -= range.end - range.start;
     log_change(range, false);
-    range_t pages = close_off(range);
-    memset(at(range.start), 0, pages.start - range.start);
-    memset(at(pages.end), 0, range.end - pages.end);
-    if (pages.start < pages.end)
-        madvise(at(pages.start), pages.end - pages.start, MADV_DONTNEED);
+    memlib_discard(range.start, range.end);
+    close_off(range);
 }
 
 void *holes_grow(int64_t increment)

@@ -14,7 +14,7 @@
 
 #define MAX_ALIGNMENT 4096
 
-typedef enum { JOB_CHECK, JOB_TIME } job_mode_t;
+typedef enum { JOB_CHECK, JOB_TIME, JOB_SERVE } job_mode_t;
 
 /* What the checked pass found, and how long the timed passes may go on. */
 typedef struct {
@@ -49,6 +49,7 @@ typedef struct {
     result_style_t init_result, checker_result;
     sbrk_argument_t sbrk_argument;
     unsigned bits;
+    bool counts;           /* its instructions, in a tally */
     char builtin[32];      /* instead of all that: the allocator that the program registers */
     bool read_before_heap; /* the page below the heap can be read */
     range_t fresh[ENTRY_MAX_FRESH]; /* globals to put back as they were, before each pass */
@@ -91,6 +92,16 @@ typedef struct {
     uint64_t stop_pass, stop_request;
 } probe_t;
 
+#define SPLIT_MAX_PIECES 128
+
+/* One side's descriptors in a split replay; see split.h. With no pieces, it is not split. */
+typedef struct {
+    int input, output;
+    int pieces[SPLIT_MAX_PIECES]; /* files that hold the heap, one after another */
+    unsigned piece_count;
+    uint64_t piece_size;
+} split_t;
+
 /* A submission's runner reads this from a file, in which the requests follow it. */
 typedef struct {
     job_mode_t mode;
@@ -113,6 +124,7 @@ typedef struct {
     timing_plan_t timing;
     entry_t entry;
     probe_t probe;
+    split_t split;
 } job_t;
 
 /* The bytes that the allocator is asked for. One without memalign is asked for enough to hold an
@@ -195,7 +207,7 @@ typedef struct {
     uint64_t strayed;   /* whether a timed pass's canary showed a write beyond the margin */
     uint64_t growth_count, change_count;
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
-    uint64_t cost;        /* of all passes, in a program that counts */
+    uint64_t tally_seen; /* by a split replay's checker, at the last answer; no figure if it fell */
     allocator_collected_t collected; /* in a checked pass */
     uint64_t resident;               /* a foreign heap's peak, in a checked pass */
     latencies_t latency;

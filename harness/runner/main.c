@@ -4,21 +4,20 @@
 
 #include "harness/runner/holes.h"
 #include "harness/runner/pattern.h"
+#include "harness/runner/split.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static void *map_file(int fd, int protection)
 {
-    struct stat info;
-    void *mapped = fstat(fd, &info) != 0
-                       ? MAP_FAILED
-                       : mmap(NULL, (size_t)info.st_size, protection, MAP_SHARED, fd, 0);
+    /* Not fstat, which a compiler's own sysroot lacks if its glibc is older than 2.33. */
+    off_t size = lseek(fd, 0, SEEK_END);
+    void *mapped = size < 0 ? MAP_FAILED : mmap(NULL, (size_t)size, protection, MAP_SHARED, fd, 0);
     if (mapped == MAP_FAILED) {
         perror("mdriver's runner cannot map its job");
         _exit(EXIT_BAD_INPUT);
@@ -48,6 +47,8 @@ void runner_main(runner_t *runner)
     uint64_t limit = job->foreign_heap ? 0 : job->heap_limit;
     if (!memlib_open(job->heap_base, limit))
         runner_give_up(runner, "reserve address space for the heap (try a lower --heap-limit)");
+    if (job->split.piece_count > 0 && !memlib_share(job->split.pieces, job->split.piece_size))
+        runner_give_up(runner, "share the heap");
     if (job->sbrk_calls_system)
         memlib_call_system();
     if (job->margin)
@@ -70,6 +71,8 @@ void runner_main(runner_t *runner)
 
     if (job->mode == JOB_CHECK)
         checked_pass(runner);
+    else if (job->mode == JOB_SERVE)
+        split_serve(runner);
     else
         timed_passes(runner);
     runner->fault = (fault_t){.kind = FAULT_NONE};

@@ -13,11 +13,11 @@ typedef struct {
     const job_t *job;
     channel_t *channel;
     void (*unwind)(uint64_t *frames); /* optional: adds the callers of frames[0] */
-    const uint64_t *cost;             /* optional */
 
     ledger_t ledger;
     void **slots; /* their payloads, in timed passes; for a collector these are the roots */
     allocator_config_t config;
+    span_t operand;       /* in the server of a split replay, the block that the request is given */
     fault_t fault;        /* the details of the fault about to be reported */
     uint64_t unwind_from; /* the instruction at fault, if it is still on the stack */
 } runner_t;

@@ -39,7 +39,6 @@ void runner_report(runner_t *runner)
     channel->fault = runner->fault;
     channel->heap_size = max_u64(channel->heap_size, memlib_peak());
     channel->extent = max_u64(channel->extent, memlib_extent());
-    channel->cost = runner->cost ? *runner->cost : 0;
     channel->finished = true;
     if (runner->unwind_from)
         runner_backtrace(runner, channel->fault.frames, runner->unwind_from);

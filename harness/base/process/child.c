@@ -136,7 +136,7 @@ static double charge(child_t *child, double now)
     double ran = cpu < 0 ? 0 : cpu - child->last_cpu, waited = now - child->last_wall;
     child->last_cpu += ran;
     child->last_wall = now;
-    if (cpu >= 0 && is_runnable(child->pid))
+    if (cpu >= 0 && (is_runnable(child->pid) || (child->partner && is_runnable(child->partner))))
         return ran;
     waited = waited < 2 * TICK ? waited : 2 * TICK;
     return ran > waited ? ran : waited;
@@ -177,6 +177,8 @@ static void enforce_limits(child_t *child)
     child->longest_stall = fmax(child->longest_stall, child->stalled);
     if (child->limits.memory > 0)
         child->peak_memory = max_u64(child->peak_memory, memory_held(child->pid));
+    if (child->limits.memory > 0 && child->file_memory)
+        child->peak_memory = max_u64(child->peak_memory, child->file_memory(child->context));
 
     if (child->peak_memory > child->limits.memory)
         child->overrun = OVERRUN_MEMORY;

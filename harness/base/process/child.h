@@ -19,10 +19,12 @@ typedef enum { OVERRUN_NONE, OVERRUN_TOTAL, OVERRUN_STALL, OVERRUN_MEMORY } over
 
 typedef struct {
     /* The caller sets these, and zeroes the rest. */
-    void (*body)(void *context);         /* runs in the child, and does not return */
-    uint64_t (*position)(void *context); /* optional: changes while the child makes progress */
+    void (*body)(void *context);            /* runs in the child, and does not return */
+    uint64_t (*position)(void *context);    /* optional: changes while the child makes progress */
+    uint64_t (*file_memory)(void *context); /* optional: bytes that it holds in files in memory */
     void *context;
     limits_t limits;
+    pid_t partner; /* optional: a process for whose turn it is not charged either */
 
     /* Once it has ended. */
     int status; /* as from waitpid */

@@ -1,19 +1,20 @@
-/* For a program that counts its instructions: the tally, and the functions that are
- * charged as they run. In such a program, a symbol X is pointed at counted_X where there is one. */
+/* For a program that counts its instructions: the functions that are charged as they run.
+ * In such a program, a symbol X is pointed at counted_X where there is one. */
 #include "harness/runner/submission/submission.h"
+
+#include <stdarg.h>
+#include <stdio.h>
 
 /* About what a vectorised copy executes. */
 #define CALL_COST 10
 #define BYTES_PER_INSTRUCTION 16
 #define PRINTING_COST 500
 
-uint64_t counted_mdriver_tally[2]; /* the count, and a place to save a register */
-
 /* Returns the size as the caller meant it. */
 static size_t charge(size_t size)
 {
     size = submission_runner.job && submission_runner.job->entry.bits == 32 ? (uint32_t)size : size;
-    counted_mdriver_tally[0] += CALL_COST + size / BYTES_PER_INSTRUCTION;
+    tally_charge(CALL_COST + size / BYTES_PER_INSTRUCTION);
     return size;
 }
 
@@ -54,7 +55,7 @@ SHIM_RETURNS(char *counted_strncpy(char *to, const char *from, size_t size),
 #define PRINTS(name)                                                                               \
     SHIM(int counted_##name(void))                                                                 \
     {                                                                                              \
-        counted_mdriver_tally[0] += PRINTING_COST;                                                 \
+        tally_charge(PRINTING_COST);                                                               \
         return 0;                                                                                  \
     }
 
@@ -75,19 +76,48 @@ PRINTS(setvbuf)
 PRINTS(hprobe)
 PRINTS(fopen)
 PRINTS(fclose)
+/* No handler is installed either, since one could run in the middle of an addition to the tally. */
+PRINTS(signal)
+
+/* The call has had a flat charge. A text too long for that is a copy like any other. */
+int counted_formatting(int length)
+{
+    if (length > PRINTING_COST * BYTES_PER_INSTRUCTION)
+        charge((size_t)length);
+    return length;
+}
+
+#pragma GCC diagnostic ignored "-Wformat-nonliteral"
+SHIM(int shim_sprintf(char *to, const char *format, ...))
+{
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsprintf(to, format, arguments);
+    va_end(arguments);
+    return counted_formatting(length);
+}
+
+SHIM(int shim_snprintf(char *to, size_t size, const char *format, ...))
+{
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(to, size, format, arguments);
+    va_end(arguments);
+    return counted_formatting(length);
+}
 
 /* These two go by the count, so that a seed taken from them is the same on every run. */
 #define INSTRUCTIONS_PER_SECOND 1000000000
 
 SHIM(time_t counted_time(time_t *also))
 {
-    time_t now = (time_t)(counted_mdriver_tally[0] / INSTRUCTIONS_PER_SECOND);
+    time_t now = (time_t)(tally_read() / INSTRUCTIONS_PER_SECOND);
     return also ? *also = now : now;
 }
 
 SHIM(clock_t counted_clock(void))
 {
-    return (clock_t)(counted_mdriver_tally[0] / (INSTRUCTIONS_PER_SECOND / CLOCKS_PER_SEC));
+    return (clock_t)(tally_read() / (INSTRUCTIONS_PER_SECOND / CLOCKS_PER_SEC));
 }
 
 /* Stands in for every function that has no charge. */

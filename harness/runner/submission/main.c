@@ -167,8 +167,7 @@ int main(int count, char **argv)
 {
     if (count != 3)
         return EXIT_BAD_INPUT;
-    submission_runner =
-        (runner_t){.allocator = &allocator, .unwind = unwind, .cost = counted_mdriver_tally};
+    submission_runner = (runner_t){.allocator = &allocator, .unwind = unwind};
     runner_inherit(&submission_runner, &job, argv[1], argv[2]);
     allocator = (allocator_t){
         .init = call_init,

@@ -30,15 +30,23 @@ static bool may_copy(const span_t *new, const span_t *old)
     return new->address - runner->channel->heap_base < runner->job->heap_limit;
 }
 
+static span_t old_block(const void *old)
+{
+    const runner_t *runner = &submission_runner;
+    if (runner->job->mode == JOB_SERVE) /* it has no trace */
+        return runner->operand;
+    uint64_t origin = placed_by[runner->channel->request];
+    return (span_t){(uintptr_t)old, job_extent(runner->job, &runner->job->requests[origin]),
+                    origin};
+}
+
 void *realloc_by_moving(void *old, size_t size)
 {
     const runner_t *runner = &submission_runner;
     uint64_t index = runner->channel->request;
     void *moved = size > 0 ? runner->allocator->malloc(size) : NULL;
     if (old && moved) {
-        uint64_t origin = placed_by[index];
-        span_t from = {(uintptr_t)old, job_extent(runner->job, &runner->job->requests[origin]),
-                       origin};
+        span_t from = old_block(old);
         if (may_copy(&(span_t){(uintptr_t)moved, size, index}, &from))
             counted_memcpy(moved, old, min_u64(size, from.size));
     }

@@ -74,9 +74,10 @@ static const char *narrowed(const char *format)
 FORMATS(printf, (const char *format, ...), vprintf(narrowed(format), arguments))
 FORMATS(fprintf, (uint32_t to, const char *format, ...),
         vfprintf(stream(to), narrowed(format), arguments))
-FORMATS(sprintf, (char *to, const char *format, ...), vsprintf(to, narrowed(format), arguments))
+FORMATS(sprintf, (char *to, const char *format, ...),
+        counted_formatting(vsprintf(to, narrowed(format), arguments)))
 FORMATS(snprintf, (char *to, uint32_t size, const char *format, ...),
-        vsnprintf(to, size, narrowed(format), arguments))
+        counted_formatting(vsnprintf(to, size, narrowed(format), arguments)))
 
 /* A va_list of theirs is laid out differently from ours. */
 typedef struct {

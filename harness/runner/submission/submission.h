@@ -21,7 +21,11 @@
     }
 
 extern runner_t submission_runner;
-extern uint64_t counted_mdriver_tally[2];
+
+uint64_t tally_read(void);
+void tally_charge(uint64_t amount);
+/* Charges for the length of a text that has been formatted in memory, and returns it. */
+int counted_formatting(int length);
 
 void *counted_memcpy(void *to, const void *from, size_t size);
 void *core_mdriver_grow(int64_t increment);

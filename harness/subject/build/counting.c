@@ -95,7 +95,9 @@ program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *er
         }
         strings_free(&compilers);
     }
-    if (!program)
+    if (program)
+        program->entry.counts = true;
+    else
         text_printf(obstacle, "%.*s", (int)strcspn(text_string(&attempt.complaint), "\n"),
                     text_string(&attempt.complaint));
     text_free(&attempt.complaint);

@@ -1,39 +1,45 @@
 /* Each straight run of instructions ends with a few that add its length to a tally, without
  * touching flags or registers. They come last so that a jump into the run cannot pass them by.
  * Anything that could hide instructions from this reader, such as bytes in a code section or an
- * assembler macro, is refused. */
+ * assembler macro, is refused. So is any use of the register that leads to the tally. */
 #include "harness/subject/build/instrument.h"
 
 #include "harness/base/escape.h"
 #include "harness/base/memory.h"
+#include "harness/base/units.h"
+#include "harness/runner/tally.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Defined in harness/runner/submission/counted.c. */
-#define TALLY "mdriver_tally"
 #define MAX_RUN 3000 /* with one more charge, it still fits an aarch64 immediate */
 
+/* In these, each TALLY is replaced with the place of a tally_page_t. */
 #ifdef __x86_64__
 #define COMMENT "#"
-#define TALLY_WITH(steps)                                                                          \
-    "\tmovq %%rax, " TALLY "+8(%%rip)\n\tmovq " TALLY "(%%rip), %%rax\n" steps                     \
-    "\tmovq %%rax, " TALLY "(%%rip)\n\tmovq " TALLY "+8(%%rip), %%rax\n"
-#define ADD_TO_TALLY TALLY_WITH("\tleaq %u(%%rax), %%rax\n")
-/* A repeated string instruction is charged what it takes off its count register. */
-#define AROUND_REPEAT                                                                              \
-    TALLY_WITH("\tleaq (%%rax,%%rcx), %%rax\n")                                                    \
-    "\t%s\n" TALLY_WITH("\tnotq %%rcx\n\tleaq 1(%%rax,%%rcx), %%rax\n\tnotq %%rcx\n")
+#define HAS_GS true
+#define ADD_TO_TALLY                                                                               \
+    "\tmovq %%rax, TALLY+8\n\tmovq TALLY, %%rax\n\tleaq %u(%%rax), %%rax\n"                        \
+    "\tmovq %%rax, TALLY\n\tmovq TALLY+8, %%rax\n"
+/* A repeated string instruction is charged what it takes off its count register. That is reckoned
+ * in 32 bits, since with 4-byte addresses it clears the upper half, whatever that held. */
+#define BEFORE_REPEAT "\tmovq %rcx, TALLY+16\n"
+#define AFTER_REPEAT                                                                               \
+    "\tmovq %rax, TALLY+8\n\tmovq TALLY+16, %rax\n\tmovq %rcx, TALLY+16\n\tnotq %rcx\n"            \
+    "\tleal 1(%rax,%rcx), %ecx\n\tmovq TALLY, %rax\n\tleaq (%rax,%rcx), %rax\n"                    \
+    "\tmovq %rax, TALLY\n\tmovq TALLY+8, %rax\n\tmovq TALLY+16, %rcx\n"
 static const char branches[] = " j call ret loop xbegin ", not_branches[] = " ";
 static const char system_calls[] = " syscall sysenter int ";
 static const char prefixes[] = " rep repe repz repne repnz lock notrack bnd addr32 data16 cs ds ";
 #else
 #define COMMENT "//"
+#define HAS_GS false
 #define ADD_TO_TALLY                                                                               \
-    "\tstp x16, x17, [sp, #-16]!\n\tadrp x16, " TALLY "\n\tldr x17, [x16, :lo12:" TALLY "]\n"      \
-    "\tadd x17, x17, #%u\n\tstr x17, [x16, :lo12:" TALLY "]\n\tldp x16, x17, [sp], #16\n"
-#define AROUND_REPEAT "\t%s\n"
+    "\tstp x16, x17, [sp, #-16]!\n\tmov x16, #TALLY\n\tldr x17, [x16]\n"                           \
+    "\tadd x17, x17, #%u\n\tstr x17, [x16]\n\tldp x16, x17, [sp], #16\n"
+#define BEFORE_REPEAT ""
+#define AFTER_REPEAT ""
 static const char branches[] = " b cb tb ret ", not_branches[] = " bc bf bi bs bti ";
 static const char system_calls[] = " svc ";
 static const char prefixes[] = " ";
@@ -41,7 +47,7 @@ static const char prefixes[] = " ";
 
 static const char harmless_directives[] =
     " .loc .file .globl .global .local .comm .lcomm .type .size .weak .hidden .ident .addrsig "
-    ".addrsig_sym .arch .set .variant_pcs ";
+    ".addrsig_sym .arch .variant_pcs ";
 static const char aligning_directives[] = " .p2align .align .balign ";
 static const char data_directives[] =
     " .byte .short .value .hword .word .long .quad .xword .octa .2byte .4byte .8byte .zero .space "
@@ -83,7 +89,7 @@ unsigned instrument_flat_charge(const char *function)
          " log log2 log10 logf log2f log10f exp exp2 exp2f pow powf cbrt fmod frexp ldexp ilogb "
          "logb lround rand srand random srandom pthread_mutex_init pthread_mutex_lock "
          "pthread_mutex_unlock "},
-        {500, " sprintf snprintf strerror getenv getchar getc signal clock_gettime "
+        {500, " sprintf snprintf strerror getenv getchar getc clock_gettime "
               "gettimeofday abort exit __assert_fail "},
     };
     for (size_t i = 0; i < COUNT_OF(charges); i++)
@@ -95,15 +101,24 @@ unsigned instrument_flat_charge(const char *function)
 typedef struct {
     const char *assembly;
     text_t *out, *cause;
+    label_t tally; /* as an operand */
     bool in_code;
     unsigned length; /* of the run since the last label or branch */
     text_t prefix;   /* statements such as "rep", which belong to the next one */
 } rewriter_t;
 
+static void add_counting(const rewriter_t *rewriter, const char *code)
+{
+    text_add_replacing(rewriter->out, code, "TALLY", rewriter->tally.text);
+}
+
 static void end_run(rewriter_t *rewriter)
 {
-    if (rewriter->length > 0)
-        text_printf(rewriter->out, ADD_TO_TALLY, rewriter->length);
+    if (rewriter->length > 0) {
+        char *code = text_format(ADD_TO_TALLY, rewriter->length);
+        add_counting(rewriter, code);
+        free(code);
+    }
     rewriter->length = 0;
 }
 
@@ -156,6 +171,8 @@ static bool take_directive(rewriter_t *rewriter, const char *statement)
         taken = !rewriter->in_code || has_plain_padding(statement);
     else if (is_listed(data_directives, statement, length))
         taken = !rewriter->in_code;
+    else if (is_listed(" .set ", statement, length))
+        taken = !strchr(statement, '%'); /* which would give a register another name */
     else
         taken = strncmp(statement, ".cfi_", 5) == 0 ||
                 is_listed(harmless_directives, statement, length);
@@ -176,6 +193,34 @@ static unsigned charge_for_branch(const rewriter_t *rewriter, const char *operan
     return charge;
 }
 
+static bool is_name_byte(char byte)
+{
+    return isalnum((unsigned char)byte) || byte == '_' || (unsigned char)byte >= 0x80;
+}
+
+/* Whether an instruction, in lower case, has gs as a register or a prefix, or reaches its base. A
+ * variable or a function may be called gs too, but then it is an operand. */
+static bool uses_gs(const char *instruction, const char *mnemonic, bool is_branch)
+{
+    if (strstr(instruction, "rdgsbase") || strstr(instruction, "wrgsbase"))
+        return true;
+    for (const char *at = instruction; (at = strstr(at, "gs")); at += 2) {
+        if ((at > instruction && is_name_byte(at[-1])) || is_name_byte(at[2]))
+            continue;
+        const char *before = at;
+        while (before > instruction && isblank((unsigned char)before[-1]))
+            before--;
+        char previous = before > instruction ? before[-1] : ' ';
+        char next = at[2 + strspn(at + 2, " \t")];
+        bool is_operand = strchr(",$+-(*.", previous) || (next && strchr(",(+-@", next)) ||
+                          (next == '.' && isdigit((unsigned char)at[3])) ||
+                          (is_branch && at == after_word(mnemonic));
+        if (previous == '%' || !is_operand)
+            return true;
+    }
+    return false;
+}
+
 static bool take_instruction(rewriter_t *rewriter, const char *statement)
 {
     text_printf(&rewriter->prefix, "%s ", statement);
@@ -193,12 +238,15 @@ static bool take_instruction(rewriter_t *rewriter, const char *statement)
                      starts_as_listed(" movs stos cmps scas lods ", mnemonic);
     /* A jump to a label plus an offset could land inside an instruction. */
     bool taken = !(is_branch && *operands != '*' && strpbrk(operands, "+-")) &&
-                 !is_listed(system_calls, mnemonic, strcspn(mnemonic, " \t$"));
+                 !is_listed(system_calls, mnemonic, strcspn(mnemonic, " \t$")) &&
+                 !(HAS_GS && uses_gs(lowered, mnemonic, is_branch));
     if (*mnemonic) {
         rewriter->length += 1 + (is_branch ? charge_for_branch(rewriter, operands) : 0);
         if (is_branch || rewriter->length > MAX_RUN)
             end_run(rewriter);
-        text_printf(rewriter->out, is_repeat ? AROUND_REPEAT : "\t%s\n", whole);
+        add_counting(rewriter, is_repeat ? BEFORE_REPEAT : "");
+        text_printf(rewriter->out, "\t%s\n", whole);
+        add_counting(rewriter, is_repeat ? AFTER_REPEAT : "");
         text_free(&rewriter->prefix);
     }
     free(lowered);
@@ -223,8 +271,6 @@ static bool take_statement(rewriter_t *rewriter, const char *statement)
     }
     if (!*statement)
         return true;
-    if (strstr(statement, TALLY))
-        return refuse(rewriter, statement);
     if (*statement == '.')
         return take_directive(rewriter, statement);
     /* Quotes, an equals sign and a colon after a space are other ways to write a label. */
@@ -253,6 +299,8 @@ static size_t statement_length(const char *at)
 bool instrument(const char *assembly, text_t *out, text_t *cause)
 {
     rewriter_t rewriter = {assembly, out, cause, .in_code = true};
+    rewriter.tally =
+        tally_can_hide() ? units_label("%%gs:0") : units_label("%#x", TALLY_PLAIN_ADDRESS);
     bool going = true;
     for (const char *at = assembly; going && *at; at += *at != '\0') {
         size_t length = statement_length(at);
