@@ -72,42 +72,6 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
     return true;
 }
 
-static bool keep_private(const sandbox_t *sandbox, const char *path, text_t *error)
-{
-    return !sandbox_exposes(sandbox, path) ||
-           FAIL(error,
-                "%s is among the system's files, which submissions can read; move it elsewhere",
-                path);
-}
-
-static bool set_sandbox(assignment_t *assignment, const strings_t *paths, const char *folder,
-                        text_t *error)
-{
-    strings_t compilers = {0};
-    conf_split(&compilers, options.overrides.compiler ? options.overrides.compiler : "cc");
-    strings_add_all(&compilers, &assignment->rules.course->compilers);
-    sandbox_t *sandbox = &assignment->sandbox;
-    *sandbox = sandbox_probe(&compilers);
-    strings_free(&compilers);
-    if ((!sandbox->landlock || !sandbox->seccomp) && !grading_allows_weak_sandbox)
-        return FAIL(error,
-                    "this kernel does not offer %s%s%s. Nobody was graded; --allow-weak-sandbox "
-                    "accepts the risk",
-                    sandbox->landlock
-                        ? ""
-                        : "Landlock, so submissions could read hidden traces and classmates' files",
-                    sandbox->landlock || sandbox->seccomp ? "" : "; nor ",
-                    sandbox->seccomp
-                        ? ""
-                        : "seccomp, so submissions could use the network and start processes");
-    bool safe = keep_private(sandbox, folder, error);
-    for (size_t i = 0; safe && i < paths->count; i++)
-        safe = keep_private(sandbox, paths->items[i], error);
-    for (size_t t = 0; safe && t < assignment->listed; t++)
-        safe = !assignment->secret[t] || keep_private(sandbox, assignment->origins.items[t], error);
-    return safe;
-}
-
 /* No submission may inherit a descriptor that mdriver was started with. */
 static void seal_descriptors(void)
 {
@@ -187,7 +151,7 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
     /* On a platform, a student could hand in again until a sample missed. */
     assignment->audit = options_audit(export ? AUDIT_ALL : AUDIT_SAMPLE);
     class->folder = make_folder(error);
-    if (!class->folder || !set_sandbox(assignment, paths, class->folder, error))
+    if (!class->folder || !grading_set_sandbox(assignment, paths, class->folder, error))
         return false;
     class->jobs = options_jobs();
     if (rubric_needs_clock(assignment->rules.rubric) && class->jobs > 1 &&
@@ -216,6 +180,7 @@ static int run(const strings_t *paths, text_t *error)
                    FAIL(error, "grade needs a folder for its results, as in -o graded")) &&
                   read_roster(&roster, paths, error) &&
                   grading_set_assignment(&assignment, error) && grade(&class, paths, error);
+    grading_end_sandbox();
     if (class.folder && !options.output)
         paths_remove_tree(class.folder);
     class_free(&class);

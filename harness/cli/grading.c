@@ -7,7 +7,7 @@ const option_t option_weak_sandbox = {
     .name = "allow-weak-sandbox",
     .set = option_set_flag,
     .target = &grading_allows_weak_sandbox,
-    .help = "go on even if the kernel lacks Landlock or seccomp",
+    .help = "go on even if the sandbox cannot be had in full",
 };
 
 bool grading_set_assignment(assignment_t *assignment, text_t *error)

@@ -131,7 +131,7 @@ bool assignment_take_fingerprint(assignment_t *assignment, text_t *error)
         return false;
     text_t settings = {0};
     text_printf(&settings, "%s %s %d %d %d %d", rules->course->name, rules->rubric->name,
-                assignment->sandbox.landlock > 0, assignment->sandbox.seccomp,
+                sandbox_guards_files(&assignment->sandbox), assignment->sandbox.seccomp,
                 (int)assignment->export, (int)assignment->audit);
     rules_write_options(&rules->overrides, true, &settings);
     uint64_t print = fingerprint_file(fingerprint_string(0, settings.bytes), "/proc/self/exe");
@@ -190,5 +190,5 @@ void assignment_free(assignment_t *assignment)
     suite_free(&assignment->traces);
     free(assignment->secret);
     strings_free(&assignment->origins);
-    strings_free(&assignment->sandbox.readable);
+    sandbox_free(&assignment->sandbox);
 }

@@ -79,10 +79,10 @@ static void work(void *context)
     const worker_t *worker = context;
     assignment_t *assignment = worker->class->assignment;
     text_t error = {0};
-    sandbox_enable(&assignment->sandbox);
     setenv("CCACHE_DISABLE", "1", true); /* its cache is out of the compiler's reach */
     student_grade_t grade;
     bool done = paths_make_folder(worker->work_folder, &error) &&
+                sandbox_enable(&assignment->sandbox, worker->work_folder, &error) &&
                 (!worker->student || copy_sources(worker->student, worker->work_folder, &error)) &&
                 (chdir(worker->work_folder) == 0 ||
                  FAIL(&error, "cannot enter %s: %s", worker->work_folder, strerror(errno)));

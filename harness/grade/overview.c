@@ -93,9 +93,9 @@ static void add_conditions(text_t *out, const assignment_t *assignment)
                     plural(assignment->traces.count - assignment->listed));
     text_add(out, "\nrubric:  ");
     escape_line(out, assignment->rules.rubric->name);
-    text_printf(out, "\nsandbox: %s, %s, resource limits\n",
-                assignment->sandbox.landlock ? "Landlock" : "NO Landlock",
-                assignment->sandbox.seccomp ? "seccomp" : "NO seccomp");
+    text_add(out, "\nsandbox: ");
+    sandbox_describe(&assignment->sandbox, out);
+    text_add(out, "\n");
 }
 
 static void add_strays(text_t *out, const roster_t *roster, size_t most)

@@ -113,6 +113,7 @@ static void add_conditions(value_t *root, const class_t *class)
     value_number(sandbox, "landlock_version",
                  assignment->sandbox.landlock ? assignment->sandbox.landlock : UNMEASURED);
     value_count(sandbox, "memory", assignment_memory(assignment));
+    value_bool(sandbox, "other_user", assignment->sandbox.other_user);
     value_string(root, "audit", (const char *[]){"none", "sample", "all"}[assignment->audit]);
     value_t *strays = value_array(root, "unmatched");
     for (size_t i = 0; i < class->roster->strays.count; i++) {

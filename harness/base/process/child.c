@@ -148,12 +148,28 @@ static uint64_t status_field(const char *status, const char *name)
     return field ? strtoull(field + strlen(name), NULL, 10) : 0;
 }
 
+/* Root in a container may not see the program of another user's process, but does see its name. */
+static bool has_called_exec(pid_t pid, const char *status)
+{
+    label_t program = units_label("/proc/%d/exe", (int)pid);
+    if (access(program.text, F_OK) == 0)
+        return !paths_are_same_file(program.text, "/proc/self/exe");
+    char name[17] = {0};
+    prctl(PR_GET_NAME, name);
+    label_t line = units_label("Name:\t%s\n", name);
+    return strncmp(status, line.text, strlen(line.text)) != 0;
+}
+
 /* Until it has called exec, a child is a copy of mdriver, and as large; that does not count. */
 static uint64_t memory_held(pid_t pid)
 {
     text_t status = {0}, ignored = {0};
-    if (!paths_are_same_file(units_label("/proc/%d/exe", (int)pid).text, "/proc/self/exe"))
-        paths_read_file(units_label("/proc/%d/status", (int)pid).text, MIB, &status, &ignored);
+    label_t path = units_label("/proc/%d/status", (int)pid);
+    paths_read_file(path.text, MIB, &status, &ignored);
+    bool counts = has_called_exec(pid, text_string(&status));
+    text_free(&status); /* its figures may be from before the exec */
+    if (counts)
+        paths_read_file(path.text, MIB, &status, &ignored);
     uint64_t kibibytes = status_field(text_string(&status), "\nVmRSS:") +
                          status_field(text_string(&status), "\nVmPTE:");
     text_free(&status);

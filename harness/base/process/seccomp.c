@@ -87,20 +87,32 @@ bool seccomp_is_offered(void)
 }
 
 /* A compiler is the system's own program, and must start others. */
-bool seccomp_confine_tool(void)
+bool seccomp_confine_tool(bool without_landlock)
 {
     enum { PIDFD_SEND_SIGNAL = 424, IO_URING_SETUP = 425, PIDFD_GETFD = 438 };
     static const uint32_t refused[] = {SYS_socket, SYS_socketpair,        IO_URING_SETUP,
                                        SYS_kill,   PIDFD_SEND_SIGNAL,     PIDFD_GETFD,
                                        SYS_ptrace, SYS_process_vm_writev, SYS_process_vm_readv};
+    /* mdriver reads and writes in the scratch folder after it, and must meet only plain files. */
+    static const uint32_t planting[] = {
+        SYS_symlinkat, SYS_linkat, SYS_mknodat, SYS_mkdirat,
+#ifdef __x86_64__
+        SYS_symlink,   SYS_link,   SYS_mknod,   SYS_mkdir,
+#endif
+    };
+    /* It ends with its process group, so nothing is left for the next student of that user id. */
+    static const uint32_t leaving[] = {SYS_setsid, SYS_setpgid};
     filter_t filter;
     begin(&filter);
     answer(&filter, refused, COUNT_OF(refused), FAIL_WITH(EPERM));
+    answer(&filter, leaving, COUNT_OF(leaving), FAIL_WITH(EPERM));
+    answer(&filter, planting, without_landlock ? COUNT_OF(planting) : 0, FAIL_WITH(EACCES));
     return install(&filter, ALLOW);
 }
 
 /* The filter is in place before the exec, so that it binds a submission's constructors too. Hence
- * what the dynamic linker needs is allowed, and Landlock decides what can be opened. */
+ * what the dynamic linker needs is allowed, and Landlock or the user id decides what can be opened.
+ */
 bool seccomp_confine_runner(void)
 {
     static const uint32_t allowed[] = {
