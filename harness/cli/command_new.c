@@ -17,7 +17,7 @@ static bool try_starter(const course_t *course, const char *path, text_t *error)
     bool passed =
         load_submission(&subjects, path, &(overrides_t){.course = course}, error) &&
         evaluate_try(
-            subjects.items,
+            (plan_t){.subjects = subjects},
             "it was written, but does not work, so the course needs a starter.c of its own", error);
     subjects_free(&subjects);
     return passed;

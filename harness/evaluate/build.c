@@ -27,10 +27,11 @@ trace_t evaluate_easy_trace(const rules_t *rules)
     return trace;
 }
 
-bool evaluate_try(subject_t *subject, const char *lead, text_t *error)
+bool evaluate_try(plan_t plan, const char *lead, text_t *error)
 {
-    trace_t trace = evaluate_easy_trace(&subject->rules);
-    plan_t plan = plan_for_one(subject, &trace, STAGES_VERDICT);
+    trace_t trace = evaluate_easy_trace(&plan.subjects.items->rules);
+    plan.traces = (traces_t){&trace, 1, 1};
+    plan.stages = STAGES_VERDICT;
     evaluation_t evaluation = evaluation_new(&plan);
     if (evaluate(&evaluation, error) && !evaluation_all_ok(&evaluation)) {
         const result_t *result = evaluation.results;

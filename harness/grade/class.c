@@ -3,6 +3,7 @@
 
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
+#include "harness/grade/audit_secret.h"
 #include "harness/subject/load.h"
 #include "harness/subject/starter.h"
 
@@ -61,7 +62,7 @@ static bool try_tools(const assignment_t *assignment, text_t *error)
         return false;
     subjects.items->rules.max_globals = NO_GLOBALS_LIMIT;
     return evaluate_try(
-        subjects.items,
+        (plan_t){.subjects = subjects, .audit = assignment->audit},
         "an allocator that is known to work fails in the sandbox, so nobody is graded", error);
 }
 
@@ -70,10 +71,10 @@ static void work(void *context)
     const worker_t *worker = context;
     assignment_t *assignment = worker->class->assignment;
     text_t error = {0};
-    sandbox_enable(&assignment->sandbox);
     setenv("CCACHE_DISABLE", "1", true); /* its cache is out of the compiler's reach */
     student_grade_t grade;
     bool done = paths_make_folder(worker->work_folder, &error) &&
+                sandbox_enable(&assignment->sandbox, worker->work_folder, &error) &&
                 (!worker->student || copy_sources(worker->student, worker->work_folder, &error)) &&
                 (chdir(worker->work_folder) == 0 ||
                  FAIL(&error, "cannot enter %s: %s", worker->work_folder, strerror(errno)));
@@ -174,7 +175,8 @@ static bool grade_the_rest(class_t *class, const uint64_t *fingerprints, text_t 
     for (unsigned i = 0; i < class->jobs; i++)
         workers[i] = (worker_t){
             .class = class, .work_folder = text_format("%s/" WORK_FOLDERS "/%u", class->folder, i)};
-    bool graded = prepare(workers, error) && class_publish(class, error) &&
+    bool graded = audit_secret_get(class->folder, &class->assignment->audit_secret, error) &&
+                  prepare(workers, error) && class_publish(class, error) &&
                   grade_all(class, workers, fingerprints, error);
     for (unsigned i = 0; i < class->jobs; i++)
         free(workers[i].work_folder);
