@@ -26,7 +26,8 @@ SOURCES := memlib.c $(filter-out harness/runner/submission/%,$(HARNESS)) \
 RUNNER_SOURCES := memlib.c $(filter harness/runner/%,$(HARNESS))
 # The default CFLAGS allow two savings of time: the runner is compiled once for both its uses, and
 # the folders whose speed does not matter are not optimized.
-COLD = cli grade subject subject/build subject/handout evaluate/explain evaluate/stress output output/heap
+COLD = cli grade subject subject/build subject/handout evaluate/explain evaluate/stress output output/heap \
+    output/advice
 REUSED := $(if $(filter file,$(origin CFLAGS)),$(filter $(RUNNER_SOURCES),$(SOURCES)))
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
 OBJECTS := $(call objects,$(filter-out $(REUSED),$(SOURCES)) $(REUSED:%=runner/%)) $(BUILD)/embedded.o

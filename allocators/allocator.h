@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define ALLOCATOR_MAX_KEYS 8
+#define ALLOCATOR_MAX_KEYS 12
 
 /* A policy that can be chosen as name:key=value. */
 typedef struct {

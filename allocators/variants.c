@@ -22,10 +22,29 @@
 
 #include <string.h>
 
-enum { KEY_TAG, KEY_FOOTER, KEY_COALESCE, KEY_REALLOC, KEY_SPLIT, KEY_GROW, KEY_FIT };
+enum {
+    KEY_TAG,
+    KEY_FOOTER,
+    KEY_COALESCE,
+    KEY_REALLOC,
+    KEY_SPLIT,
+    KEY_GROW,
+    KEY_START,
+    KEY_ASK,
+    KEY_FIT,
+    KEY_ROVER = KEY_FIT /* which only implicit-next has */
+};
 
 /* These, and footers_t, are in the order of their key's choices. */
-typedef enum { COALESCE_BOTH, COALESCE_RIGHT, COALESCE_DEFERRED, COALESCE_NONE } coalesce_t;
+typedef enum {
+    COALESCE_BOTH,
+    COALESCE_RIGHT,
+    COALESCE_DEFERRED,
+    COALESCE_NONE,
+    COALESCE_LEFT
+} coalesce_t;
+typedef enum { REALLOC_IN_PLACE, REALLOC_MOVE, REALLOC_EXTEND } realloc_t;
+typedef enum { ROVER_FIT, ROVER_GROWTH, ROVER_FREE } rover_t; /* each takes in those before it */
 typedef enum { FIRST_FIT, NEXT_FIT, BEST_FIT } fit_t;
 
 typedef enum { LIST_IMPLICIT, LIST_LIFO, LIST_BY_ADDRESS } list_t;
@@ -36,12 +55,22 @@ typedef enum { LIST_IMPLICIT, LIST_LIFO, LIST_BY_ADDRESS } list_t;
     [KEY_TAG] = {"tag", "bytes in a header or footer", CHOICES("8", "16"), 0},                     \
     [KEY_FOOTER] = {"footer", "which blocks have a footer", CHOICES("all", "free", "none"), 0},    \
     [KEY_COALESCE] = {"coalesce", "how free neighbours merge",                                     \
-                      CHOICES("both", "right", "deferred", "none"), 0},                            \
-    [KEY_REALLOC] = {"realloc", "whether a block may stay put", CHOICES("inplace", "move"), 0},    \
-    [KEY_SPLIT] = {"split", "least rest to split off; 0: even a header", NULL, 1},                 \
-    [KEY_GROW] = {"grow", "least growth of the heap", NULL, 4096}
+                      CHOICES("both", "right", "deferred", "none", "left"), 0},                    \
+    [KEY_REALLOC] = {"realloc", "whether a block may stay put",                                    \
+                     CHOICES("inplace", "move", "extend"), 0},                                     \
+    [KEY_SPLIT] = {"split", "least rest to split off; 0: any", NULL, 1},                           \
+    [KEY_GROW] = {"grow", "least growth of the heap", NULL, 4096},                                 \
+    [KEY_START] = {"start", "size of the heap after init", NULL, 0},                               \
+    [KEY_ASK] = {"ask", "growth when the last block is free", CHOICES("whole", "missing"), 0}
 
 static const allocator_key_t implicit_keys[] = {COMMON_KEYS, {0}};
+
+static const allocator_key_t next_keys[] = {
+    COMMON_KEYS,
+    [KEY_ROVER] = {"rover", "next fit also resumes after this", CHOICES("fit", "growth", "free"),
+                   0},
+    {0},
+};
 
 static const allocator_key_t explicit_keys[] = {
     COMMON_KEYS,
@@ -56,8 +85,8 @@ typedef struct {
     size_t min_growth;
     uint8_t tag;      /* bytes in a header or footer */
     uint8_t overhead; /* bytes of tags in an allocated block */
-    uint8_t list, fit, footers, coalesce;
-    bool always_move; /* realloc never stays in place */
+    uint8_t list, fit, footers, coalesce, realloc, rover;
+    bool asks_missing; /* the heap grows by only what a free last block lacks */
     bool slivers;
 } policy_t;
 
@@ -186,24 +215,32 @@ static inline void make_free(block_t *block, size_t size)
         mend_rover(block);
 }
 
+/* Adds bytes to the heap, which the caller makes part of a block. */
+static bool move_end(size_t growth)
+{
+    if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED)
+        return false;
+    heap.end->header = heap.end_tag;
+    heap.end = block_at(heap.end, growth);
+    return true;
+}
+
 /* Grows the heap so that it ends in a free block of at least `size` bytes, and returns that. */
 static block_t *extend_heap(size_t size)
 {
     block_t *last = policy.coalesce != COALESCE_NONE ? free_left(heap.end) : NULL;
     block_t *block = last ? last : heap.end;
     ASSERT(block_distance(block, heap.end) < size);
-    size_t growth = size_max(size, policy.min_growth);
-    if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED) {
-        /* Close to the limit, ask for no more than is missing. */
-        growth = size - block_distance(block, heap.end);
-        if (mem_sbrk((intptr_t)growth) == MEM_SBRK_FAILED)
-            return NULL;
-    }
-    heap.end->header = heap.end_tag;
-    heap.end = block_at(heap.end, growth);
+    size_t missing = size - block_distance(block, heap.end);
+    size_t growth = size_max(policy.asks_missing ? missing : size, policy.min_growth);
+    /* Close to the limit, ask for no more than is missing. */
+    if (!move_end(growth) && !move_end(missing))
+        return NULL;
     if (last)
         remove_free(last);
     make_free(block, block_distance(block, heap.end));
+    if (policy.rover != ROVER_FIT)
+        rover = block;
     return block;
 }
 
@@ -211,19 +248,20 @@ static block_t *extend_heap(size_t size)
 static void coalesce(block_t *block)
 {
     size_t size = block_size(block);
-    if (policy.coalesce == COALESCE_BOTH || policy.coalesce == COALESCE_RIGHT) {
-        block_t *right = free_right(block);
-        if (right)
-            size += remove_free(right);
-        block_t *left = policy.coalesce == COALESCE_BOTH ? free_left(block) : NULL;
-        if (left) {
-            size += remove_free(left);
-            block = left;
-        }
-    } else if (policy.coalesce == COALESCE_DEFERRED) {
-        merge_is_due = true;
+    bool both = policy.coalesce == COALESCE_BOTH;
+    block_t *right = both || policy.coalesce == COALESCE_RIGHT ? free_right(block) : NULL;
+    if (right)
+        size += remove_free(right);
+    block_t *left = both || policy.coalesce == COALESCE_LEFT ? free_left(block) : NULL;
+    if (left) {
+        size += remove_free(left);
+        block = left;
     }
+    if (policy.coalesce == COALESCE_DEFERRED)
+        merge_is_due = true;
     make_free(block, size);
+    if (policy.rover == ROVER_FREE)
+        rover = block;
 }
 
 /* Deferred coalescing: one walk that merges every run of free blocks. */
@@ -379,14 +417,17 @@ static void trim(block_t *block, size_t room, size_t size)
     }
 }
 
-/* Shrinks a block, or grows it into its free right neighbours. False if there is no room. */
+/* Shrinks a block, or grows it into its free right neighbours, and under realloc=extend, on past
+ * the end of the heap. False if there is no room. */
 static bool resize_in_place(block_t *block, size_t size)
 {
     block_t *end = end_of_run(block, size);
-    if (block_distance(block, end) < size)
+    size_t room = block_distance(block, end);
+    bool may_extend = policy.realloc == REALLOC_EXTEND && end == heap.end;
+    if (room < size && !(may_extend && move_end(size - room)))
         return false;
     remove_run(block_right(block), end);
-    trim(block, block_distance(block, end), size);
+    trim(block, size_max(room, size), size);
     return true;
 }
 
@@ -401,7 +442,7 @@ static void *variant_realloc(void *payload, size_t payload_size)
     if (payload_size > BLOCK_MAX_REQUEST)
         return NULL;
     block_t *block = allocated_block(payload);
-    if (!policy.always_move && resize_in_place(block, block_size_for(payload_size)))
+    if (policy.realloc != REALLOC_MOVE && resize_in_place(block, block_size_for(payload_size)))
         return payload;
 
     void *moved = variant_malloc(payload_size);
@@ -465,7 +506,10 @@ static size_t explicit_least_block(const allocator_config_t *config, size_t payl
 
 static const char *variant_refuse(const allocator_config_t *config)
 {
-    if (config->values[KEY_FOOTER] == FOOTER_NONE && config->values[KEY_COALESCE] == COALESCE_BOTH)
+    bool has_footers = config->values[KEY_FOOTER] != FOOTER_NONE;
+    if (!has_footers && config->values[KEY_COALESCE] == COALESCE_LEFT)
+        return "coalesce=left needs a footer to find the left neighbour";
+    if (!has_footers && config->values[KEY_COALESCE] == COALESCE_BOTH)
         return "coalesce=both, the default, needs a footer to find the left neighbour\n"
                "  footer=none goes with coalesce=right|deferred|none\n"
                "  coalesce=both goes with footer=all|free";
@@ -479,17 +523,20 @@ static bool variant_init(const allocator_config_t *config, list_t list, fit_t fi
     bool implicit = list == LIST_IMPLICIT;
     size_t tag = tag_bytes(config), split = config->values[KEY_SPLIT];
     size_t min_block = least_block(config, 1, implicit ? 0 : sizeof(links_t));
-    policy = (policy_t){.tag = (uint8_t)tag,
-                        .overhead = (uint8_t)overhead(config, true),
-                        .min_rest = split == 0 ? tag : size_max(split, min_block),
-                        .min_listed = implicit ? SIZE_MAX : min_block,
-                        .min_growth = size_align(config->values[KEY_GROW], config->alignment),
-                        .list = (uint8_t)list,
-                        .fit = (uint8_t)fit,
-                        .footers = (uint8_t)config->values[KEY_FOOTER],
-                        .coalesce = (uint8_t)config->values[KEY_COALESCE],
-                        .always_move = config->values[KEY_REALLOC] != 0,
-                        .slivers = split == 0};
+    policy = (policy_t){
+        .tag = (uint8_t)tag,
+        .overhead = (uint8_t)overhead(config, true),
+        .min_rest = split == 0 ? tag : size_max(split, min_block),
+        .min_listed = implicit ? SIZE_MAX : min_block,
+        .min_growth = size_align(config->values[KEY_GROW], config->alignment),
+        .list = (uint8_t)list,
+        .fit = (uint8_t)fit,
+        .footers = (uint8_t)config->values[KEY_FOOTER],
+        .coalesce = (uint8_t)config->values[KEY_COALESCE],
+        .realloc = (uint8_t)config->values[KEY_REALLOC],
+        .rover = (uint8_t)(implicit && fit == NEXT_FIT ? config->values[KEY_ROVER] : ROVER_FIT),
+        .asks_missing = config->values[KEY_ASK] != 0,
+        .slivers = split == 0};
 
     size_t first_payload = size_align(tag, config->alignment);
     char *start = mem_sbrk((intptr_t)(first_payload - tag));
@@ -500,6 +547,12 @@ static bool variant_init(const allocator_config_t *config, list_t list, fit_t fi
     head = before_removed = NULL;
     rover = implicit ? heap.first : NULL;
     merge_is_due = false;
+    if (config->values[KEY_START] == 0)
+        return true;
+    size_t size = size_max(size_align(config->values[KEY_START], heap.alignment), min_block);
+    if (!move_end(size))
+        return false;
+    make_free(heap.first, size);
     return true;
 }
 
@@ -562,7 +615,7 @@ static bool addr_init(const allocator_config_t *config)
 
 static const allocator_t variants[] = {
     VARIANT("implicit-first", first_init, implicit_keys, implicit_least_block),
-    VARIANT("implicit-next", next_init, implicit_keys, implicit_least_block),
+    VARIANT("implicit-next", next_init, next_keys, implicit_least_block),
     VARIANT("implicit-best", best_init, implicit_keys, implicit_least_block),
     VARIANT("explicit-lifo", lifo_init, explicit_keys, explicit_least_block),
     VARIANT("explicit-addr", addr_init, explicit_keys, explicit_least_block),

@@ -26,6 +26,21 @@ static void write_report(const report_t *report, text_t *out)
     report_scores(report, &lines, &page);
 }
 
+/* On standard error, since scripts take the last line of the results for the score. */
+static void point_to_advice(const evaluation_t *evaluation)
+{
+    const subject_t *subject = evaluation->subjects;
+    if (!subject->source || output_is_data() || lines.autograder || lines.autolab)
+        return;
+    text_t command = {0};
+    output_subject_options(subject, &command);
+    for (size_t i = 0; i < options.trace_sources.count; i++)
+        rules_write_option(&command, options.trace_sources.items[i].is_folder ? "-t" : "-f",
+                           options.trace_sources.items[i].path);
+    command_note("To see where the space and time go: mdriver explain%s", text_string(&command));
+    text_free(&command);
+}
+
 static int evaluate_and_report(inputs_t *inputs, text_t *error)
 {
     inputs_add_variants(inputs);
@@ -45,6 +60,8 @@ static int evaluate_and_report(inputs_t *inputs, text_t *error)
         write_report(&report, &out);
         status = evaluation_all_ok(&evaluation) ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED;
         status = output_deliver(&out, status, error);
+        if (status == EXIT_ALL_OK)
+            point_to_advice(&evaluation);
     }
     evaluation_free(&evaluation);
     return status;

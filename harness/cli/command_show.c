@@ -35,12 +35,14 @@ static bool load(inputs_t *inputs, const strings_t *arguments, text_t *error)
 
 static int draw(const inputs_t *inputs, text_t *error)
 {
-    plan_t plan = inputs_plan(inputs, 0);
+    plan_t plan = inputs_plan(inputs, STAGE_BREAKDOWN);
     evaluation_t evaluation = evaluation_new(&plan);
     text_t out = {0};
     page_t page = output_page(&out);
     int worst = output_evaluate(&evaluation, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
     for (size_t i = 0; worst != EXIT_BAD_INPUT && i < evaluation.subject_count; i++) {
+        /* Tags that are only inferred would be a false witness to what went wrong. */
+        inputs->subjects.items[i].block_rule.known &= evaluation.results[i].status == STATUS_OK;
         int status = show_heap(&evaluation.results[i], line, &page, error);
         worst = status > worst ? status : worst;
     }

@@ -123,3 +123,12 @@ void output_end_progress(void)
     if (is_capable_terminal(STDERR_FILENO))
         fputs("\r\033[K", stderr);
 }
+
+void output_subject_options(const subject_t *subject, text_t *out)
+{
+    const overrides_t *overrides = &subject->rules.overrides;
+    rules_write_option(out, "-m", subject->name);
+    if (overrides->course)
+        rules_write_option(out, "--course", overrides->course->option);
+    rules_write_options(overrides, subject->source, out);
+}

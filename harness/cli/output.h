@@ -21,6 +21,9 @@ int output_deliver(text_t *out, int status, text_t *error);
  * the allocators printed, and any warnings. */
 bool output_evaluate(evaluation_t *evaluation, text_t *error);
 
+/* Adds the options that name a subject and its rules again, each after a space. */
+void output_subject_options(const subject_t *subject, text_t *out);
+
 /* A line on standard error that each call redraws, if that is a terminal. */
 void output_progress(const char *activity, const result_t *result, size_t done, size_t total);
 void output_end_progress(void);

@@ -1,6 +1,7 @@
 /* Divides the heap's bytes at the peak into payload, padding, tags and free space. */
 #include "harness/evaluate/breakdown.h"
 
+#include "harness/evaluate/advice/blocks.h"
 #include "harness/trace/cursor.h"
 
 #include <stdlib.h>
@@ -26,13 +27,25 @@ moment_t breakdown_moment(const replay_t *replay, uint64_t requests)
                 replay->placements.addresses[block->placement], block->size, block->birth - 1};
     cursor_close(&cursor);
     qsort(moment.payloads, moment.count, sizeof(span_t), compare_u64);
+    moment.blocks = replay->blocks;
+    moment.block_count = replay->block_count;
+    if (!moment.blocks && replay->subject->block_rule.known)
+        blocks_infer(&moment, replay, requests);
     return moment;
+}
+
+void moment_free(moment_t *moment)
+{
+    free(moment->payloads);
+    free(moment->inferred);
 }
 
 uint64_t breakdown_least_block(const subject_t *subject, uint64_t size)
 {
     if (size > 0 && subject->allocator && subject->allocator->least_block)
         return subject->allocator->least_block(&subject->config, size);
+    if (size > 0 && subject->block_rule.known)
+        return block_rule_size(&subject->block_rule, size);
     return align_up(size, subject->rules.alignment);
 }
 
@@ -46,12 +59,12 @@ static void divide(const replay_t *replay, const moment_t *moment, breakdown_t *
 {
     const span_t *live = moment->payloads, *end = live + moment->count;
     parts->padding = parts->free = parts->largest_free = parts->unknown = 0;
-    for (size_t i = 0; i < replay->block_count; i++) {
-        const allocator_block_t *block = &replay->blocks[i];
+    for (size_t i = 0; i < moment->block_count; i++) {
+        const allocator_block_t *block = &moment->blocks[i];
         uint64_t held = 0, rounded = 0;
         for (; live < end && live->address < (uintptr_t)block->start + block->size; live++) {
             held += live->size;
-            rounded += align_up(live->size, replay->subject->config.alignment);
+            rounded += align_up(live->size, max_u64(replay->subject->config.alignment, 1));
         }
         if (held == 0) {
             parts->free += (double)block->size;
@@ -64,7 +77,7 @@ static void divide(const replay_t *replay, const moment_t *moment, breakdown_t *
         if (!block->allocated)
             parts->largest_free = fmax(parts->largest_free, (double)block->size);
     }
-    parts->tags = (double)moment->heap_size - parts->payload - parts->padding - parts->free;
+    parts->tags = (double)moment->held - parts->payload - parts->padding - parts->free;
 }
 
 void breakdown_grow(breakdown_t *parts, double bytes)
@@ -84,9 +97,10 @@ breakdown_t breakdown_at_peak(const replay_t *replay)
                          .unknown = (double)(moment.held - trace->peak_payload),
                          .perfect_fit = (double)trace_peak(trace, least_block, replay->subject)};
     parts.tags = parts.padding = parts.free = parts.largest_free = UNMEASURED;
-    if (replay->blocks)
+    parts.inferred = moment.inferred != NULL;
+    if (moment.blocks)
         divide(replay, &moment, &parts);
     breakdown_grow(&parts, (double)(replay->held - moment.held));
-    free(moment.payloads);
+    moment_free(&moment);
     return parts;
 }

@@ -5,14 +5,18 @@
 #include "harness/evaluate/result.h"
 
 typedef struct {
-    span_t *payloads; /* the live ones that have any bytes, by address; the caller frees this */
+    span_t *payloads; /* the live ones that have any bytes, by address */
     size_t count;
     uint64_t heap_size;
-    uint64_t held; /* less any holes */
+    uint64_t held;                   /* less any holes */
+    const allocator_block_t *blocks; /* from the replay's walk, or else inferred, or else NULL */
+    size_t block_count;
+    allocator_block_t *inferred; /* the same, if they are inferred */
 } moment_t;
 
 /* After the first `requests` requests, which is at most replay->requests_done. */
 moment_t breakdown_moment(const replay_t *replay, uint64_t requests);
+void moment_free(moment_t *moment);
 
 /* For a replay with no fault, whose job asked for a walk at the trace's peak. */
 breakdown_t breakdown_at_peak(const replay_t *replay);

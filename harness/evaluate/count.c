@@ -85,7 +85,8 @@ bool stage_count(const run_t *run, size_t row, subject_t *counting)
             continue;
         run_announce(run, "counting", i, i);
         if (!counting->program)
-            counting->program = build_counting(summary->subject, &summary->no_cost, run->error);
+            counting->program =
+                build_counting(summary->subject, NULL, &summary->no_cost, run->error);
         going = counting->program &&
                 count_one(counting, &evaluation->results[i], &summary->no_cost, run->error) &&
                 summary->no_cost.length == 0;

@@ -1,5 +1,6 @@
 /* The order of the stages: build, check, repeat, count, audit, summarize. A failure is explained as
  * soon as a stage finds it, and the result takes no part in later ones. */
+#include "harness/evaluate/advice/blocks.h"
 #include "harness/evaluate/reference.h"
 #include "harness/evaluate/stages.h"
 #include "harness/evaluate/summary.h"
@@ -24,6 +25,9 @@ static bool build_row(evaluation_t *evaluation, size_t row, subject_t *subject, 
         return false;
     for (size_t t = 0; !subject_can_run(subject) && t < evaluation->trace_count; t++)
         result_fail(evaluation_result(evaluation, row, t), failure_copy(&subject->build_failure));
+    if (evaluation->summaries[row].stages & STAGE_BREAKDOWN && subject->source &&
+        subject_can_run(subject))
+        subject->block_rule = blocks_find_rule(subject);
     return true;
 }
 

@@ -10,7 +10,8 @@
 #define UNMEASURED ((double)NAN)
 
 /* Where the heap's bytes were when the live payload peaked. The first five sum to the result's
- * heap size. An allocator with no walker has only payload and unknown; the rest is UNMEASURED. */
+ * heap size. Where its blocks can be neither walked nor inferred, it has only payload and unknown;
+ * the rest is UNMEASURED. */
 typedef struct {
     double payload;
     double tags;    /* headers, footers and all other metadata */
@@ -20,6 +21,7 @@ typedef struct {
     double later_growth;
     double largest_free;
     double perfect_fit; /* the peak of the live blocks' least sizes: a heap with no holes */
+    bool inferred;      /* from its placements, as for a submission */
 } breakdown_t;
 
 /* An allocator's time over that of the fastest. UNMEASURED with nothing to compare. */

@@ -36,7 +36,7 @@ void details_breakdowns(const evaluation_t *evaluation, page_t *page, size_t fir
 {
     static const char *const titles[] = {"payload",      "tags",     "padding", "free",
                                          "largest free", "overhead", "perfect"};
-    bool by_subject = evaluation->trace_count == 1;
+    bool by_subject = evaluation->trace_count == 1, inferred = false;
     table_t table = {0};
     for (size_t i = 0; i < count; i++) {
         const result_t *result = &evaluation->results[first + i];
@@ -45,6 +45,7 @@ void details_breakdowns(const evaluation_t *evaluation, page_t *page, size_t fir
             continue;
         table_cell(&table, TONE_PLAIN, "%s",
                    by_subject ? result->subject->name : details_trace_label(evaluation, i));
+        inferred = inferred || parts->inferred;
         add_share(&table, result, parts->payload);
         add_share(&table, result, parts->tags);
         add_share(&table, result, parts->padding);
@@ -65,6 +66,8 @@ void details_breakdowns(const evaluation_t *evaluation, page_t *page, size_t fir
     page_sentence(page, TONE_PLAIN,
                   "The heap at the peak; the overhead, and what it would be with no holes:");
     page_table(page, &table);
+    if (inferred)
+        page_sentence(page, TONE_FAINT, DETAILS_INFERRED);
 }
 
 void details_collections(const evaluation_t *evaluation, page_t *page)

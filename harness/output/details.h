@@ -13,3 +13,6 @@ void details_collections(const evaluation_t *evaluation, page_t *page);
 /* For the main tables too. A trace goes by its file's name, if that tells it from the others. */
 const char *details_trace_label(const evaluation_t *evaluation, size_t trace);
 label_t details_percent(double fraction);
+
+#define DETAILS_INFERRED                                                                           \
+    "A submission's tags, padding and free space are inferred from its placements."

@@ -85,6 +85,7 @@ void report_result(value_t *rows, const result_t *result)
         add_failure(value_object(warnings, NULL), &result->warnings.items[i]);
     value_number(row, "mean_utilization", result->mean_utilization);
     value_number(row, "min_heap", result->min_heap);
+    value_bool(row, "breakdown_inferred", result->has_breakdown && result->breakdown.inferred);
 }
 
 void report_means(value_t *object, const subject_t *subject)

@@ -19,6 +19,7 @@ typedef struct {
     uint64_t changes;                    /* those of the log that the ledger has */
     uint32_t watch_slot;                 /* the probe's, or where its block has gone */
     uint32_t tracked;                    /* the value that the probe follows */
+    uint64_t live_blocks;                /* kept only for a probe by call */
     resident_t resident;
 } pass_t;
 
@@ -116,6 +117,21 @@ static void follow_changes(pass_t *pass)
             runner_fail(runner, runner->fault.kind);
 }
 
+static void note_cost(pass_t *pass, const request_t *request, uint64_t instructions)
+{
+    bool places = request_places(request),
+         frees = request_releases(request) && request->slot != SLOT_NULL;
+    if (places == frees)
+        return;
+    call_costs_t *costs =
+        &pass->runner->channel->findings
+             .call_costs[places ? CALL_MALLOC : CALL_FREE][floor_log2(pass->live_blocks + 1)];
+    costs->calls++;
+    costs->instructions += instructions;
+    costs->live_blocks += pass->live_blocks;
+    pass->live_blocks += places || pass->live_blocks == 0 ? places : UINT64_MAX;
+}
+
 static void call(pass_t *pass, uint64_t index)
 {
     runner_t *runner = pass->runner;
@@ -135,8 +151,11 @@ static void call(pass_t *pass, uint64_t index)
     if (probe->reading && index == probe->read_request)
         watch_reads(runner);
     runner_offer_stop(runner, index);
+    uint64_t tally = probe->by_call ? runner->tally() : 0;
     uintptr_t address = (uintptr_t)runner_call(runner, request, (void *)(uintptr_t)old.address);
     watch_end();
+    if (probe->by_call)
+        note_cost(pass, request, runner->tally() - tally);
     track(pass, WRITER_CALL);
     if (request_places(request))
         log_placement(pass, address);
@@ -210,6 +229,9 @@ void checked_pass(runner_t *runner)
     check_break(runner, SIZE_MAX);
     if (job->holes && holes_margin_bytes() > 0)
         channel->extent = max_u64(memlib_peak(), memlib_extent()) + holes_margin_bytes();
+    if (job->probe.peek_size > 0)
+        memcpy(channel->findings.peeked, (void *)(uintptr_t)job->probe.peek_address,
+               job->probe.peek_size);
     channel->resident = resident_end(&pass.resident);
     if (job->collector)
         channel->collected = runner->allocator->collected();

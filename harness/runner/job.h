@@ -78,6 +78,9 @@ typedef struct {
 
     tags_probe_t tags;
 
+    uint64_t peek_address, peek_size; /* copy these bytes out when the trace ends */
+    bool by_call; /* in a program that counts, add up the cost of each kind of call */
+
     /* Verify no payload, and fill none after the first `fill_bytes` of request `fill_request`. */
     bool limit_fill;
     uint64_t fill_request, fill_bytes;
@@ -171,6 +174,15 @@ typedef struct {
 } read_t;
 
 #define FINDINGS_READS 256
+#define FINDINGS_PEEKED 128
+
+typedef struct {
+    uint64_t calls, instructions;
+    uint64_t live_blocks; /* summed over the calls */
+} call_costs_t;
+
+enum { CALL_MALLOC, CALL_FREE, CALL_KINDS };
+#define CALL_CLASSES 32 /* by the logarithm of the number of live blocks */
 
 /* What a probe found. */
 typedef struct {
@@ -183,6 +195,8 @@ typedef struct {
     uint64_t frames[FAULT_FRAMES];
 
     tags_findings_t tags;
+    uint8_t peeked[FINDINGS_PEEKED];
+    call_costs_t call_costs[CALL_KINDS][CALL_CLASSES];
 } findings_t;
 
 #define CHANNEL_NO_FIGURE UINT64_MAX

@@ -14,6 +14,8 @@ typedef struct {
     channel_t *channel;
     void (*unwind)(uint64_t *frames); /* optional: adds the callers of frames[0] */
 
+    uint64_t (*tally)(void); /* optional: the instructions counted so far */
+
     ledger_t ledger;
     void **slots; /* their payloads, in timed passes; for a collector these are the roots */
     allocator_config_t config;

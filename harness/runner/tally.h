@@ -11,9 +11,13 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#define TALLY_RUNS 8000 /* so that the offset of each fits an aarch64 immediate */
+
 typedef struct {
     uint64_t count;
     uint64_t saved[2]; /* registers, while the counting uses them */
+    uint64_t
+        runs[TALLY_RUNS]; /* in a build that profiles, how often each run of instructions ran */
 } tally_page_t;
 
 /* In the program's environment: the page's descriptor. */

@@ -127,3 +127,44 @@ bool source_defines(const source_t *source, const char *function)
     }
     return false;
 }
+
+/* Just past a line for the preprocessor that starts here, with the lines that continue it. */
+static const char *skip_directive(const char *at)
+{
+    while (*at && (*at != '\n' || at[-1] == '\\'))
+        at = skip_token(at) > at ? skip_token(at) : at + 1;
+    return at;
+}
+
+/* A function's name is the last word before a parenthesis, outside all brackets, before its body.
+ */
+char *source_function_at(const source_t *source, uint64_t line)
+{
+    static const char word_bytes[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+    const char *word = NULL, *name = NULL;
+    uint64_t now = 0; /* the first line is the #line that source_read adds */
+    int braces = 0, parentheses = 0;
+    for (const char *at = text_string(&source->text), *end; *at; at = end) {
+        end = *at == '#' ? skip_directive(at) : skip_token(at);
+        if (end == at && strspn(at, word_bytes) > 0) {
+            word = at;
+            end += strspn(at, word_bytes);
+        } else if (end == at) {
+            end++;
+            if (*at == '(' && braces == 0 && parentheses == 0 && word &&
+                strncmp(word, "__attr", 6) != 0)
+                name = word;
+            parentheses += (*at == '(') - (*at == ')');
+            braces += (*at == '{') - (*at == '}');
+        }
+        bool ends_one = braces == 0 && (*at == '}' || *at == ';');
+        if (ends_one && now >= line)
+            return name && *at == '}' ? text_format("%.*s", (int)strspn(name, word_bytes), name)
+                                      : NULL;
+        name = ends_one ? NULL : name;
+        for (; at < end; at++)
+            now += *at == '\n';
+    }
+    return NULL;
+}

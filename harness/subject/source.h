@@ -20,5 +20,8 @@ typedef struct {
 bool source_read(source_t *source, const char *path, text_t *error);
 void source_free(source_t *source);
 
+/* The name of the function whose body has this line, for the caller to free; NULL if none has. */
+char *source_function_at(const source_t *source, uint64_t line);
+
 /* Whether it holds the body of a function of this name. */
 bool source_defines(const source_t *source, const char *function);

@@ -3,6 +3,7 @@
 
 #include "harness/base/memory.h"
 #include "harness/runner/job.h"
+#include "harness/subject/block_rule.h"
 #include "harness/subject/failure.h"
 #include "harness/subject/rules.h"
 
@@ -50,6 +51,7 @@ typedef struct {
     failure_t build_failure;
     bool other_width; /* it cannot work at the course's width of pointers, so it has the other */
 
+    block_rule_t block_rule; /* a submission's, once a breakdown has needed it */
     allocator_config_t config;
     strings_t notes; /* what the user should know of how it was loaded and built */
 } subject_t;

@@ -8,8 +8,6 @@
 #define GIANT_LEAST_TOP (64 * GIB)
 #define GIANT_MOST_SQUARINGS 40
 
-typedef uint64_t resizer_t(uint64_t size, const void *context);
-
 uint64_t resize_largest_request(const trace_t *trace)
 {
     uint64_t largest = 0;
@@ -19,8 +17,7 @@ uint64_t resize_largest_request(const trace_t *trace)
     return largest;
 }
 
-/* What the program does with a block is kept inside it. */
-static void apply(trace_t *trace, resizer_t *resizer, const void *context)
+void resize_each(trace_t *trace, resizer_t *resizer, const void *context)
 {
     trace_cursor_t cursor = cursor_open(trace);
     trace->peak_payload = trace->peak_request = 0;
@@ -56,7 +53,7 @@ bool resize_to_fit(trace_t *trace, uint64_t max_request, uint64_t max_peak)
         cap /= 2;
     if (resize_largest_request(trace) <= cap)
         return false;
-    apply(trace, capped, &cap);
+    resize_each(trace, capped, &cap);
     return true;
 }
 
@@ -97,6 +94,6 @@ bool resize_giant(trace_t *trace, uint64_t max_total)
         else
             curve.squarings++;
     }
-    apply(trace, curved, &curve);
+    resize_each(trace, curved, &curve);
     return true;
 }

@@ -1,8 +1,12 @@
-/* Makes a trace's requests smaller, in place, so that it fits a heap. Each function is false if it
- * changed nothing. */
+/* Changes the sizes of a trace's requests, in place. A function that is false changed nothing. */
 #pragma once
 
 #include "harness/trace/trace.h"
+
+typedef uint64_t resizer_t(uint64_t size, const void *context);
+
+/* Each block gets a new size. What the program does with a block is kept inside it. */
+void resize_each(trace_t *trace, resizer_t *resizer, const void *context);
 
 /* No request is left above `max_request`. It goes lower still, as far as that helps, to bring the
  * peak payload down to `max_peak`. */

@@ -4,6 +4,7 @@
 #include "harness/base/huge_array.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 void trace_free(trace_t *trace)
 {
@@ -47,4 +48,20 @@ const char *trace_dialect_name(dialect_t dialect)
 {
     static const char *const names[] = {"headerless", "csapp", "cmu14", "cmu", "ut", "dmas"};
     return names[dialect];
+}
+
+#define COPY_LIST(to, from)                                                                        \
+    ((to).count = (to).capacity = (from).count,                                                    \
+     (to).items = memcpy(memory_new((from).count + 1, sizeof *(from).items), (from).items,         \
+                         (from).count * sizeof *(from).items))
+
+trace_t trace_copy(const trace_t *trace)
+{
+    trace_t copy = *trace;
+    copy.name = memory_copy_string(trace->name);
+    copy.warnings = (strings_t){0};
+    COPY_LIST(copy.requests, trace->requests);
+    COPY_LIST(copy.ids, trace->ids);
+    COPY_LIST(copy.line_runs, trace->line_runs);
+    return copy;
 }

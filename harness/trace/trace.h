@@ -65,6 +65,7 @@ void trace_write(const trace_t *trace, FILE *file);
 /* The same to a path, as outfile.h takes them. */
 bool trace_save(const trace_t *trace, const char *path, text_t *error);
 
+trace_t trace_copy(const trace_t *trace); /* without its warnings */
 void trace_free(trace_t *trace);
 
 /* The line of the file that holds a request. Logarithmic. */

@@ -83,20 +83,9 @@ static uint64_t resize(const trace_t *from, trace_t *to, uint64_t percent, uint6
     return peak;
 }
 
-#define COPY_LIST(to, from)                                                                        \
-    ((to).count = (to).capacity = (from).count,                                                    \
-     (to).items = memcpy(memory_new((from).count + 1, sizeof *(from).items), (from).items,         \
-                         (from).count * sizeof *(from).items))
-
 trace_t variant_of(const trace_t *trace, uint64_t seed, uint64_t heap_limit)
 {
-    trace_t variant = *trace;
-    variant.name = memory_copy_string(trace->name);
-    variant.warnings = (strings_t){0};
-    COPY_LIST(variant.requests, trace->requests);
-    COPY_LIST(variant.ids, trace->ids);
-    COPY_LIST(variant.line_runs, trace->line_runs);
-
+    trace_t variant = trace_copy(trace);
     rng_t rng = {seed};
     uint64_t smaller = rng_between(&rng, 60, 85), larger = rng_between(&rng, 115, 160);
     uint64_t room = max_u64(trace->peak_payload, heap_limit / 4);

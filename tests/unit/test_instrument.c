@@ -7,7 +7,7 @@
 static bool is_countable(const char *assembly)
 {
     text_t out = {0}, cause = {0};
-    bool countable = instrument(assembly, &out, &cause);
+    bool countable = instrument(assembly, NULL, &out, &cause);
     text_free(&out);
     text_free(&cause);
     return countable;
@@ -70,7 +70,7 @@ TEST(code_that_could_hide_from_the_count_is_refused)
 static bool adds(const char *assembly, const char *step)
 {
     text_t out = {0}, cause = {0};
-    bool found = instrument(assembly, &out, &cause) && strstr(text_string(&out), step);
+    bool found = instrument(assembly, NULL, &out, &cause) && strstr(text_string(&out), step);
     text_free(&out);
     return found;
 }

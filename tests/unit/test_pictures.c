@@ -45,7 +45,7 @@ static void check_slice(const replay_t *replay, const heap_samples_t *sampled, c
     }
     CHECK_EQUAL(slice->sample.payload, payload);
     CHECK_EQUAL(slice->sample.heap, moment.heap_size);
-    free(moment.payloads);
+    moment_free(&moment);
 }
 
 TEST(pictures_keep_the_peak_and_shade_what_is_live)

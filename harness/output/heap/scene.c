@@ -43,13 +43,13 @@ static void add_payloads(scene_t *scene, const span_t *payload, size_t count, ui
 static void add_blocks(scene_t *scene, uint64_t heap_end)
 {
     const span_t *payload = scene->moment.payloads, *last = payload + scene->moment.count;
-    for (size_t i = 0; i < scene->replay->block_count; i++) {
-        const allocator_block_t *block = &scene->replay->blocks[i];
+    for (size_t i = 0; i < scene->moment.block_count; i++) {
+        const allocator_block_t *block = &scene->moment.blocks[i];
         uint64_t end = (uintptr_t)block->start + block->size;
         size_t held = 0;
         while (payload + held < last && payload[held].address < end)
             held++;
-        extend(scene, (uintptr_t)block->start, (box_t){.kind = BOX_METADATA});
+        extend_around_holes(scene, (uintptr_t)block->start, BOX_METADATA);
         if (block->allocated && (block->undivided || held > 1))
             add_payloads(scene, payload, held, end);
         else if (held > 0)
@@ -59,7 +59,7 @@ static void add_blocks(scene_t *scene, uint64_t heap_end)
                    (box_t){.kind = block->allocated ? BOX_HELD : BOX_FREE, .block = block});
         payload += held;
     }
-    extend(scene, heap_end, (box_t){.kind = BOX_METADATA});
+    extend_around_holes(scene, heap_end, BOX_METADATA);
 }
 
 scene_t scene_new(const replay_t *replay, uint64_t requests)
@@ -70,7 +70,7 @@ scene_t scene_new(const replay_t *replay, uint64_t requests)
                      .held = replay_held_after(replay, requests)};
     /* The size comes from the child, which may have written anything. */
     uint64_t end = replay->heap_base + min_u64(scene.moment.heap_size, replay->job.heap_limit);
-    if (replay->blocks)
+    if (scene.moment.blocks)
         add_blocks(&scene, end);
     else
         add_payloads(&scene, scene.moment.payloads, scene.moment.count, end);
@@ -79,7 +79,7 @@ scene_t scene_new(const replay_t *replay, uint64_t requests)
 
 void scene_free(scene_t *scene)
 {
-    free(scene->moment.payloads);
+    moment_free(&scene->moment);
     free(scene->boxes.items);
     free(scene->held.items);
 }

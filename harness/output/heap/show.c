@@ -80,7 +80,7 @@ static span_t payload_in(const replay_t *replay, uint32_t slot, uint64_t request
     for (size_t i = 0; i < moment.count; i++)
         if (replay->job.requests[moment.payloads[i].request].slot == slot)
             found = moment.payloads[i];
-    free(moment.payloads);
+    moment_free(&moment);
     return found;
 }
 
@@ -247,9 +247,13 @@ static void write_heading(const viewer_t *viewer)
     text_printf(&text, "%s on %s, alignment %" PRIu64 "\n", result->subject->name,
                 result->trace->name, result->subject->rules.alignment);
     text_add(&text, "Above each box is its offset in the heap, and under each name its bytes.\n");
-    text_add(&text, has_walker(result->subject)
-                        ? "A header or footer, if any, reads size/allocated."
-                        : "Only payloads are known: tags, padding and free blocks are all gaps.");
+    if (has_walker(result->subject))
+        text_add(&text, "A header or footer, if any, reads size/allocated.");
+    else if (result->subject->block_rule.known)
+        text_add(&text, "Tags (size/allocated), padding and free blocks are inferred from where it "
+                        "puts payloads, and free blocks that touch are drawn as one.");
+    else
+        text_add(&text, "Only payloads are known: tags, padding and free blocks are all gaps.");
     if (result->status != STATUS_OK && !failure->timed_pass && failure->line < viewer->line)
         text_printf(&text, "\nIt fails before it reaches line %" PRIu64 ".", viewer->line);
     write_wrapped(viewer->page, TONE_STRONG, &text);

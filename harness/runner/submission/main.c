@@ -167,7 +167,7 @@ int main(int count, char **argv)
 {
     if (count != 3)
         return EXIT_BAD_INPUT;
-    submission_runner = (runner_t){.allocator = &allocator, .unwind = unwind};
+    submission_runner = (runner_t){.allocator = &allocator, .unwind = unwind, .tally = tally_read};
     runner_inherit(&submission_runner, &job, argv[1], argv[2]);
     allocator = (allocator_t){
         .init = call_init,

@@ -102,16 +102,18 @@ static bool is_clang(const attempt_t *attempt)
 static void add_32_bit_flags(const attempt_t *attempt, strings_t *words)
 {
     conf_split(words, "-mx32 -idirafter /usr/include/x86_64-linux-gnu");
-    if (!is_clang(attempt) && !attempt->lenient) /* clang may go by another name */
+    if (!is_clang(attempt) && !attempt->lenient &&
+        !attempt->counting) /* clang may go by another name */
         strings_add(words, "-gno-as-loc-support");
 }
 
 static bool add_counting(attempt_t *attempt, const char *name)
 {
     text_t plain = {0}, counting = {0};
-    bool added = paths_read_file(scratch_path(name), 64 * MIB, &plain, &attempt->complaint) &&
-                 instrument(text_string(&plain), &counting, &attempt->complaint) &&
-                 scratch_write(name, text_string(&counting), counting.length, attempt->error);
+    bool added =
+        paths_read_file(scratch_path(name), 64 * MIB, &plain, &attempt->complaint) &&
+        instrument(text_string(&plain), attempt->line_map, &counting, &attempt->complaint) &&
+        scratch_write(name, text_string(&counting), counting.length, attempt->error);
     text_free(&plain);
     text_free(&counting);
     return added;
@@ -143,6 +145,7 @@ static bool compile_to(attempt_t *attempt, const char *name, const char *object)
     strings_add_all(words, attempt->cflags);
     conf_split(words, attempt->more_flags ? attempt->more_flags : "");
     conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
+    conf_split(words, attempt->counting && attempt->line_map ? "-g1 -gdwarf-4" : "");
     const char *rest[] = {"-idirafter",
                           scratch_folder(),
                           "-idirafter",

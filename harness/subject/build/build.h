@@ -3,6 +3,7 @@
 #pragma once
 
 #include "harness/base/process/tool.h"
+#include "harness/subject/build/line_map.h"
 #include "harness/subject/build/object.h"
 #include "harness/subject/source.h"
 #include "harness/subject/subject.h"
@@ -11,8 +12,10 @@
  * when the system gets in the way. */
 bool build_submission(subject_t *subject, unsigned bits, text_t *error);
 /* Builds a subject that is ready to run once more, so that it counts its instructions. NULL, with
- * an obstacle or an error, if that cannot be done. */
-program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *error);
+ * an obstacle or an error, if that cannot be done. For a submission, a `map` makes it count each
+ * line too. */
+program_t *build_counting(const subject_t *subject, line_map_t *map, text_t *obstacle,
+                          text_t *error);
 /* For looking into a failure. Each is made once, and belongs to the submission's program. The first
  * is NULL if it cannot be had. The second is the few warnings that are usually a cause. */
 program_t *build_unoptimized(const subject_t *subject);
@@ -32,6 +35,7 @@ typedef struct {
     bool their_headers; /* the handout's headers beside the file come before ours */
     bool lenient;       /* make up for missing includes, and for inline without static */
     bool counting;
+    line_map_t *line_map;   /* optional, if it counts */
     const char *more_flags; /* optional */
 
     bool too_slow;       /* a tool was, so no other try is made */

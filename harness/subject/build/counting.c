@@ -73,7 +73,8 @@ static program_t *build_builtin(attempt_t *attempt)
     return program;
 }
 
-program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *error)
+program_t *build_counting(const subject_t *subject, line_map_t *map, text_t *obstacle,
+                          text_t *error)
 {
     attempt_t attempt = {.subject = subject,
                          .cflags = &subject->rules.overrides.cflags,
@@ -84,6 +85,7 @@ program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *er
     if (subject->program) {
         attempt = attempt_again(subject, error);
         attempt.counting = true;
+        attempt.line_map = map;
         program = attempt_build(&attempt);
     } else {
         strings_t compilers = {0};

@@ -22,6 +22,9 @@
 #define ADD_TO_TALLY                                                                               \
     "\tmovq %%rax, TALLY+8\n\tmovq TALLY, %%rax\n\tleaq %u(%%rax), %%rax\n"                        \
     "\tmovq %%rax, TALLY\n\tmovq TALLY+8, %%rax\n"
+#define COUNT_RUN                                                                                  \
+    "\tmovq %rax, TALLY+8\n\tmovq TALLY+PLACE, %rax\n\tleaq 1(%rax), %rax\n"                       \
+    "\tmovq %rax, TALLY+PLACE\n\tmovq TALLY+8, %rax\n"
 /* A repeated string instruction is charged what it takes off its count register. That is reckoned
  * in 32 bits, since with 4-byte addresses it clears the upper half, whatever that held. */
 #define BEFORE_REPEAT "\tmovq %rcx, TALLY+16\n"
@@ -38,6 +41,9 @@ static const char prefixes[] = " rep repe repz repne repnz lock notrack bnd addr
 #define ADD_TO_TALLY                                                                               \
     "\tstp x16, x17, [sp, #-16]!\n\tmov x16, #TALLY\n\tldr x17, [x16]\n"                           \
     "\tadd x17, x17, #%u\n\tstr x17, [x16]\n\tldp x16, x17, [sp], #16\n"
+#define COUNT_RUN                                                                                  \
+    "\tstp x16, x17, [sp, #-16]!\n\tmov x16, #TALLY\n\tmovk x16, #PLACE\n\tldr x17, [x16]\n"       \
+    "\tadd x17, x17, #1\n\tstr x17, [x16]\n\tldp x16, x17, [sp], #16\n"
 #define BEFORE_REPEAT ""
 #define AFTER_REPEAT ""
 static const char branches[] = " b cb tb ret ", not_branches[] = " bc bf bi bs bti ";
@@ -101,7 +107,8 @@ unsigned instrument_flat_charge(const char *function)
 typedef struct {
     const char *assembly;
     text_t *out, *cause;
-    label_t tally; /* as an operand */
+    label_t tally;   /* as an operand */
+    line_map_t *map; /* or NULL */
     bool in_code;
     unsigned length; /* of the run since the last label or branch */
     text_t prefix;   /* statements such as "rep", which belong to the next one */
@@ -112,8 +119,23 @@ static void add_counting(const rewriter_t *rewriter, const char *code)
     text_add_replacing(rewriter->out, code, "TALLY", rewriter->tally.text);
 }
 
+/* Runs beyond the room in the tally count only towards the total. */
+static void count_run(const rewriter_t *rewriter)
+{
+    size_t run = rewriter->map->now.run++;
+    text_t code = {0};
+    if (run < TALLY_RUNS)
+        text_add_replacing(
+            &code, COUNT_RUN, "PLACE",
+            units_label("%zu", offsetof(tally_page_t, runs) + run * sizeof(uint64_t)).text);
+    add_counting(rewriter, text_string(&code));
+    text_free(&code);
+}
+
 static void end_run(rewriter_t *rewriter)
 {
+    if (rewriter->length > 0 && rewriter->map)
+        count_run(rewriter);
     if (rewriter->length > 0) {
         char *code = text_format(ADD_TO_TALLY, rewriter->length);
         add_counting(rewriter, code);
@@ -241,7 +263,10 @@ static bool take_instruction(rewriter_t *rewriter, const char *statement)
                  !is_listed(system_calls, mnemonic, strcspn(mnemonic, " \t$")) &&
                  !(HAS_GS && uses_gs(lowered, mnemonic, is_branch));
     if (*mnemonic) {
-        rewriter->length += 1 + (is_branch ? charge_for_branch(rewriter, operands) : 0);
+        unsigned instructions = 1 + (is_branch ? charge_for_branch(rewriter, operands) : 0);
+        rewriter->length += instructions;
+        if (rewriter->map)
+            line_map_add(rewriter->map, instructions);
         if (is_branch || rewriter->length > MAX_RUN)
             end_run(rewriter);
         add_counting(rewriter, is_repeat ? BEFORE_REPEAT : "");
@@ -266,10 +291,11 @@ static bool take_statement(rewriter_t *rewriter, const char *statement)
         if (length == 0 || statement[length] != ':')
             break;
         end_run(rewriter);
-        text_printf(rewriter->out, "%.*s:\n", (int)length, statement);
+        if (!rewriter->map || !line_map_label(rewriter->map, statement, length))
+            text_printf(rewriter->out, "%.*s:\n", (int)length, statement);
         statement += length + 1;
     }
-    if (!*statement)
+    if (!*statement || (rewriter->map && line_map_directive(rewriter->map, statement)))
         return true;
     if (*statement == '.')
         return take_directive(rewriter, statement);
@@ -296,9 +322,9 @@ static size_t statement_length(const char *at)
     return (size_t)(end - at);
 }
 
-bool instrument(const char *assembly, text_t *out, text_t *cause)
+bool instrument(const char *assembly, line_map_t *map, text_t *out, text_t *cause)
 {
-    rewriter_t rewriter = {assembly, out, cause, .in_code = true};
+    rewriter_t rewriter = {assembly, out, cause, .map = map, .in_code = true};
     rewriter.tally =
         tally_can_hide() ? units_label("%%gs:0") : units_label("%#x", TALLY_PLAIN_ADDRESS);
     bool going = true;
