@@ -23,7 +23,7 @@ typedef struct {
 } kind_t;
 
 static const kind_t kinds[] = {
-    {"utilization", chart_utilization, true, 0},
+    {"utilization", chart_utilization, true, STAGE_BREAKDOWN},
     {"heapmap", chart_heapmap, true, 0},
     {"tradeoff", chart_tradeoff, false, STAGE_TIME},
     {"breakdown", chart_breakdown, false, STAGE_BREAKDOWN},

@@ -23,8 +23,10 @@ static int evaluate_and_write(inputs_t *inputs, text_t *error)
             status = EXIT_ALLOCATOR_FAILED;
         }
         text_t out = {0};
-        comparison_write(&(report_t){.evaluation = &evaluation}, &explorer, &out);
-        status = output_deliver(&out, status, error);
+        bool written =
+            comparison_write(&(report_t){.evaluation = &evaluation}, &explorer, &out, error);
+        status = written ? output_deliver(&out, status, error) : EXIT_BAD_INPUT;
+        text_free(&out);
     }
     explorer_free(&explorer);
     chart_data_free(&data);

@@ -100,6 +100,7 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .heap_base = MEMLIB_DEFAULT_BASE,
         .heap_limit = rules_heap_limit(rules, trace),
         .giant = trace->giant,
+        .ends_only = trace->ends_only,
         .foreign_heap = subject_is_foreign(subject),
         .collector = allocator && allocator->collected,
         .native_memalign =

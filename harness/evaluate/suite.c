@@ -70,7 +70,7 @@ static bool make_giant(trace_t *trace, text_t *error)
                     "%s: it tests 64-bit sizes, which takes %s of address space; see ulimit -v",
                     trace->name, units_size(GIANT_LEAST_HEAP).text);
     resize_giant(trace, trace->heap_limit / 2);
-    trace->giant = true;
+    trace->giant = trace->ends_only = true;
     trace->weight = WEIGHT_NONE;
     return true;
 }

@@ -1,6 +1,7 @@
 /* The score with its working, the failures, and a table of the traces. */
 #include "harness/grade/feedback.h"
 
+#include "harness/output/advice/advice.h"
 #include "harness/output/html/html.h"
 #include "harness/output/report.h"
 
@@ -279,12 +280,23 @@ static void show_traces(page_t *page, const student_grade_t *grade)
     page_table(page, &table);
 }
 
+static void show_advice(page_t *page, const student_grade_t *grade)
+{
+    if (!grade->advice.evaluation)
+        return;
+    page_heading(page, "How to do better");
+    advice_write(&grade->advice, page);
+    say(page, TONE_FAINT,
+        "mdriver explain also measures what each change would gain, and where the time goes.");
+}
+
 static void show_all(page_t *page, const student_grade_t *grade)
 {
     show_account(page, grade);
     show_failures(page, grade);
     show_warnings(page, grade);
     show_traces(page, grade);
+    show_advice(page, grade);
 }
 
 void feedback_page(const student_grade_t *grade, text_t *out)

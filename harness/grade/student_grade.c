@@ -27,5 +27,7 @@ bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
     grade->evaluation = evaluation_new(&plan);
     bool evaluated = evaluate(&grade->evaluation, error);
     grade->summary = grade->evaluation.summaries;
-    return evaluated;
+    if (!evaluated || !assignment->rules.rubric->advice || !advice_applies(&grade->evaluation, 0))
+        return evaluated;
+    return advice_observe(&grade->advice, &grade->evaluation, 0, assignment->secret, error);
 }

@@ -1,6 +1,7 @@
 /* One student's work, put through the assignment. */
 #pragma once
 
+#include "harness/evaluate/advice/advice.h"
 #include "harness/grade/assignment.h"
 #include "harness/grade/roster.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     subjects_t subjects;      /* the one submission; none if there is no C file */
     evaluation_t evaluation;  /* on every trace of the assignment */
     const summary_t *summary; /* with no C file, one of nothing but a score of 0 */
+    advice_t advice;          /* all zero unless it passed, and the rubric gives advice */
 } student_grade_t;
 
 /* Loads the file of that name from the working directory, which holds nothing but the student's

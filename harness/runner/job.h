@@ -115,7 +115,8 @@ typedef struct {
     bool collector; /* it is given the roots, and its free is never called */
     bool segment;   /* the allocator is given the whole heap at once */
     bool holes;     /* it may hold only parts of the heap; see holes.h */
-    bool giant;     /* only the ends of each payload are filled, since few pages may be touched */
+    bool giant;     /* few of the heap's pages may be touched */
+    bool ends_only; /* of each payload, are filled and checked */
     bool margin;    /* it may write just past the break */
     bool sbrk_calls_system;
     bool native_memalign;

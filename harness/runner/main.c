@@ -55,10 +55,10 @@ void runner_main(runner_t *runner)
         memlib_allow_margin();
     if (job->holes)
         holes_open(runner);
-    if (job->giant) {
+    if (job->giant)
         madvise(mem_heap_lo(), limit, MADV_NOHUGEPAGE);
+    if (job->ends_only)
         pattern_keep_to_ends();
-    }
     channel->heap_base = (uintptr_t)mem_heap_lo();
     if (!ledger_open(&runner->ledger, job, channel->heap_base, limit))
         runner_give_up(runner, "reserve a map of the heap (try a lower --heap-limit)");

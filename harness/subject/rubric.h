@@ -21,6 +21,7 @@ typedef struct rubric {
     combine_t combine;
     failure_rule_t failure;
     bool whole_points, round_up, strict;
+    bool advice;               /* on the design, in a student's feedback */
     double correctness_points; /* times the share of traces passed, whatever else is lost */
 
     double utilization_points;

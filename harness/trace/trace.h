@@ -48,7 +48,8 @@ typedef struct {
     uint64_t peak_request; /* the first request that reaches the peak */
     uint64_t heap_limit;   /* if it sets one; else 0 */
     char setting[32];      /* a word for the allocator, such as the policy of a .dmas trace */
-    bool giant;            /* it is too large for memory, so little of each payload is touched */
+    bool ends_only;        /* only the ends of each payload are filled and checked */
+    bool giant;            /* it is too large for memory, and so is one of those */
     strings_t warnings;    /* each "name:line: warning: ..." */
 } trace_t;
 

@@ -58,7 +58,7 @@ static bool write_picture(const trial_t *trial, const report_t *report, text_t *
 {
     chart_t chart;
     if (!trial->kind->make) {
-        comparison_write(report, trial->explorer, out);
+        comparison_write(report, trial->explorer, out, &(text_t){0});
         return true;
     }
     if (!trial->kind->make(trial->explorer->data, 0, &chart, error))

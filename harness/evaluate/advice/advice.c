@@ -16,6 +16,8 @@ static bool apply(remedy_t remedy, design_t *design)
 {
     design_t before = *design;
     switch (remedy) {
+    case REMEDY_REUSE: /* which has no model */
+        return before.reuses == SEEN_NO;
     case REMEDY_COALESCE:
         design->merge = MERGE_BOTH;
         return before.merge == MERGE_NONE || before.merge == MERGE_LEFT ||
@@ -61,8 +63,7 @@ static bool has_evidence(const advice_t *advice, remedy_t remedy)
     for (size_t i = 0; i < advice->worst_count; i++)
         if (evidence_in(&advice->worst[i], remedy) >= LEAST_EVIDENCE)
             return true;
-    return remedy == REMEDY_COALESCE ||
-           remedy == REMEDY_SPLIT; /* which no allocator does without */
+    return remedy <= REMEDY_SPLIT; /* which no allocator does without */
 }
 
 static bool is_scored(const evaluation_t *evaluation, size_t trace)

@@ -5,6 +5,7 @@
 #include "harness/evaluate/advice/waste.h"
 
 typedef enum {
+    REMEDY_REUSE,
     REMEDY_COALESCE,
     REMEDY_SPLIT,
     REMEDY_BEST_FIT,

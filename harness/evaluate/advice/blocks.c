@@ -45,21 +45,28 @@ static script_t rows_from(const subject_t *subject, uint64_t first)
     return script;
 }
 
-/* A block with no padding, and just above it one of another size, have only tags between them. */
-static bool has_footer(script_t *script, const block_rule_t *rule)
+/* Between a block with no padding and the next there are only tags. Their sizes are far apart, so
+ * that the next one's header is not taken for a footer. */
+static bool has_footer(const subject_t *subject, const block_rule_t *rule, uint64_t first)
 {
-    const step_t *steps = script->steps.items;
-    for (size_t i = FIRST_ROW; i < script->steps.count; i++) {
-        uint64_t payload = steps[i].statement.size, size = block_rule_size(rule, payload);
-        for (size_t j = FIRST_ROW; size == payload + rule->overhead && j < script->steps.count; j++)
-            if (steps[j].offset == steps[i].offset + size &&
-                block_rule_size(rule, steps[j].statement.size) > size + 7)
-                return script_sees_tag(script, i, j, payload, size);
+    script_t script = {.subject = subject};
+    for (size_t i = 0; i < ROW; i++)
+        script_malloc(&script, block_rule_size(rule, first + i % 2 * FIRST_SIZE) - rule->overhead);
+    bool ran = script_run(&script), seen = false;
+    const step_t *steps = script.steps.items;
+    for (size_t pair = 0; ran && pair < (size_t)ROW * ROW; pair++) {
+        size_t below = pair / ROW, above = pair % ROW;
+        uint64_t payload = steps[below].statement.size, size = payload + rule->overhead;
+        if (below % 2 != above % 2 && steps[above].offset == steps[below].offset + size) {
+            seen = script_sees_tag(&script, below, above, payload, size);
+            break;
+        }
     }
-    return false;
+    script_close(&script);
+    return seen;
 }
 
-static block_rule_t rule_of(script_t *script)
+static block_rule_t rule_of(const script_t *script)
 {
     const step_t *steps = script->steps.items;
     block_rule_t rule = {.overhead = UINT64_MAX};
@@ -75,7 +82,8 @@ static block_rule_t rule_of(script_t *script)
     if (!rule.known)
         return (block_rule_t){0};
     rule.min_block = stride_of(script, TINY_ROW) < FIRST_SIZE ? stride_of(script, TINY_ROW) : 0;
-    if (rule.overhead >= 2 * sizeof(uint32_t) && has_footer(script, &rule))
+    if (rule.overhead >= 2 * sizeof(uint32_t) &&
+        has_footer(script->subject, &rule, steps[FIRST_ROW].statement.size))
         rule.footer = is_power_of_two(rule.overhead) ? rule.overhead / 2
                       : rule.overhead % 8            ? 4
                                                      : 8;

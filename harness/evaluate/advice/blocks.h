@@ -3,7 +3,7 @@
 
 #include "harness/evaluate/breakdown.h"
 
-/* Takes two or three short replays. */
+/* Takes three or four short replays. */
 block_rule_t blocks_find_rule(const subject_t *subject);
 
 /* Gives a moment the blocks that a walker would report. Free blocks that touch are taken for one.

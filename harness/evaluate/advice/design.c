@@ -238,6 +238,18 @@ static void on_realloc(const experiment_t *experiment, const row_t *row)
     script_free(&script, row->blocks[2]);
     design->realloc_absorbs =
         stays(&script, row->blocks[1], payload_of(row, 1) + payload_of(row, 2) / 2);
+    if (design->realloc_absorbs == SEEN_NO) { /* it may want room to spare as well */
+        size_t block = script_malloc(&last, experiment->unit);
+        size_t room = script_malloc(&last, 16 * experiment->unit);
+        script_malloc(&last, 2 * experiment->unit);
+        script_free(&last, room);
+        if (stays(&last, block, 3 * experiment->unit / 2) == SEEN_YES) {
+            design->realloc_absorbs = SEEN_YES;
+            script_close(&script);
+            script = script_copy(&last);
+        }
+        script_close(&last);
+    }
     /* A block too large for the first free space lies at the end, and then outgrows what is left.
      */
     uint64_t large = 2 * (design->start + design->growth) + experiment->unit;

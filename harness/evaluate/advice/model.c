@@ -94,6 +94,7 @@ bool model_heaps(const design_t *design, const evaluation_t *evaluation, const b
         trace_t trace = trace_copy(&evaluation->traces[t]);
         resize_each(&trace, scaled_payload, &scaling);
         trace.heap_limit = 0;
+        trace.ends_only = true; /* the model is no subject of a verdict */
         largest = max_u64(largest, evaluation->traces[t].peak_payload);
         LIST_PUSH(plan.traces, trace);
     }

@@ -2,6 +2,7 @@
  * if there is one allocator. Over several traces a bar is the mean of the shares, so that its
  * payload is the summary's utilization. */
 #include "harness/output/chart/chart_data.h"
+#include "harness/output/details.h"
 
 #include "harness/base/units.h"
 
@@ -154,7 +155,12 @@ bool chart_breakdown(const chart_data_t *data, size_t trace, chart_t *chart, tex
         return chart_data_no_chart(&left_out, why_not);
     chart_data_begin(data, trace, "What the heap holds at the peak", chart);
     add_legend(chart, &bars);
+    bool inferred = false;
+    for (size_t s = 0; s < data->evaluation->subject_count; s++)
+        inferred = inferred || data->evaluation->subjects[s].block_rule.known;
     draw_bars(chart, &bars, by_trace || trace != CHART_ALL_TRACES);
+    if (inferred)
+        chart_footnote(chart, DETAILS_INFERRED);
     chart_data_end(chart, &left_out);
     free(bars.items);
     return true;

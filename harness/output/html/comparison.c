@@ -2,7 +2,9 @@
 #include "harness/output/html/comparison.h"
 
 #include "harness/base/markup.h"
+#include "harness/output/advice/advice.h"
 #include "harness/output/chart/svg.h"
+#include "harness/output/heap/show.h"
 #include "harness/output/html/html.h"
 
 #include <stdlib.h>
@@ -117,7 +119,27 @@ static void write_traces(const chart_data_t *whole, text_t *out)
     }
 }
 
-void comparison_write(const report_t *report, const explorer_t *explorer, text_t *out)
+/* The picture is of the worst trace, where its payload peaks. */
+static bool write_advice(const evaluation_t *evaluation, size_t row, text_t *out, text_t *error)
+{
+    page_t page = {.out = out, .html = true};
+    advice_t advice;
+    if (advice_give(&advice, evaluation, row, error)) {
+        markup_element(out, "h2", "Advice for %s", evaluation->subjects[row].name);
+        advice_write(&advice, &page);
+    }
+    if (error->length == 0 && advice.worst_count > 0) {
+        const result_t *worst = advice.worst->result;
+        show_heap(worst, trace_line(worst->trace, worst->trace->peak_request), &page, error);
+        text_printf(out, "<button type=\"button\" data-take=\"%td\">Explore that heap</button>\n",
+                    worst - evaluation->results);
+    }
+    advice_free(&advice);
+    return error->length == 0;
+}
+
+bool comparison_write(const report_t *report, const explorer_t *explorer, text_t *out,
+                      text_t *error)
 {
     bool all_ok = evaluation_all_ok(report->evaluation);
     text_t style = {0}, heap = {0};
@@ -134,6 +156,9 @@ void comparison_write(const report_t *report, const explorer_t *explorer, text_t
     report_tables(report, &page);
     report_warnings(report, &page);
     report_scores(report, &(course_lines_t){0}, &page);
+    for (size_t s = 0; s < report->evaluation->subject_count && error->length == 0; s++)
+        if (report->evaluation->subjects[s].source && advice_applies(report->evaluation, s))
+            write_advice(report->evaluation, s, out, error);
     explorer_write(explorer, &heap);
     write_overview(report, explorer->data, room_after(out->length + heap.length), out);
     if (!all_ok)
@@ -143,4 +168,5 @@ void comparison_write(const report_t *report, const explorer_t *explorer, text_t
     html_end(out);
     text_free(&heap);
     text_free(&style);
+    return error->length == 0;
 }

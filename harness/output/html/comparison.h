@@ -5,4 +5,5 @@
 #include "harness/output/report.h"
 
 /* The explorer has watched the report's evaluation, which was made with STAGE_BREAKDOWN. */
-void comparison_write(const report_t *report, const explorer_t *explorer, text_t *out);
+bool comparison_write(const report_t *report, const explorer_t *explorer, text_t *out,
+                      text_t *error);
