@@ -41,9 +41,12 @@ static bool add_handout(archive_t *archive, const course_t *course, text_t *erro
     char *makefile = handout_makefile(course->handout_folder);
     bool added = add_file(archive, "handout/", "Makefile", makefile, error) &&
                  paths_list(course->handout_folder, &names, error);
+    for (size_t i = 0; i < course->included.count; i++)
+        if (!strings_have(&names, course->included.items[i]))
+            strings_add(&names, course->included.items[i]);
     for (size_t i = 0; added && i < names.count; i++) {
         char *path = paths_join(course->handout_folder, names.items[i]);
-        if (text_ends_with(path, ".h") ||
+        if (text_ends_with(path, ".h") || strings_have(&course->included, names.items[i]) ||
             (text_ends_with(path, ".c") && !load_is_allocator(path, course)))
             added = add_file(archive, "handout/", names.items[i], path, error);
         free(path);

@@ -16,7 +16,7 @@ bool grading_set_assignment(assignment_t *assignment, text_t *error)
     *assignment = (assignment_t){0};
     if (!rules_make(&assignment->rules, options.overrides.course, true, &options.overrides, error))
         return false;
-    inputs_note_handout(assignment->rules.course);
+    inputs_note_handout(&assignment->rules);
     inputs_t inputs = {0};
     LIST_PUSH(inputs.subjects, (subject_t){.rules = assignment->rules}); /* any student's */
     const char *output = options.output;

@@ -6,6 +6,7 @@
 #include "harness/base/paths.h"
 #include "harness/cli/output.h"
 #include "harness/evaluate/suite.h"
+#include "harness/subject/handout/handout.h"
 #include "harness/trace/folder.h"
 
 #include <stdlib.h>
@@ -22,7 +23,8 @@ static const course_t *leading_course(const inputs_t *inputs)
 }
 
 /* A handout's folder may hold many traces that it does not score, so those of its list that are
- * there are run. For a built-in course it is all of them or none. */
+ * there are run. For a built-in course it is all of them or none, and a folder with few of them is
+ * taken to be the user's own. */
 static bool add_course_defaults(strings_t *paths, const char *folder, const course_t *course)
 {
     strings_t found = {0};
@@ -36,7 +38,7 @@ static bool add_course_defaults(strings_t *paths, const char *folder, const cour
         free(path);
     }
     bool taken = found.count > 0 && (missing.length == 0 || course->handout_folder);
-    if (missing.length > 0 && (taken || 2 * found.count >= course->traces.count))
+    if (missing.length > 0 && (course->handout_folder || 2 * found.count >= course->traces.count))
         command_note("warning: %s lacks the course's%s; so %s, and the score is not the course's",
                      folder, text_string(&missing),
                      taken ? "only the others are run" : "every trace in it is run");
@@ -64,6 +66,17 @@ static bool add_folder(strings_t *paths, const char *folder, const inputs_t *inp
     }
     strings_free(&others);
     return found;
+}
+
+static void note_no_traces(const course_t *course)
+{
+    text_t names = {0};
+    for (size_t i = 0; i < course->traces.count; i++)
+        text_printf(&names, "%s %s", i ? "," : " with", course->traces.items[i]);
+    command_note("warning: the handout has no folder of traces, so mdriver's own are run, and the "
+                 "score is not the course's; -t names a folder%s",
+                 text_string(&names));
+    text_free(&names);
 }
 
 static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *arguments,
@@ -94,8 +107,7 @@ static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *argu
         return add_folder(paths, course->trace_folder, inputs, error);
     }
     if (course && course->handout_folder)
-        command_note(
-            "the handout has no folder of traces, so mdriver's own are run; -t names the course's");
+        note_no_traces(course);
     inputs->shipped = true;
     char *shipped = paths_shipped("traces", error);
     bool found = shipped && add_folder(paths, shipped, inputs, error);
@@ -159,11 +171,14 @@ static bool has_libc(const subjects_t *subjects)
     return false;
 }
 
-void inputs_note_handout(const course_t *course)
+void inputs_note_handout(const rules_t *rules)
 {
-    if (course && course->handout_folder)
-        command_note("from the handout in %s, as a form of %s: %s", course->option, course->name,
-                     course->taken);
+    if (!rules->course || !rules->course->handout_folder)
+        return;
+    text_t note = {0};
+    handout_describe(&note, rules);
+    command_note("%s", text_string(&note));
+    text_free(&note);
 }
 
 bool inputs_name_allocators(inputs_t *inputs, text_t *error)
@@ -186,7 +201,7 @@ bool inputs_name_allocators(inputs_t *inputs, text_t *error)
             return FAIL(error, "-o %s would overwrite the submission", options.output);
     for (size_t i = 0; i < subjects->count; i++)
         if (i == 0 || subjects->items[i].rules.course != subjects->items[i - 1].rules.course)
-            inputs_note_handout(subjects->items[i].rules.course);
+            inputs_note_handout(&subjects->items[i].rules);
     strings_t libc = {(char *[]){(char[]){"libc"}}, 1, 1};
     return !options.with_libc || has_libc(subjects) ||
            load_subjects(subjects, &libc, &options.overrides, error);

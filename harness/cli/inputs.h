@@ -21,7 +21,7 @@ bool inputs_load_traces(inputs_t *inputs, const strings_t *arguments, text_t *er
 bool inputs_build(inputs_t *inputs, text_t *error);
 
 /* Says what was taken from the course's handout, if it has one. */
-void inputs_note_handout(const course_t *course);
+void inputs_note_handout(const rules_t *rules);
 
 /* For a command that gives a score: adds the variants that --rubric asks for. */
 void inputs_add_variants(inputs_t *inputs);

@@ -147,6 +147,11 @@ bool assignment_take_fingerprint(assignment_t *assignment, text_t *error)
                                  assignment->rules.course->option);
     if (rules->course->handout_folder)
         print = fingerprint_folder(print, rules->course->handout_folder);
+    for (size_t i = 0; i < rules->course->included.count; i++) {
+        char *path = paths_join(rules->course->handout_folder, rules->course->included.items[i]);
+        print = fingerprint_file(print, path);
+        free(path);
+    }
     for (size_t t = 0; t < assignment->listed; t++) {
         const trace_t *trace = &assignment->traces.items[t];
         print = suite_fingerprint(

@@ -20,8 +20,10 @@ typedef struct course {
     char *base;   /* the built-in course that supplies any file that this one lacks */
     char *folder; /* NULL for a built-in course */
     char *option; /* what --course takes to choose it */
-    /* For a built-in course with the constants of a handout: that, and what was taken, in words. */
+    /* For a built-in course with the constants of a handout: that, and its flags in words. */
     char *handout_folder, *taken;
+    char *doubt;        /* a warning that its Makefile was not wholly understood, or NULL */
+    strings_t included; /* the files that its Makefile includes, by their paths in the folder */
     char *trace_folder; /* the handout's, or NULL */
 
     uint64_t alignment, heap_limit, heap_base, max_globals;

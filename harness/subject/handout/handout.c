@@ -1,6 +1,7 @@
 /* Lays a handout's constants over the built-in course that it derives from. */
 #include "harness/subject/handout/handout.h"
 
+#include "harness/base/escape.h"
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/subject/source.h"
@@ -89,6 +90,20 @@ static void take_ramp(const handout_t *handout, const char *measure, const char 
         ramp->high = end / unit;
 }
 
+/* Washington University's form of the cmu lab has a fixed scale of Kops/s, and no reference. */
+static void take_throughput(const handout_t *handout, const char *suffix, rubric_t *rubric)
+{
+    if (!definitions_get(&handout->macros, "MAX_THROUGHPUT"))
+        return;
+    if (rubric->speed == SPEED_RATIO) {
+        rubric->speed = SPEED_KOPS;
+        rubric->speed_mean = SPEED_GEOMETRIC;
+        rubric->min_speed = 0;
+    }
+    rubric->speed_ramp.low = 0;
+    take_ramp(handout, "THROUGHPUT", suffix, 1, &rubric->speed_ramp);
+}
+
 /* The constants for speed apply only to a rubric that measures it as the handout does. */
 static const rubric_t *derive_rubric(const handout_t *handout, const rubric_t *base,
                                      const char *suffix)
@@ -112,6 +127,8 @@ static const rubric_t *derive_rubric(const handout_t *handout, const rubric_t *b
         rubric->speed_ramp = (ramp_t){0, value / 1e3};
     if (rubric->speed == SPEED_KOPS)
         take_ramp(handout, "SPEED", suffix, 1e3, &rubric->speed_ramp);
+    if (rubric->speed != SPEED_COST)
+        take_throughput(handout, suffix, rubric);
     return rubric;
 }
 
@@ -149,107 +166,101 @@ static void take_traces(const handout_t *handout, course_t *course)
     strings_free(&folders);
 }
 
-/* Joins each -D or -U to its name, and keeps only the flags that change what the code means. */
-static void keep_meaningful(const strings_t *words, strings_t *flags)
+static char *quote_flags(const strings_t *flags)
 {
-    for (size_t i = 0; i < words->count; i++) {
-        const char *word = words->items[i];
-        bool defines = strncmp(word, "-D", 2) == 0 || strncmp(word, "-U", 2) == 0;
-        if (defines && !word[2] && i + 1 < words->count)
-            LIST_PUSH(*flags, text_format("%s%s", word, words->items[++i]));
-        else if ((defines && word[2]) || strncmp(word, "-O", 2) == 0 ||
-                 strncmp(word, "-std=", 5) == 0)
-            strings_add(flags, word);
+    text_t out = {0};
+    for (size_t i = 0; i < flags->count; i++) {
+        text_add(&out, " ");
+        escape_shell(&out, flags->items[i]);
     }
+    return text_take(&out);
 }
 
 /* With no -O a compiler does not optimize. But where speed is scored against an optimized
  * reference, the course grades with a Makefile of its own, and a lower level is left over from
  * debugging. With no -std the course's stays, since a new compiler's default is not what the
  * handout was written for. */
-static void take_flags(const strings_t *words, course_t *course, strings_t *taken)
+static void take_flags(const compilation_t *compilation, course_t *course)
 {
-    bool keeps_level = course->rubric->speed == SPEED_RATIO;
-    strings_t found = {0};
-    keep_meaningful(words, &found);
-    const char *level = "-O0";
-    for (size_t i = 0; i < found.count; i++) {
-        if (found.items[i][1] == 'O')
-            level = found.items[i];
-        else
-            strings_add(taken, found.items[i]);
-    }
-    if (!keeps_level)
-        strings_add(taken, level);
-    strings_free(&found);
+    strings_t taken = {0};
+    strings_add_all(&taken, &compilation->flags);
+    if (course->rubric->speed != SPEED_RATIO && (compilation->level || !compilation->is_partial))
+        strings_add(&taken, compilation->level ? compilation->level : "-O0");
     const strings_t usual = course->cflags;
-    course->cflags = course->bits = (strings_t){0};
+    course->cflags = (strings_t){0};
     for (size_t i = 0; i < usual.count; i++)
-        if (usual.items[i][1] != 'D' || strcmp(usual.items[i], "-DDRIVER") == 0)
+        if (compilation->is_partial || usual.items[i][1] != 'D' ||
+            strcmp(usual.items[i], "-DDRIVER") == 0)
             strings_add(&course->cflags, usual.items[i]);
-    strings_add_all(&course->cflags, taken);
-    bool narrow = false;
-    for (size_t i = 0; i < words->count; i++)
-        narrow = strcmp(words->items[i], "-m32") == 0 ||
-                 (narrow && strcmp(words->items[i], "-m64") != 0);
-    strings_add(&course->bits, narrow ? "32" : "64");
+    strings_add_all(&course->cflags, &taken);
+    if (compilation->bits || !compilation->is_partial) {
+        course->bits = (strings_t){0};
+        strings_add(&course->bits, compilation->bits == 32 ? "32" : "64");
+    }
+    course->taken = quote_flags(&taken);
+    strings_free(&taken);
+}
+
+/* What the Makefile does not show stays as the built-in course has it. */
+static void take_compilation(const compilation_t *compilation, course_t *course)
+{
+    text_t doubt = {0};
+    if (compilation->doubt) {
+        course->taken = quote_flags(&course->cflags);
+        text_printf(&doubt,
+                    "the Makefile does not show how %s is built, since %s; so the width and "
+                    "the flags are %s's",
+                    course->file, compilation->doubt, course->name);
+    } else {
+        take_flags(compilation, course);
+        if (compilation->is_partial)
+            text_printf(
+                &doubt,
+                "the Makefile may give %s more flags, from a file or a command "
+                "that was not followed; where it shows none, the width and the flags are %s's",
+                course->file, course->name);
+    }
+    if (course->bits.count > 1)
+        text_printf(&doubt, ", and " CONFIG " is read for %s bits", course->bits.items[0]);
+    if (doubt.length > 0)
+        course->doubt = text_format("%s. --bits and --cflags set them", text_string(&doubt));
+    strings_add_all(&course->included, &compilation->included);
+    text_free(&doubt);
 }
 
 /* The driver's flags can define macros that config.h goes by, such as the list of traces. */
-static void define_from(const strings_t *words, definitions_t *macros)
+static void define_from(const strings_t *flags, definitions_t *macros)
 {
-    strings_t flags = {0};
-    keep_meaningful(words, &flags);
-    for (size_t i = 0; i < flags.count; i++) {
-        char *equals = strchr(flags.items[i], '=');
-        if (equals)
-            *equals = '\0';
-        if (flags.items[i][1] == 'D')
-            definitions_set(macros, flags.items[i] + 2, equals ? equals + 1 : "1");
+    for (size_t i = 0; i < flags->count; i++) {
+        char *flag = memory_copy_string(flags->items[i]), *value = flag;
+        strsep(&value, "=");
+        if (flag[1] == 'D')
+            definitions_set(macros, flag + 2, value ? value : "1");
+        else if (flag[1] == 'U')
+            definitions_set(macros, flag + 2, NULL);
+        free(flag);
     }
-    strings_free(&flags);
-}
-
-static char *describe(const course_t *course, const strings_t *flags)
-{
-    const rubric_t *rubric = course->rubric;
-    text_t out = {0};
-    text_printf(&out, "alignment %s, a heap of %s, %s bits,", units_count(course->alignment).text,
-                units_option(course->heap_limit).text, course->bits.items[0]);
-    for (size_t i = 0; i < flags->count; i++)
-        text_printf(&out, " %s", flags->items[i]);
-    if (course->traces.count > 0)
-        text_printf(&out, ", %zu trace%s", course->traces.count, plural(course->traces.count));
-    text_printf(
-        &out, "; %g points for utilization from %g%% to %g%%, and %g for speed from %g to %g%s",
-        rubric->utilization_points, 100 * rubric->utilization_ramp.low,
-        100 * rubric->utilization_ramp.high, rubric->speed_points, rubric->speed_ramp.low,
-        rubric->speed_ramp.high, rubric->speed == SPEED_KOPS ? " Kops/s" : " of the reference's");
-    return text_take(&out);
 }
 
 static bool derive(course_t *course, const char *folder, text_t *error)
 {
     handout_t handout = {folder, paths_join(folder, CONFIG), .error = error};
-    char *makefile = handout_makefile(folder);
-    strings_t words = {0}, driver_words = {0}, flags = {0};
-    bool read = makefile_read(makefile, course->file, &words, &driver_words, error);
-    define_from(&driver_words, &handout.macros);
+    compilation_t compilation;
+    bool read = compilation_find(&compilation, folder, course->file, error);
+    take_compilation(&compilation, course);
+    bool narrow = course->bits.count > 0 && strcmp(course->bits.items[0], "32") == 0;
+    target_predefine(&handout.macros, narrow ? 32 : 64);
+    define_from(compilation.doubt ? &course->cflags : &compilation.driver_flags, &handout.macros);
     if (read && macros_read(&handout.macros, handout.config, error)) {
-        take_flags(&words, course, &flags);
         take_heap(&handout, course);
         take_traces(&handout, course);
         course->grading = derive_rubric(&handout, course_grading(course, error), "");
         course->rubric = derive_rubric(&handout, course->rubric, "");
         course->checkpoint = derive_rubric(&handout, course->checkpoint, "_CHECKPOINT");
-        course->taken = describe(course, &flags);
     }
-    strings_free(&words);
-    strings_free(&driver_words);
-    strings_free(&flags);
+    compilation_free(&compilation);
     definitions_free(&handout.macros);
     free(handout.config);
-    free(makefile);
     return error->length == 0;
 }
 

@@ -1,5 +1,5 @@
 /* As much of the C preprocessor as a handout's config.h needs: macros without parameters,
- * conditionals, and constant expressions with casts. */
+ * conditionals, and constant expressions with casts and sizeof. */
 #include "harness/subject/handout/handout.h"
 
 #include "harness/base/lines.h"
@@ -58,7 +58,7 @@ static bool take_cast(parser_t *parser, bool *is_whole)
     return is_cast;
 }
 
-static number_t parse_binary(parser_t *parser, unsigned least_rank);
+static number_t parse_expression(parser_t *parser);
 
 static number_t parse_literal(parser_t *parser)
 {
@@ -69,6 +69,18 @@ static number_t parse_literal(parser_t *parser)
     parser->at = is_whole ? whole_end : real_end;
     parser->at += strspn(parser->at, "uUlLfF");
     return (number_t){is_whole ? whole : real, is_whole};
+}
+
+/* After sizeof or alignof. */
+static unsigned parse_type(parser_t *parser, bool wants_size)
+{
+    const char *end = take(parser, "(") ? strchr(parser->at, ')') : NULL;
+    char *type = text_format("%.*s", end ? (int)(end - parser->at) : 0, parser->at);
+    unsigned measure = target_measure(parser->macros, type, wants_size);
+    free(type);
+    parser->at = end ? end + 1 : parser->at;
+    parser->failed |= measure == 0;
+    return measure;
 }
 
 static number_t parse_name(parser_t *parser)
@@ -82,10 +94,14 @@ static number_t parse_name(parser_t *parser)
         name = take_name(&parser->at);
         number.value = definitions_get(parser->macros, name) != NULL;
         parser->failed |= bracketed && !take(parser, ")");
+    } else if (strcmp(name, "sizeof") == 0) {
+        number.value = parse_type(parser, true);
+    } else if (strcmp(name, "_Alignof") == 0 || strcmp(name, "alignof") == 0) {
+        number.value = parse_type(parser, false);
     } else if (value) {
         const char *rest = parser->at;
         parser->at = value;
-        number = parse_binary(parser, 0);
+        number = parse_expression(parser);
         parser->failed |= *lines_skip_space(parser->at) != '\0';
         parser->at = rest;
     } else {
@@ -115,7 +131,7 @@ static number_t parse_unary(parser_t *parser)
         double value = parse_unary(parser).value;
         number = (number_t){is_whole ? trunc(value) : value, is_whole};
     } else {
-        number = parse_binary(parser, 0);
+        number = parse_expression(parser);
         parser->failed |= !take(parser, ")");
     }
     parser->depth--;
@@ -129,7 +145,7 @@ static const struct {
 } operators[] = {{"||", 1}, {"&&", 2}, {"==", 3}, {"!=", 3}, {"<<", 5}, {">>", 5}, {"<=", 4},
                  {">=", 4}, {"<", 4},  {">", 4},  {"+", 6},  {"-", 6},  {"*", 7},  {"/", 7}};
 
-static number_t apply(size_t operator, number_t left, number_t right)
+static number_t apply(size_t index, number_t left, number_t right)
 {
     double a = left.value, b = right.value, power = pow(2, b);
     bool is_whole = left.is_whole && right.is_whole;
@@ -141,13 +157,13 @@ static number_t apply(size_t operator, number_t left, number_t right)
                                                 floor(a / power),
                                                 a <= b,
                                                 a >= b,
-                                                a<b, a>
-                                                    b,
+                                                (a < b),
+                                                (a > b),
                                                 a + b,
                                                 a - b,
                                                 a * b,
                                                 is_whole ? trunc(a / b) : a / b};
-    return (number_t){values[operator], is_whole};
+    return (number_t){values[index], is_whole};
 }
 
 static number_t parse_binary(parser_t *parser, unsigned least_rank)
@@ -167,9 +183,22 @@ static number_t parse_binary(parser_t *parser, unsigned least_rank)
     return left;
 }
 
+static number_t parse_expression(parser_t *parser)
+{
+    number_t condition = parse_binary(parser, 0);
+    if (parser->failed || !take(parser, "?"))
+        return condition;
+    parser->depth++;
+    number_t chosen = parse_expression(parser);
+    parser->failed |= !take(parser, ":");
+    number_t otherwise = parse_expression(parser);
+    parser->depth--;
+    return condition.value != 0 ? chosen : otherwise;
+}
+
 static bool evaluate_with(parser_t parser, double *value)
 {
-    *value = parse_binary(&parser, 0).value;
+    *value = parse_expression(&parser).value;
     return !parser.failed && !*lines_skip_space(parser.at) && isfinite(*value);
 }
 
