@@ -152,3 +152,35 @@ run "$MDRIVER" grade --allow-weak-sandbox --course csapp -f t.rep -o graded clas
 file_has graded/feedback/ann.html 'undefined'
 file_lacks graded/feedback/ann.html "$(basename "$PWD")/"
 file_lacks graded/feedback/ann.html .desks
+
+begin 'a loop is traced to its store in time, and the limit that is quoted is the one in force'
+cat >ring.c <<'END'
+#include "memlib.h"
+static char *head;
+int mm_init(void) { head = 0; return 0; }
+void *mm_malloc(size_t size) { for (char *volatile p = head; p;) p = *(char **)p; return mem_sbrk(32); }
+void mm_free(void *payload) { *(char **)payload = head = payload; }
+void *mm_realloc(void *payload, size_t size) { return 0; }
+END
+run "$MDRIVER" -m ring.c --course csapp --bits 64 --cc "$CC" -c link.rep -s 0.5
+out_has 'did not return in 0.5 seconds'
+names_line 'in    mm_free at ring.c:5'
+
+# Each experiment that leaves one of the 60 globals stale hangs. Unbounded, there would be 60.
+begin 'the experiments on one failure share a budget, and one that is cut short proves nothing'
+{
+    echo '#include "plain.h"' | sed 's/^/#define OWN_MALLOC\n/'
+    echo 'void *mm_malloc(size_t n) {'
+    for n in $(seq 60); do echo "static volatile int seen$n; if (n == 10) while (seen$n++) pause();"; done
+    echo 'return plain_malloc(n); }'
+} | sed '1s/^/#include <unistd.h>\n/' >stale.c
+check -m stale.c --bits 64 -s 0.5
+out_matches 'does not reset the globals seen'
+out_has 'the search for the cause ran out of time'
+between "$(grep 'does not reset' out | grep -o seen | wc -l)" 2 40
+
+begin "the compiler's remark on our flags is dropped with its heading"
+printf '#include "plain.h"\nint unused(void) { int spare; return 0; }\n' >spare.c
+check -m spare.c --cflags '-Wall -pedantic -Wno-such-warning' --bits 64
+err_has 'unused variable'
+file_lacks err 'At top level'

@@ -61,15 +61,13 @@ static tags_verdict_t learn_rules(const replay_t *failed, probe_t *probe)
     replay_prepare(&easy, failed->subject, &trace);
     easy.job.call_checker = easy.job.verify_all = false;
     easy.child.limits.stall = 0.2;
-    text_t ignored = {0};
     tags_verdict_t learnt = TAGS_UNKNOWN;
-    if (replay_run(&easy, &ignored)) {
+    if (find_run(&easy)) {
         probe->tags.first = min_u64(lowest_payload(&easy) - 1, lowest_payload(failed) - 1) + 1;
         probe->tags.until = UINT64_MAX;
         if (probe->tags.first >= easy.heap_base + 4)
             learnt = learn(&easy, probe);
     }
-    text_free(&ignored);
     replay_free(&easy);
     trace_free(&trace);
     return learnt;

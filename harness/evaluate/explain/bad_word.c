@@ -152,7 +152,7 @@ static bool tell_if_stale(const call_t *call, const read_t *read, writer_t write
 /* Steps back over words that the allocator did not write, to the first that it did. */
 static void blame_lead(const call_t *call, size_t index, bool only_stale, failure_t *failure)
 {
-    for (unsigned step = 0; step < MOST_STEPS_BACK && index != NONE; step++) {
+    for (unsigned step = 0; step < MOST_STEPS_BACK && index < call->reads.count; step++) {
         const read_t *read = &call->reads.items[index];
         writer_t writer = find_writer(call->failed, read->address, call->request);
         if (writer.writer == WRITER_CALL || writer.writer == WRITER_INIT) {
@@ -181,7 +181,7 @@ static void blame_loop(const call_t *call, failure_t *failure)
             latest = writer;
         }
     }
-    if (newest != NONE)
+    if (newest != NONE && find_budget_left() > 0)
         tell_writer(call, newest, latest, failure);
 }
 

@@ -12,30 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SEARCH_SECONDS 4.0
-#define READ_REACH 4096 /* how far before the heap a read may pass */
-
-bool find_rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
-{
-    replay_prepare(again, failed->subject, failed->trace);
-    again->job = failed->job;
-    again->job.probe = *probe;
-    again->job.probe.canary = failed->job.probe.canary;
-    again->job.timing.canary = false;
-    again->job.walk_after = 0;
-    if (failed->job.mode == JOB_CHECK && failed->fault.kind != FAULT_NONE)
-        again->job.request_count = failed->fault.request + 1;
-    /* What hung before is not waited for so long again. */
-    double before = failed->child.seconds - failed->child.stalled;
-    limits_t *limits = &again->child.limits;
-    bool stepping = probe->stepping || probe->stepping_init || probe->reading || probe->tags.first;
-    limits->total = (stepping ? 3 : 1) + 4 * before;
-    limits->stall = stepping ? 0 : 0.15 + before;
-    text_t ignored = {0};
-    bool ran = replay_run(again, &ignored);
-    text_free(&ignored);
-    return ran;
-}
+#define LEFT_BY_BISECTION 0.5 /* of the budget, for the searches that follow */
+#define READ_REACH 4096       /* how far before the heap a read may pass */
 
 static bool still_fails(const replay_t *failed, const probe_t *probe)
 {
@@ -114,10 +92,10 @@ static void blame_realloc(const replay_t *found, failure_t *failure)
 /* The least value for which the replay still fails, given that it does at `high` and does not below
  * `low`. False if time ran out. */
 static bool bisect(const replay_t *failed, probe_t *probe, uint64_t *value, uint64_t low,
-                   uint64_t high, double deadline)
+                   uint64_t high)
 {
     while (low < high) {
-        if (clock_seconds(CLOCK_MONOTONIC) > deadline)
+        if (find_budget_left() < LEFT_BY_BISECTION)
             return false;
         *value = low + (high - low) / 2;
         if (still_fails(failed, probe))
@@ -126,7 +104,7 @@ static bool bisect(const replay_t *failed, probe_t *probe, uint64_t *value, uint
             low = *value + 1;
     }
     *value = high;
-    return true;
+    return find_budget_left() > 0;
 }
 
 static uint64_t address_placed_by(const replay_t *replay, uint64_t request)
@@ -140,17 +118,16 @@ static uint64_t address_placed_by(const replay_t *replay, uint64_t request)
 /* An allocator that works when the program writes nothing is reading the program's bytes. */
 static void blame_program_data(const replay_t *found, failure_t *failure)
 {
-    double deadline = clock_seconds(CLOCK_MONOTONIC) + SEARCH_SECONDS;
     probe_t probe = {.limit_fill = true};
     if (still_fails(found, &probe))
         return;
     probe.fill_bytes = UINT64_MAX;
-    if (!bisect(found, &probe, &probe.fill_request, 0, found->fault.request, deadline))
+    if (!bisect(found, &probe, &probe.fill_request, 0, found->fault.request))
         return;
     const request_t *request = &found->job.requests[probe.fill_request];
     /* Unless it fails with just that much written, the fault is not repeatable. */
     if (!request_places(request) || request->size == 0 || !still_fails(found, &probe) ||
-        !bisect(found, &probe, &probe.fill_bytes, 1, request->size, deadline))
+        !bisect(found, &probe, &probe.fill_bytes, 1, request->size))
         return;
 
     span_t block = {address_placed_by(found, probe.fill_request), request->size,
@@ -209,9 +186,10 @@ static void blame_globals(const replay_t *found, failure_t *later)
         return;
     text_t names = {0};
     size_t stale = 0;
+    find_open_budget(found); /* the verdict is settled, and only the names are wanted */
     for (size_t i = 0; i < min_u64(globals->count, PROBE_MAX_GLOBALS); i++) {
         find_list_globals(&probe, globals, i);
-        if (still_fails(found, &probe))
+        if (still_fails(found, &probe) && find_budget_left() > 0)
             text_printf(&names, "%s %s", stale++ ? "," : "", globals->items[i].name);
     }
     failure_t failure = {FAULT_STALE_GLOBALS, later->line, later->request,
@@ -225,6 +203,7 @@ static void blame_globals(const replay_t *found, failure_t *later)
                 "only for the first");
     failure_add(&failure, DETAIL_FACT, "then  %s", text_string(&later->headline));
     failure_add_details(&failure, later);
+    find_close_budget(&failure);
     failure_free(later);
     *later = failure;
     text_free(&names);
@@ -284,7 +263,12 @@ static bool ask_unoptimized(const replay_t *replay, subject_t *plain, replay_t *
         again->fault.request != replay->fault.request)
         return false;
     failure_t other = settle(again, NULL);
-    bool agrees = other.kind == failure->kind && other.line == failure->line;
+    bool agrees =
+        other.kind == failure->kind && other.line == failure->line && find_budget_left() > 0;
+    if (agrees && other.kind == FAULT_TIMEOUT) { /* the limit to quote is not the experiment's */
+        text_free(&other.headline);
+        text_add(&other.headline, text_string(&failure->headline));
+    }
     failure_free(agrees ? failure : &other);
     if (agrees)
         *failure = other;
@@ -302,9 +286,11 @@ static failure_t look_into(const replay_t *replay, depth_t depth, bool with_sear
         replay->fault.kind < FAULT_FORBIDDEN_CALL) {
         subject_t plain = *replay->subject;
         replay_t again = {0};
+        find_open_budget(replay);
         bool agrees = ask_unoptimized(replay, &plain, &again, &failure);
         if (with_search)
             search(agrees ? &again : replay, &failure);
+        find_close_budget(&failure);
         replay_free(&again);
     }
     return failure;

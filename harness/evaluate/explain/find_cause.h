@@ -20,6 +20,17 @@ failure_t find_past_break(const replay_t *replay, depth_t depth, bool *is_far, p
 
 /* The rest is for the files of this folder. */
 
+/* The experiments between these two share one budget of time, and the second says so if it ran out.
+ * One that can move a failure's kind or line is made outside it, since no verdict may depend on the
+ * machine's speed. */
+void find_open_budget(const replay_t *failed);
+void find_close_budget(failure_t *failure);
+/* The share of it that is left, from 0 to 1. */
+double find_budget_left(void);
+
+/* Runs a prepared replay within the budget. False if that could not be done. */
+bool find_run(replay_t *replay);
+
 /* Runs the failed replay again as far as its fault. False if that could not be done. Either way,
  * the caller frees `again`. */
 bool find_rerun(const replay_t *failed, const probe_t *probe, replay_t *again);

@@ -443,7 +443,7 @@ void message_add_next_steps(const replay_t *replay, failure_t *failure)
     if (replay->subject->program && failure->kind != FAULT_FORGED_SCORE)
         text_add(add_command(failure, replay, "debug it:     mdriver"), " --gdb");
     const subject_t *subject = replay->subject;
-    if (subject->source && failure_status(failure->kind) != STATUS_FORBIDDEN &&
+    if (subject->source && subject->program && failure_status(failure->kind) != STATUS_FORBIDDEN &&
         subject->rules.course->bits.count > 1 && !subject->rules.overrides.bits &&
         subject->program->entry.bits == strtoul(subject->rules.course->bits.items[0], NULL, 10))
         failure_add(failure, DETAIL_NEXT_STEP,

@@ -64,12 +64,14 @@ static bool wants_warnings(const attempt_t *attempt)
     return false;
 }
 
-/* Less the compiler's remarks on our own flags. */
+/* Less the compiler's remarks on our own flags, and the heading that gcc puts over them. */
 static void add_words(text_t *out, const char *output)
 {
-    static const char about_our_flags[] = "option '-Wno-";
+    static const char about_our_flags[] = "option '-Wno-", heading[] = "At top level:\n";
     for (size_t length; *output; output += length) {
         length = strcspn(output, "\n");
+        if (strncmp(output, heading, strlen(heading)) == 0)
+            length += 1 + strcspn(output + length + 1, "\n");
         length += output[length] == '\n';
         if (!memmem(output, length, about_our_flags, strlen(about_our_flags)))
             text_append(out, output, length);
