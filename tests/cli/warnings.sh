@@ -85,3 +85,23 @@ if [ "$(uname -m)" = x86_64 ]; then
 else
     skip 'needs x86-64'
 fi
+
+# docs/failures.md states this limit.
+begin 'a store of zeros that is made only over zeros is not seen, unless it reaches a closed page'
+sed 's/if (size >= FROM)/if (size >= FROM \&\& !*(volatile unsigned *)(block + size + PAST))/' slips.c >over-zeros.c
+over_zeros() {
+    trace t.rep "a 0 $2"
+    run "$MDRIVER" -m over-zeros.c --course csapp --bits 64 --cc "$CC" -c t.rep --format json \
+        --cflags "-DFROM=16 -DPAST=$1 -DVALUE=0"
+}
+page=$(getconf PAGESIZE)
+for size in 1024 $((page - 32)) "$page"; do
+    over_zeros 28 "$size"
+    json_is results.0.status ok
+    json_is results.0.warnings 0
+    json_is results.0.heap_size "$size"
+done
+over_zeros 32 1024
+json_is results.0.status ok
+over_zeros 32 $((page - 32))
+json_is results.0.error.kind past-break
