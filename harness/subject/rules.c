@@ -88,7 +88,7 @@ bool rules_make(rules_t *rules, const course_t *course, bool is_submission,
     if (!find_rubric(rules, error))
         return false;
     rules->strict = overrides->strict || (rules->rubric && rules->rubric->strict);
-    if (is_submission && overrides->grading)
+    if (is_submission && overrides->grading && rules->rubric)
         add_grading_limits(rules);
     return true;
 }
