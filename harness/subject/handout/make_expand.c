@@ -191,7 +191,7 @@ static const function_t functions[] = {
 static char *finish_call(call_t *call, const function_t *function)
 {
     bool is_known = true;
-    for (size_t i = 0; i < function->must_know; i++)
+    for (size_t i = 0; i < MOST_ARGUMENTS && i < function->must_know; i++)
         is_known = is_known && !strstr(call->arguments[i], MAKE_UNKNOWN);
     const char *last = call->arguments[function->argument_count - 1];
     strings_t words = {0};
