@@ -16,4 +16,8 @@ begin 'the ordinary build has no assertion in its allocators'
 # Both programs carry the source, but only a compiled assertion joins these two strings.
 message='assertion failed: !block_is_free(block)'
 file_has "$TOOLS/mdriver-asserts" "$message"
-file_lacks "$MDRIVER" "$message"
+if grep -q -e -DMDRIVER_ASSERTS "$TOOLS/../flags"; then
+    skip 'this build has every assertion on'
+else
+    file_lacks "$MDRIVER" "$message"
+fi

@@ -2,6 +2,8 @@
 #include "harness/output/html/html.h"
 #include "tests/unit/test.h"
 
+#include <stdlib.h>
+
 TEST(markup_keeps_text_as_text)
 {
     text_t out = {0};
@@ -38,5 +40,11 @@ TEST(markup_of_a_page_escapes_its_title_and_cells)
     CHECK_CONTAINS(text_string(&out), "&lt;who&gt;</button>");
     CHECK_CONTAINS(text_string(&out),
                    "<tr><td class=\"plain\">&lt;b&gt;</td><td class=\"bad number\">12</td></tr>");
+    for (size_t i = 0; i < table.columns.count; i++) {
+        free(table.columns.items[i].title);
+        free(table.cells.items[i].text);
+    }
+    free(table.columns.items);
+    free(table.cells.items);
     text_free(&out);
 }
