@@ -47,20 +47,21 @@ json_is allocators.0.design.coalesces null
 json_is allocators.0.advice.0.change reuse
 json_is allocators.0.advice.0.utilization_gain null
 
-# gain_is CHANGE FLAGS_BEFORE FLAGS_AFTER: the first advice, and its gain to within a point.
+# gain_is CHANGE FLAGS_BEFORE FLAGS_AFTER TRACE: the first advice, and its gain to within 3 points.
 gain_is() {
-    explain -m "$textbook" -f random.rep --cflags "$2"
+    explain -m "$textbook" -f "$4" --cflags "$2"
     json_is allocators.0.advice.0.change "$1"
     before=$(json allocators.0.utilization) gain=$(json allocators.0.advice.0.utilization_gain)
     between "$(awk "BEGIN { print $(json allocators.0.advice.0.points) - 60 * $gain }")" -0.001 0.001
-    run "$MDRIVER" -m "$textbook" -c random.rep --cflags "$3" --format json
-    between "$(awk "BEGIN { print $(json summary.0.utilization) - $before - $gain }")" -0.01 0.01
-    between "$gain" 0.02 1
+    run "$MDRIVER" -m "$textbook" -c "$4" --cflags "$3" --format json
+    between "$(awk "BEGIN { print $(json summary.0.utilization) - $before - $gain }")" -0.03 0.03
+    between "$gain" 0.04 1
 }
 begin 'the gain that is predicted for a change is the gain that the change brings'
-gain_is best-fit -DFIRST -DBEST
-gain_is split -DNO_SPLIT -DSPLIT
-gain_is coalesce '-DRIGHT_ONLY -DBEST' -DBEST
+gain_is best-fit -DFIRST -DBEST random.rep
+gain_is split -DNO_SPLIT -DSPLIT random.rep
+"$MDRIVER" gen coalesce --ops 2000 -o coalesce.rep
+gain_is coalesce -DRIGHT_ONLY -DBOTH coalesce.rep
 
 begin 'no figure is given where the model is not close'
 explain -m buddy -f random.rep

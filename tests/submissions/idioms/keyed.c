@@ -2,6 +2,7 @@
  */
 #include "allocators/variants.c"
 
+#define tag_bytes inspected_tag_bytes
 #include "allocators/shared/tagged_inspect.c"
 
 void allocator_register_source(const allocator_t *allocator, const char *source) {}
