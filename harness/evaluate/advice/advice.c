@@ -9,6 +9,7 @@
 
 #define LEAST_GAIN 0.003
 #define LEAST_EVIDENCE 0.05 /* of a heap, for a suggestion that has no figure */
+#define MOST_DOUBT 0.015    /* of the mean utilization */
 #define SMALL_GROWTH 256
 
 /* Changes the design, or is false if it has that already, or is not known to lack it. */
@@ -114,9 +115,10 @@ bool advice_observe(advice_t *advice, const evaluation_t *evaluation, size_t row
     return true;
 }
 
-/* The subject's means and points if its heaps were these. Speed is taken as perfect, and no point
- * is rounded, so that a difference between two of these is down to the heaps alone. */
-static score_t score_with(const advice_t *advice, const double *heaps)
+/* The subject's means and points if its heaps were these, where the model is close. Speed is taken
+ * as perfect, and no point is rounded, so that a difference between two of these is down to the
+ * heaps alone. */
+static score_t score_with(const advice_t *advice, const double *heaps, const bool *close)
 {
     evaluation_t other = *advice->evaluation;
     summary_t summary = other.summaries[advice->row];
@@ -132,7 +134,7 @@ static score_t score_with(const advice_t *advice, const double *heaps)
     for (size_t t = 0; t < other.trace_count; t++) {
         result_t *result = &other.results[t];
         *result = *evaluation_result(advice->evaluation, advice->row, t);
-        result->heap_size = isnan(heaps[t]) ? result->heap_size : heaps[t];
+        result->heap_size = close[t] ? heaps[t] : result->heap_size;
         result->ops_per_sec = 1e9;
     }
     score_t score = score_of(&other, 0, &rubric, 0, other.trace_count);
@@ -140,7 +142,7 @@ static score_t score_with(const advice_t *advice, const double *heaps)
     return score;
 }
 
-/* The model's heaps, by trace; UNMEASURED where it is not close. */
+/* The model's heaps by trace, and where it is close to the subject. */
 typedef struct {
     double *heaps;
     bool *close;
@@ -160,7 +162,6 @@ static bool fit_model(advice_t *advice, const design_t *design, baseline_t *best
                             evaluation_result(evaluation, advice->row, t)->utilization);
         close += tried.close[t] = tried.close[t] && apart <= ADVICE_CLOSE;
         errors += tried.close[t] ? apart : 0;
-        tried.heaps[t] = tried.close[t] ? tried.heaps[t] : UNMEASURED;
     }
     if (!advice->model || close > advice->close ||
         (close == advice->close && errors < advice->model_error * (double)close)) {
@@ -186,7 +187,8 @@ static bool has_realloc(const trace_t *trace)
     return false;
 }
 
-/* It has no figure if the model misses any of the few traces that the change is about. */
+/* The traces that the model misses are left out. So there is no figure if the change is about
+ * those, or if it moves them much. */
 static bool measure(const advice_t *advice, const design_t *changed, const baseline_t *baseline,
                     suggestion_t *suggestion, text_t *error)
 {
@@ -195,15 +197,21 @@ static bool measure(const advice_t *advice, const design_t *changed, const basel
     bool *wanted = memory_new(count, sizeof *wanted), measurable = true;
     double *heaps =
         memcpy(memory_new(count, sizeof *heaps), baseline->heaps, count * sizeof *heaps);
+    bool of_realloc = suggestion->remedy == REMEDY_REALLOC_IN_PLACE;
     for (size_t t = 0; t < count; t++) {
-        bool of_realloc = suggestion->remedy == REMEDY_REALLOC_IN_PLACE;
-        bool concerned =
+        wanted[t] =
             is_scored(evaluation, t) && (!of_realloc || has_realloc(&evaluation->traces[t]));
-        wanted[t] = concerned && baseline->close[t];
-        measurable = measurable && !(of_realloc && concerned && !wanted[t]);
+        measurable = measurable && !(of_realloc && wanted[t] && !baseline->close[t]);
     }
-    if (measurable && model_heaps(changed, evaluation, wanted, heaps, error)) {
-        score_t before = score_with(advice, baseline->heaps), after = score_with(advice, heaps);
+    measurable = measurable && model_heaps(changed, evaluation, wanted, heaps, error);
+    double doubt = 0;
+    for (size_t t = 0; measurable && t < count; t++)
+        if (wanted[t] && !baseline->close[t])
+            doubt += (double)evaluation->traces[t].peak_payload *
+                     fabs(1 / heaps[t] - 1 / baseline->heaps[t]);
+    if (measurable && doubt <= MOST_DOUBT * (double)advice->modelled) {
+        score_t before = score_with(advice, baseline->heaps, baseline->close),
+                after = score_with(advice, heaps, baseline->close);
         suggestion->utilization_gain = after.utilization - before.utilization;
         suggestion->points = after.total - before.total;
     }

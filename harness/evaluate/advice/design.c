@@ -250,6 +250,8 @@ static void on_realloc(const experiment_t *experiment, const row_t *row)
         }
         script_close(&last);
     }
+    if (design->realloc_absorbs == SEEN_NO && !design->rule.known) /* there may have been no room */
+        design->realloc_absorbs = SEEN_UNKNOWN;
     /* A block too large for the first free space lies at the end, and then outgrows what is left.
      */
     uint64_t large = 2 * (design->start + design->growth) + experiment->unit;

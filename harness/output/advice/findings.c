@@ -8,8 +8,7 @@
 const char *const topic_names[TOPICS] = {"blocks", "split", "coalesce", "fit", "realloc", "growth"};
 
 const remedy_words_t remedy_words[REMEDIES] = {
-    [REMEDY_REUSE] = {"reuse",
-                      "Keep track of the free blocks, and search them before growing the heap."},
+    [REMEDY_REUSE] = {"reuse", "Always look for a free block that fits before growing the heap."},
     [REMEDY_COALESCE] = {"coalesce", "Merge a freed block with its free neighbours on both sides."},
     [REMEDY_SPLIT] =
         {"split", "Split a free block that is larger than the request, and keep the rest free."},
