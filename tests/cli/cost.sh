@@ -99,16 +99,18 @@ if [ "$(uname -m)" = x86_64 ]; then
     between "$(cost 1)" 5000 5100
     between "$(cost 2)" 20000 20100
 
-    begin 'a count that was cleared is no count'
-    freeing clears.c '' 'for (volatile char *at = (char *)mm_malloc; at < (char *)mm_malloc + 200; at++)
-        if (at[0] == 0x48 && at[1] == (char)0x8b && at[2] == 5 && at[8] == (char)0x8d && calls == 100) {
-            *(volatile long *)(at + 7 + *(int *)(at + 3)) = 0;
-            return;
-        }'
-    seq 100 | sed 's/.*/a & 8/; $a f 1' >many.rep
-    count -m clears.c -f many.rep --course csapp --bits 64
+    begin 'a repeat with 4-byte addresses takes nothing off the count'
+    freeing narrow.c '' 'static char to[100]; char *at = to; long n = (-1L << 32) + sizeof to;
+        __asm__ volatile("rep stosb %%al, (%%edi)" : "+D"(at), "+c"(n) : "a"(0) : "memory");'
+    count -m narrow.c -f t.rep --course csapp --bits 64
+    between "$(cost 0)" 50 100
+
+    begin 'no signal handler runs while it is counted'
+    freeing handles.c '#include <signal.h>
+static void ignore(int number) {}' 'signal(SIGTRAP, ignore); __asm__ volatile("int3");'
+    count -m handles.c -f t.rep --course csapp --bits 64
+    json_is results.0.status ok
     json_is results.0.cost_per_op null
-    err_has 'it overwrote the count'
 else
     skip 'the fixtures are for x86-64'
 fi
@@ -120,8 +122,8 @@ for name in idle bytes tally library; do
 done
 cp idle.c class/idle/mm.c
 freeing class/bytes/mm.c '' 'if (!payload) __asm__ volatile(".long 0x90909090");'
-freeing class/tally/mm.c 'extern long mdriver_tally __attribute__((weak));' \
-    'if (&mdriver_tally) mdriver_tally = 0;'
+freeing class/tally/mm.c 'extern void tally_charge(long) __attribute__((weak));' \
+    'if (tally_charge) tally_charge(-10);'
 freeing class/library/mm.c '' 'qsort(payload, 8, 8, (void *)strcmp);'
 grade -f t.rep --bits 64 -o graded class
 status_is 0

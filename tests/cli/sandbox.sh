@@ -21,11 +21,13 @@ fi
 equal "$(in_force)" 'true true'
 out_has 'sandbox: Landlock, seccomp, resource limits'
 
+mkdir -m 700 ours
 for lacking in Landlock:'false true' seccomp:'true false'; do
     name=${lacking%:*}
     begin "without $name, grading stops unless the teacher accepts that"
-    set -- "$TOOLS/without" "$(echo "$name" | tr L l)" "$MDRIVER" grade --course csapp --bits 64 \
-        --cc "$CC" --rubric space.txt -f t.rep honest
+    # Only we can use this TMPDIR, so for root, too, no other user can stand in for Landlock.
+    set -- env TMPDIR="$PWD/ours" "$TOOLS/without" "$(echo "$name" | tr L l)" "$MDRIVER" grade \
+        --course csapp --bits 64 --cc "$CC" --rubric space.txt -f t.rep honest
     run "$@" -o stopped
     refused "this kernel does not offer $name"
     holds 'no grades' [ ! -e stopped/grades.csv ]
@@ -150,6 +152,23 @@ rubric hiding.txt 'hidden = t.rep'
 confined --cc "$PWD/toolchain/bin/cc" --rubric hiding.txt -f toolchain/lib/t.rep honest
 refused "toolchain/lib/t.rep is among the system's files"
 
+begin "a compiler's own sysroot can be read, however it is named"
+for root in told given toolchain/x86_64-own-linux-gnu/sysroot; do
+    mkdir -p $root/usr/include
+    echo '#define OWN' >$root/usr/include/own.h
+    student user/mm.c
+    printf '#include "%s"\n' "$PWD/$root/usr/include/own.h" >>user/mm.c
+    cat >toolchain/bin/cc <<EOF
+#!/bin/sh
+[ "\$1" = -print-sysroot ] && echo '$PWD/told' && exit
+for word; do shift; case \$word in --sysroot=*) ;; *) set -- "\$@" "\$word" ;; esac; done
+exec $CC "\$@"
+EOF
+    confined --cc "$PWD/toolchain/bin/cc" --cflags "--sysroot=$PWD/given" --rubric space.txt \
+        -f t.rep user
+    equal "$(of user status)" ok
+done
+
 begin 'printing a score and leaving early earns nothing'
 mkdir forger
 cp "$plain" forger
@@ -170,10 +189,12 @@ if [ "$(uname -m)" = x86_64 ] && runs_on_glibc; then
     reporter possible 64 256
     reporter overlapping 0 128
     reporter shrunk 64 64
-    confined --cc "$CC" --rubric space.txt -f t.rep reporters
+    confined --cc "$CC" --rubric space.txt -f t.rep --audit none reporters
     equal "$(of overlapping score) $(of overlapping results.0.error.kind)" '0 overlap'
     equal "$(of shrunk score) $(of shrunk results.0.error.kind)" '0 outside-heap'
     equal "$(of possible score)" 50
+    confined --cc "$CC" --rubric space.txt -f t.rep reporters/possible
+    equal "$(of possible score) $(of possible status)" '0 crash'
 else
     skip 'the fixture is for x86-64 and glibc'
 fi

@@ -22,6 +22,9 @@ TEST(what_compilers_write_can_be_counted)
         "\t.data\n\t.p2align 3, 0x0\nx: .quad 1\n\t.text\n\tret\n",
         "\t.section .note.GNU-stack,\"\",@progbits\n",
         "# 12 \"mm.c\" 1\n",
+        "\t.set alias, f\n\t.section .rodata\n\t.string \"%gs\"\n",
+        "gs: call gs\n movl gs(%rip), %eax\n movl $gs, gs.0+4(%rip)\n addl gs.1(%rip), %eax\n",
+        "movl flags(%rip), %eax\n movq %rax, gs\n jmp gs_done\n",
     };
     for (size_t i = 0; i < COUNT_OF(accepted); i++) {
         test_case("%s", accepted[i]);
@@ -50,11 +53,20 @@ TEST(code_that_could_hide_from_the_count_is_refused)
         "past = f + 1",
         "\"label\": nop",
         "nop /* ; */",
-        ".set count, mdriver_tally",
 #ifdef __x86_64__
         "jmp f+1",
         "SYSCALL",
         "int $0x80",
+        "movq $0, %gs:0",
+        "movq $0, % GS:(%rax)",
+        "gs movq $0, 0",
+        "gs/movq $0, 0",
+        "rex64 gs\nmovl $0, 0",
+        "lock gs incq 0",
+        "popq %gs",
+        "rdgsbase %rax",
+        "WRGSBASE %rax",
+        ".set other, %gs",
 #else
         "b f+4",
         "svc #0",
