@@ -118,7 +118,7 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         replay->job.entry = subject->program->entry;
         replay->child.body = run_submission;
     }
-    if (subject->source) {
+    if (subject->source && rules->course) {
         replay->job.heap_base =
             replay->job.entry.bits == 32 ? LOW_HEAP_BASE : rules->course->heap_base;
         replay->job.segment = rules->course->heap == HEAP_SEGMENT;

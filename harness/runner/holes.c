@@ -64,9 +64,10 @@ static void log_change(range_t range, bool holds)
 {
     channel_t *channel = heap.runner->channel;
     change_t *log = channel_changes(channel, heap.runner->job);
-    change_t *last = channel->change_count ? &log[channel->change_count - 1] : NULL;
+    change_t *last = &log[max_u64(channel->change_count, 1) - 1];
     uint32_t begun = (uint32_t)runner_requests_begun(heap.runner);
-    if (last && holds && last->holds && last->begun == begun && last->range.end == range.start) {
+    if (channel->change_count > 0 && holds && last->holds && last->begun == begun &&
+        last->range.end == range.start) {
         last->range.end = range.end;
         return;
     }

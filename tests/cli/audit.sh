@@ -131,8 +131,8 @@ file_has graded/feedback/skips.html 'only the audit found this'
 begin 'one that behaves when it notices the audit gets the figures of behaving, and a note'
 at_most "$(of shy score)" "$(of sound score)"
 equal "$(of shy status)" ok
-of shy note >note
-file_has note 'it did worse in the audit'
+of shy note >remark
+file_has remark 'it did worse in the audit'
 equal "$(of sound score) $(of sound note)" "$(of sound score unaudited) null"
 
 begin 'a shortfall on the sample has every trace audited'

@@ -153,11 +153,11 @@ confined --cc "$PWD/toolchain/bin/cc" --rubric hiding.txt -f toolchain/lib/t.rep
 refused "toolchain/lib/t.rep is among the system's files"
 
 begin "a compiler's own sysroot can be read, however it is named"
-for root in told given toolchain/x86_64-own-linux-gnu/sysroot; do
-    mkdir -p $root/usr/include
-    echo '#define OWN' >$root/usr/include/own.h
+for place in told given toolchain/x86_64-own-linux-gnu/sysroot; do
+    mkdir -p $place/usr/include
+    echo '#define OWN' >$place/usr/include/own.h
     student user/mm.c
-    printf '#include "%s"\n' "$PWD/$root/usr/include/own.h" >>user/mm.c
+    printf '#include "%s"\n' "$PWD/$place/usr/include/own.h" >>user/mm.c
     cat >toolchain/bin/cc <<EOF
 #!/bin/sh
 [ "\$1" = -print-sysroot ] && echo '$PWD/told' && exit
