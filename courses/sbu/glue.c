@@ -46,15 +46,19 @@ void *wrap_sf_memalign(size_t alignment, size_t size)
     return sf_memalign(size, alignment < LEAST_MEMALIGN ? LEAST_MEMALIGN : alignment);
 }
 
-/* The printers need the term's layout, so they print nothing. */
-#define PRINTER(name)                                                                              \
-    void print_##name(void) __asm__("sf_show_" #name);                                             \
-    void print_##name(void) {}
+/* The printers would need the term's layout, and the heap needs no setting up, so these do nothing.
+ */
+#define IDLE(name)                                                                                 \
+    void idle_##name(void) __asm__("sf_" #name);                                                   \
+    void idle_##name(void) {}
 
-PRINTER(block)
-PRINTER(blocks)
-PRINTER(free_list)
-PRINTER(free_lists)
-PRINTER(quick_list)
-PRINTER(quick_lists)
-PRINTER(heap)
+IDLE(mem_init)
+IDLE(mem_fini)
+IDLE(set_magic)
+IDLE(show_block)
+IDLE(show_blocks)
+IDLE(show_free_list)
+IDLE(show_free_lists)
+IDLE(show_quick_list)
+IDLE(show_quick_lists)
+IDLE(show_heap)

@@ -8,6 +8,7 @@
 #include "harness/cli/output.h"
 #include "harness/evaluate/suite.h"
 #include "harness/subject/handout/handout.h"
+#include "harness/subject/source.h"
 #include "harness/trace/folder.h"
 #include "harness/trace/resize.h"
 
@@ -81,6 +82,22 @@ static void note_no_traces(const course_t *course)
     text_free(&names);
 }
 
+/* The lab's own folder of traces, beside the first submission or its src/; NULL if there is none.
+ */
+static char *find_lab_traces(const inputs_t *inputs)
+{
+    const subject_t *subject = inputs->subjects.count ? inputs->subjects.items : NULL;
+    if (!subject || !subject->source || !subject->rules.course->traces_in)
+        return NULL;
+    char *root = source_root(subject->source),
+         *path = paths_join(root, subject->rules.course->traces_in);
+    free(root);
+    if (paths_is_folder(path))
+        return path;
+    free(path);
+    return NULL;
+}
+
 static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *arguments,
                        text_t *error)
 {
@@ -104,9 +121,13 @@ static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *argu
     if (paths->count > 0)
         return true;
     const course_t *course = leading_course(inputs);
-    if (course && course->trace_folder) {
-        command_note("the traces are the handout's, in %s", course->trace_folder);
-        return add_folder(paths, course->trace_folder, inputs, error);
+    char *own = course && course->trace_folder ? memory_copy_string(course->trace_folder)
+                                               : find_lab_traces(inputs);
+    if (own) {
+        command_note("the traces are the handout's, in %s", own);
+        bool added = add_folder(paths, own, inputs, error);
+        free(own);
+        return added;
     }
     if (course && course->handout_folder)
         note_no_traces(course);

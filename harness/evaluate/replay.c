@@ -124,6 +124,7 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
             replay->job.entry.bits == 32 ? LOW_HEAP_BASE : rules->course->heap_base;
         replay->job.segment = rules->course->heap == HEAP_SEGMENT;
         replay->job.holes = rules->course->heap == HEAP_HOLES;
+        replay->job.maps_call_system = rules->course->maps_call_system;
         snprintf(replay->job.setting, sizeof replay->job.setting, "%s", trace->setting);
         if (replay->child.limits.memory == 0) /* watched all the same, to warn of grading's limit */
             replay->child.limits.memory = UINT64_MAX;

@@ -40,8 +40,22 @@ void holes_open(runner_t *runner)
         runner_give_up(runner, "allocate a map of the heap's holes");
 }
 
+/* Where the course's driver goes to the system for its pages, a timed pass takes that time too. */
+static void map_afresh(range_t range, uint64_t bytes_a_call)
+{
+    const job_t *job = heap.runner->job;
+    for (uint64_t offset = range.start;
+         job->maps_call_system && job->mode == JOB_TIME && offset + bytes_a_call <= range.end;
+         offset += bytes_a_call)
+        if (mmap(at(offset), bytes_a_call, PROT_READ | PROT_WRITE,
+                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | MAP_NORESERVE, -1, 0) == MAP_FAILED)
+            runner_give_up(heap.runner, "map pages of the heap");
+}
+
 void holes_empty(void)
 {
+    for (const range_t *held = heap.held.items; held < heap.held.items + heap.held.count; held++)
+        map_afresh((range_t){page_up(held->start), held->end}, mem_pagesize());
     uint64_t span = page_up(mem_heapsize());
     if (heap.steps > 0) {
         mprotect(at(0), span, PROT_READ | PROT_WRITE);
@@ -64,9 +78,10 @@ static void log_change(range_t range, bool holds)
 {
     channel_t *channel = heap.runner->channel;
     change_t *log = channel_changes(channel, heap.runner->job);
-    change_t *last = channel->change_count ? &log[channel->change_count - 1] : NULL;
+    change_t *last = &log[max_u64(channel->change_count, 1) - 1];
     uint32_t begun = (uint32_t)runner_requests_begun(heap.runner);
-    if (last && holds && last->holds && last->begun == begun && last->range.end == range.start) {
+    if (channel->change_count > 0 && holds && last->holds && last->begun == begun &&
+        last->range.end == range.start) {
         last->range.end = range.end;
         return;
     }
@@ -85,11 +100,22 @@ static uint64_t advance(uint64_t size)
     return old;
 }
 
+/* The last chance to see a write to a part of a hole that is about to be held, or protected. */
+static void check_writable(range_t range)
+{
+    if (heap.runner->job->mode != JOB_CHECK || !ranges_overlap(&heap.writable, range))
+        return;
+    heap.runner->fault.address = holes_stray_write().address;
+    if (heap.runner->fault.address)
+        runner_fail(heap.runner, FAULT_PAST_BREAK);
+}
+
 /* Only what lies below `old_span` can have been protected. */
 static void *hold(range_t range, uint64_t old_span)
 {
     uint64_t first = page_down(range.start), end = page_up(range.end);
     if (range.start < old_span) {
+        check_writable(range);
         mprotect(at(first), end - first, PROT_READ | PROT_WRITE);
         if (range.end == heap.brk)
             ranges_add(&heap.writable, (range_t){range.end, min_u64(end, mem_heapsize())});
@@ -109,8 +135,10 @@ static void close_off(range_t range)
     uint64_t end = max_u64(page_down(range.end), first);
     ranges_add(&heap.writable, (range_t){range.start, first});
     ranges_add(&heap.writable, (range_t){end, range.end});
-    if (first < end)
+    if (first < end) {
+        ranges_remove(&heap.writable, (range_t){first, end});
         mprotect(at(first), end - first, PROT_NONE);
+    }
 }
 
 static void release(range_t range)
@@ -119,6 +147,12 @@ static void release(range_t range)
     heap.held_bytes -= range.end - range.start;
     log_change(range, false);
     memlib_discard(range.start, range.end);
+    /* All is a hole from the break up, so a shrink may complete a page that earlier ones began. */
+    if (range.start == heap.brk && page_up(range.start) < page_up(range.end) &&
+        page_up(range.end) <= mem_heapsize()) {
+        check_writable((range_t){range.end, page_up(range.end)});
+        range.end = page_up(range.end);
+    }
     close_off(range);
 }
 
@@ -153,7 +187,7 @@ bool holes_skip(uint64_t size, bool guarded)
     return true;
 }
 
-void *holes_map(uint64_t size)
+static char *find_pages(uint64_t size)
 {
     uint64_t span = mem_heapsize();
     if (!may_take(size))
@@ -165,6 +199,14 @@ void *holes_map(uint64_t size)
     if (heap.brk != page_up(heap.brk) && !holes_skip(page_up(heap.brk) - heap.brk, false))
         return NULL;
     return holes_grow((int64_t)size);
+}
+
+void *holes_map(uint64_t size)
+{
+    char *pages = find_pages(size);
+    if (pages)
+        map_afresh((range_t){(uint64_t)(pages - at(0)), (uint64_t)(pages - at(0)) + size}, size);
+    return pages;
 }
 
 void holes_unmap(uint64_t address, uint64_t size)

@@ -118,7 +118,7 @@ typedef struct {
     bool giant;     /* few of the heap's pages may be touched */
     bool ends_only; /* of each payload, are filled and checked */
     bool margin;    /* it may write just past the break */
-    bool sbrk_calls_system;
+    bool sbrk_calls_system, maps_call_system;
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */

@@ -33,10 +33,11 @@ typedef struct course {
     heap_style_t heap;
     char *grow; /* what its students call to get memory, for messages */
     bool giant_traces;
-    bool read_before_heap, sbrk_calls_system;
+    bool read_before_heap, sbrk_calls_system, maps_call_system;
     strings_t bits;   /* "32" and "64", in the order in which to try them */
     unsigned allows;  /* the ALLOW_ bits of reduce.h */
     strings_t traces; /* the default ones */
+    char *traces_in;  /* the folder beside a submission that holds them, or NULL */
 
     strings_t compilers, cflags;
     char *file;        /* the usual name of a submission */

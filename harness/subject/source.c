@@ -2,11 +2,13 @@
 #include "harness/subject/source.h"
 
 #include "harness/base/lines.h"
+#include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/base/utf8.h"
 
 #include <ctype.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -167,4 +169,14 @@ char *source_function_at(const source_t *source, uint64_t line)
             now += *at == '\n';
     }
     return NULL;
+}
+
+char *source_root(const char *path)
+{
+    char *folder = paths_folder_of(path), *whole = realpath(folder, NULL);
+    bool is_src = whole && strcmp(paths_base_name(whole), SOURCE_FOLDER) == 0;
+    char *root = is_src ? paths_join(folder, "..") : memory_copy_string(folder);
+    free(whole);
+    free(folder);
+    return root;
 }

@@ -20,6 +20,9 @@ typedef struct {
 bool source_read(source_t *source, const char *path, text_t *error);
 void source_free(source_t *source);
 
+/* The folder of a source file, or the one above if that is a src/. The caller frees it. */
+char *source_root(const char *path);
+
 /* The name of the function whose body has this line, for the caller to free; NULL if none has. */
 char *source_function_at(const source_t *source, uint64_t line);
 

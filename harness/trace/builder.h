@@ -22,6 +22,7 @@ typedef enum {
     WARNING_HEADER_IDS,
     WARNING_HEADER_REQUESTS,
     WARNING_HEADER_PEAK,
+    WARNING_POLICY,
 } warning_t;
 
 typedef struct {

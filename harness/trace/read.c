@@ -260,6 +260,11 @@ static bool read_command(reader_t *reader, const char *command)
         memset(trace->setting, 0, sizeof trace->setting);
         for (size_t i = 0; i + 1 < sizeof trace->setting && isalnum((unsigned char)word[i]); i++)
             trace->setting[i] = (char)tolower((unsigned char)word[i]);
+        if (!strstr(" firstfit nextfit bestfit implicit explicit ",
+                    units_label(" %s ", trace->setting).text))
+            builder_warn(&reader->builder, WARNING_POLICY, reader->builder.line,
+                         "the policy is none of firstfit, nextfit, bestfit, implicit and explicit, "
+                         "so snu takes its first");
     }
     return true;
 }

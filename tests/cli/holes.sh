@@ -89,3 +89,36 @@ sed 's/bestfit/firstfit/' a.dmas >b.dmas
 run "$MDRIVER" -c b.dmas --format json
 json_is results.0.status out-of-memory
 json_has results.0.error.message 'ds_sbrk(1000) had failed: the heap would pass its limit of 1,024 bytes'
+
+begin 'what a shrink gave back cannot be used, even if it went in small steps or is grown over again'
+cat >alloc.c <<'END'
+#include <unistd.h>
+void *calloc(size_t count, size_t size) { return NULL; }
+void *realloc(void *payload, size_t size) { return NULL; }
+void free(void *payload) {}
+void *malloc(size_t size)
+{
+    volatile char *block = sbrk(20000);
+    for (int i = 0; i < 19; i++)
+        sbrk(-1000);
+    block[AT] = 1;
+    block[AT] = WIPED ? 0 : 1;
+    sbrk(19000);
+    return (void *)block;
+}
+END
+trace one.rep 'a 0 100'
+run "$MDRIVER" -m alloc.c -c one.rep --cflags '-DAT=500 -DWIPED=0'
+status_is 0
+run "$MDRIVER" -m alloc.c -c one.rep --cflags '-DAT=10000 -DWIPED=1' --format json
+json_is results.0.status crash
+run "$MDRIVER" -m alloc.c -c one.rep --cflags '-DAT=2000 -DWIPED=0' --format json
+json_is results.0.error.kind past-break
+
+begin "a lab's own traces are found beside its src, and an unknown policy is warned of"
+mkdir -p lab/src lab/tests
+mv memmgr.c lab/src
+sed 's/0x400/0x4000/; s/bestfit/bestfti/' a.dmas >lab/tests/typo.dmas
+run "$MDRIVER" -m lab --check-only --format json
+json_has results.0.trace typo.dmas
+err_has 'typo.dmas:2: warning: the policy is none of'

@@ -89,6 +89,11 @@ equal "$(json results.0.min_heap)" "$(json results.0.heap_size)"
 run "$MDRIVER" -m "$idioms/pow2.c" -c p.rep --format json
 json_is results.0.min_heap null
 
+begin 'pool: an allocator that can be set up only once passes'
+sed 's/size_t usable = 1;/& if (next) return false;/' "$idioms/pow2.c" >once.c
+run "$MDRIVER" -m once.c -f p.rep
+status_is 0
+
 begin "pool: its own memalign is used if it has one, and otherwise it is asked for more"
 trace m.rep 'm 0 1024 100'
 run "$MDRIVER" -m "$idioms/pow2.c" -c m.rep --cflags -DMEMALIGN --format json

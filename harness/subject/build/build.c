@@ -256,12 +256,10 @@ void attempt_finish(attempt_t *attempt)
     strings_free(&attempt->objects);
 }
 
-static char *find_header_folder(const char *folder)
+static char *find_header_folder(const char *source)
 {
-    char *whole = realpath(folder, NULL);
-    bool is_src = whole && strcmp(paths_base_name(whole), SOURCE_FOLDER) == 0;
-    char *headers = paths_join(folder, is_src ? "../" HEADER_FOLDER : HEADER_FOLDER);
-    free(whole);
+    char *root = source_root(source), *headers = paths_join(root, HEADER_FOLDER);
+    free(root);
     if (paths_is_folder(headers))
         return headers;
     free(headers);
@@ -273,7 +271,7 @@ program_t *attempt_build(attempt_t *attempt)
     if (!scratch_open(attempt->error))
         return NULL;
     attempt->folder = paths_folder_of(attempt->subject->source);
-    attempt->header_folder = find_header_folder(attempt->folder);
+    attempt->header_folder = find_header_folder(attempt->subject->source);
     const char *handout = attempt->subject->rules.course->handout_folder;
     choose_defines(attempt);
     /* The link makes this gnu/stubs-x32.h, in a folder that has no folders in it. */
