@@ -3,7 +3,7 @@
 # make lint       formatting, layers, clang-tidy, shellcheck, and strict warnings from gcc and clang
 # make format     reformat the C
 # make sanitize   the tests, with every ASSERT on, under the address and undefined-behaviour sanitizers
-# make fuzz       the trace reader under libFuzzer, for FUZZ_SECONDS
+# make fuzz       the readers of traces and archives under libFuzzer, for FUZZ_SECONDS each
 # make bench      the speed and memory targets
 # make traces     make the shipped traces again
 
@@ -51,12 +51,19 @@ sanitize:
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize PROGRAM=$(BUILD)/sanitize/mdriver \
 	    CFLAGS='$(SANITIZE)' CPPFLAGS=-DMDRIVER_ASSERTS test
 
-fuzz:
+fuzz: $(BUILD)/tests/pack
 	mkdir -p $(BUILD)/fuzz/corpus
 	$(CLANG) $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer -o $(BUILD)/fuzz/fuzz-trace \
 	    tests/fuzz/fuzz_trace.c $(wildcard harness/base/*.c harness/trace/*.c) -lm
 	$(BUILD)/fuzz/fuzz-trace -max_total_time=$(FUZZ_SECONDS) -max_len=2048 \
 	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus traces/learn
+	mkdir -p $(BUILD)/fuzz/archives
+	for kind in zip tar tgz; do \
+	    ls traces/learn/[12]* | $(BUILD)/tests/pack $$kind >$(BUILD)/fuzz/archives/seed.$$kind; done
+	$(CLANG) $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer -o $(BUILD)/fuzz/fuzz-archive \
+	    tests/fuzz/fuzz_archive.c $(wildcard harness/base/*.c harness/grade/archive/*.c) -lm
+	$(BUILD)/fuzz/fuzz-archive -max_total_time=$(FUZZ_SECONDS) -max_len=8192 \
+	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/archives
 
 # Each benchmark adds itself to this. They must not run side by side.
 bench:

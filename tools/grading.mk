@@ -6,7 +6,7 @@
 #
 # The courses' traces are not shipped, so `make bench` has the last two only if COURSE_TRACES is set.
 
-GRADING_HELPERS := $(addprefix $(BUILD)/tests/,loopback without)
+GRADING_HELPERS := $(addprefix $(BUILD)/tests/,loopback without pack)
 
 .PHONY: test-bundles bench-cost bench-class bench-load
 
@@ -18,8 +18,9 @@ $(GRADING_HELPERS): $(BUILD)/tests/%: tests/grading/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo 'compile $<'
 	@$(CC) $(LANGUAGE) -Wall -Wextra -O1 -o $@ $<
+$(BUILD)/tests/pack: tests/grading/packer.h
 
-test-bundles: $(PROGRAM) $(BUILD)/tests/json-get
+test-bundles: $(PROGRAM) $(BUILD)/tests/json-get $(BUILD)/tests/pack
 	@sh tests/grading/bundles.sh $(PROGRAM) $(BUILD)
 
 bench-cost: $(PROGRAM)

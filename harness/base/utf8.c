@@ -26,6 +26,14 @@ uint32_t utf8_next(const char **cursor)
     return character;
 }
 
+bool utf8_is_valid(const char *string)
+{
+    while (*string)
+        if (utf8_next(&string) == UTF8_INVALID)
+            return false;
+    return true;
+}
+
 size_t utf8_encode(uint32_t character, char *to)
 {
     static const unsigned char lead[] = {0, 0, 0xc0, 0xe0, 0xf0};

@@ -3,7 +3,7 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/grading.h"
-#include "harness/grade/archive.h"
+#include "harness/grade/archive/write.h"
 #include "harness/subject/builtin.h"
 #include "harness/subject/handout/handout.h"
 

@@ -69,9 +69,7 @@ static void strip(source_t *source, const char *at)
  * of a comment, the compiler would take it to join the next line on. */
 static void mend_double_byte_ending(char *line)
 {
-    bool is_utf8 = true;
-    for (const char *at = line; *at && is_utf8;)
-        is_utf8 = utf8_next(&at) != UTF8_INVALID;
+    bool is_utf8 = utf8_is_valid(line);
     for (char *at = line; !is_utf8 && *at; at++) {
         if ((unsigned char)*at < 0x81 || !at[1])
             continue;
