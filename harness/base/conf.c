@@ -71,6 +71,8 @@ static bool parse(const conf_field_t *field, const char *value, const strings_t 
     case CONF_LINES:
         strings_add(to, value);
         return *value;
+    case CONF_DURATION:
+        return units_parse_duration(value, to);
     case CONF_RAMP:
         return words->count == 2 && units_parse_decimal(words->items[0], &ramp->low) &&
                units_parse_decimal(words->items[1], &ramp->high) && ramp->low < ramp->high;
@@ -93,6 +95,7 @@ static bool store(const conf_field_t *field, const char *value, void *target, te
         [CONF_LINES] = "some text",
         [CONF_SIZE] = "a whole number, which may end in K, M, G or T",
         [CONF_NUMBER] = "a number such as 60 or 0.75",
+        [CONF_DURATION] = "a length of time, such as 90s, 15m, 2h or 1d",
         [CONF_RAMP] = "two numbers, the second the larger",
         [CONF_CHOICE] = "one of: ",
         [CONF_FLAGS] = "any of: ",
@@ -109,15 +112,6 @@ static bool store(const conf_field_t *field, const char *value, void *target, te
         return FAIL(cause, "%s is \"%s\", but must be %s%s", field->key, value, wanted,
                     !parsed && field->choices ? field->choices : "");
     return true;
-}
-
-/* A copy without the white space at either end. */
-static char *trimmed(const char *start, const char *end)
-{
-    const char *first = lines_skip_space(start), *last = first;
-    for (const char *at = first; at < end; at = lines_skip_space(at))
-        last = ++at;
-    return text_format("%.*s", (int)(last - first), first);
 }
 
 static const char *comment_start(const char *line)
@@ -137,7 +131,7 @@ static bool read_line(const char *line, const conf_field_t *fields, uint64_t *se
         return true;
     if (!equals)
         return FAIL(cause, "expected \"key = value\"");
-    char *key = trimmed(line, equals), *value = trimmed(equals + 1, end);
+    char *key = lines_trimmed(line, equals), *value = lines_trimmed(equals + 1, end);
     const conf_field_t *field = fields;
     while (field->key && strcasecmp(field->key, key) != 0)
         field++;

@@ -6,15 +6,16 @@
 #include "harness/base/text.h"
 
 typedef enum {
-    CONF_WORD,   /* char *: one word */
-    CONF_WORDS,  /* strings_t: any number of words; the key may be repeated */
-    CONF_LINES,  /* strings_t: the whole value; the key may be repeated */
-    CONF_SIZE,   /* uint64_t: decimal with K, M, G or T, or hexadecimal after 0x */
-    CONF_NUMBER, /* double, not negative */
-    CONF_RAMP,   /* ramp_t: two numbers, the second the larger */
-    CONF_CHOICE, /* an enum or unsigned: the index of one of the choices */
-    CONF_FLAGS,  /* unsigned: a bit for each of the choices named */
-    CONF_BOOL,   /* bool: yes or no */
+    CONF_WORD,     /* char *: one word */
+    CONF_WORDS,    /* strings_t: any number of words; the key may be repeated */
+    CONF_LINES,    /* strings_t: the whole value; the key may be repeated */
+    CONF_SIZE,     /* uint64_t: decimal with K, M, G or T, or hexadecimal after 0x */
+    CONF_NUMBER,   /* double, not negative */
+    CONF_DURATION, /* double: seconds, written as units_parse_duration reads them */
+    CONF_RAMP,     /* ramp_t: two numbers, the second the larger */
+    CONF_CHOICE,   /* an enum or unsigned: the index of one of the choices */
+    CONF_FLAGS,    /* unsigned: a bit for each of the choices named */
+    CONF_BOOL,     /* bool: yes or no */
 } conf_type_t;
 
 typedef struct {

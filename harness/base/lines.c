@@ -11,18 +11,14 @@
 
 #define CHUNK ((size_t)65536) /* a multiple of every code unit's size */
 
-typedef struct {
-    size_t unit; /* bytes in a code unit; 0 until the first chunk is read */
-    bool big_endian;
-} encoding_t;
-
 struct lines {
     FILE *file;
     const char *name;
     uint64_t number;
-    encoding_t encoding;
+    encoding_t encoding; /* its unit is 0 until the first chunk is read */
     bool after_cr;
     bool ended;
+    bool cuts_long_lines;
     const char *defect; /* why the text stops at `end`, if that is not the end of the file */
     char *start, *end;  /* what is decoded and not yet given out */
     unsigned char raw[CHUNK];
@@ -43,12 +39,17 @@ void lines_close(lines_t *lines)
     huge_array_release(lines);
 }
 
+void lines_cut_long_ones(lines_t *lines)
+{
+    lines->cuts_long_lines = true;
+}
+
 uint64_t lines_number(const lines_t *lines)
 {
     return lines->number;
 }
 
-static uint32_t read_unit(const unsigned char *bytes, encoding_t encoding)
+uint32_t lines_read_unit(const unsigned char *bytes, encoding_t encoding)
 {
     uint32_t value = 0;
     for (size_t i = 0; i < encoding.unit; i++)
@@ -57,11 +58,11 @@ static uint32_t read_unit(const unsigned char *bytes, encoding_t encoding)
 }
 
 /* A wide encoding shows in a byte-order mark, or else in the zeros of an ASCII first character. */
-static encoding_t detect_encoding(const unsigned char *bytes, size_t count)
+encoding_t lines_detect_encoding(const unsigned char *bytes, size_t count)
 {
     static const encoding_t wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
     for (size_t i = 0; i < COUNT_OF(wide); i++) {
-        uint32_t first = count >= wide[i].unit ? read_unit(bytes, wide[i]) : 0;
+        uint32_t first = count >= wide[i].unit ? lines_read_unit(bytes, wide[i]) : 0;
         if (first == 0xfeff || (first >= '\t' && first < 0x7f))
             return wide[i];
     }
@@ -77,7 +78,7 @@ static size_t transcode(lines_t *lines, size_t count)
         return count;
     memcpy(lines->raw, lines->end, count);
     for (size_t i = 0; i + unit <= count; i += unit) {
-        uint32_t c = read_unit(lines->raw + i, lines->encoding);
+        uint32_t c = lines_read_unit(lines->raw + i, lines->encoding);
         bool valid = c < 0xd800 || (c > 0xdfff && c <= 0x10ffff);
         length += utf8_encode(valid ? c : 0xfffd, lines->end + length);
     }
@@ -113,7 +114,7 @@ static void read_chunk(lines_t *lines)
     if (ferror(lines->file))
         lines->defect = strerror(errno);
     if (lines->encoding.unit == 0) {
-        lines->encoding = detect_encoding(bytes, count);
+        lines->encoding = lines_detect_encoding(bytes, count);
         if (count >= 2 && bytes[0] == 0x1f && bytes[1] == 0x8b) {
             lines->defect = "the file is compressed with gzip; unpack it first";
             return;
@@ -142,7 +143,10 @@ lines_status_t lines_next(lines_t *lines, char **line, text_t *error)
     for (;;) {
         size_t pending = (size_t)(lines->end - lines->start);
         newline = memchr(lines->start, '\n', pending);
-        if ((newline ? (size_t)(newline - lines->start) : pending) > LINES_MAX_LENGTH)
+        bool is_long = (newline ? (size_t)(newline - lines->start) : pending) > LINES_MAX_LENGTH;
+        if (is_long && lines->cuts_long_lines && !newline)
+            lines->end = lines->start + LINES_MAX_LENGTH;
+        if (is_long && !lines->cuts_long_lines)
             return refuse(lines, error, "the line is longer than the limit of ",
                           units_bytes(LINES_MAX_LENGTH).text);
         if (newline)
@@ -207,4 +211,12 @@ const char *lines_skip_space(const char *cursor)
             return cursor;
         cursor = next;
     }
+}
+
+char *lines_trimmed(const char *start, const char *end)
+{
+    const char *first = lines_skip_space(start), *last = first;
+    for (const char *at = first; at < end; at = lines_skip_space(at))
+        last = ++at;
+    return text_format("%.*s", (int)(last - first), first);
 }

@@ -16,6 +16,9 @@ typedef struct lines lines_t;
 lines_t *lines_open(FILE *file, const char *name);
 void lines_close(lines_t *lines);
 
+/* From now on a line past the limit is no error, but loses text after its start. */
+void lines_cut_long_ones(lines_t *lines);
+
 typedef enum { LINES_LINE, LINES_END, LINES_ERROR } lines_status_t;
 
 /* Gives the next line, which is terminated, has no line ending, and lasts until the next call.
@@ -37,3 +40,15 @@ uint64_t lines_number(const lines_t *lines);
 
 /* Steps over white space, which includes no-break and zero-width spaces. */
 const char *lines_skip_space(const char *cursor);
+
+/* For a reader that must know where each character lies in the file. */
+typedef struct {
+    size_t unit; /* bytes in a code unit: 1, 2 or 4 */
+    bool big_endian;
+} encoding_t;
+
+encoding_t lines_detect_encoding(const unsigned char *bytes, size_t count);
+uint32_t lines_read_unit(const unsigned char *bytes, encoding_t encoding);
+
+/* A copy of the text from `start` to `end`, without the white space at either end. */
+char *lines_trimmed(const char *start, const char *end);

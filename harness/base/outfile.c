@@ -54,7 +54,7 @@ static FILE *open_temporary(outfile_t *out, const char *path)
     if (!out->target)
         out->target = memory_copy_string(path);
     int folder_length = (int)(paths_base_name(out->target) - out->target);
-    out->temporary = text_format("%.*s.mdriver-XXXXXX", folder_length, out->target);
+    out->temporary = text_format("%.*s" OUTFILE_TEMPORARY "XXXXXX", folder_length, out->target);
     int fd = mkstemp(out->temporary);
     if (fd < 0)
         return NULL;

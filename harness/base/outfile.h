@@ -6,6 +6,9 @@
 
 #include <stdio.h>
 
+/* How the name of a file starts until it is complete. */
+#define OUTFILE_TEMPORARY ".mdriver-"
+
 typedef struct {
     FILE *stream;
     const char *name;

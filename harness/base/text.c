@@ -84,6 +84,11 @@ char *text_format(const char *format, ...)
     return text_take(&text);
 }
 
+bool text_starts_with(const char *string, const char *start)
+{
+    return strncmp(string, start, strlen(start)) == 0;
+}
+
 bool text_ends_with(const char *string, const char *ending)
 {
     size_t length = strlen(string), ending_length = strlen(ending);

@@ -48,4 +48,5 @@ char *text_format(const char *format, ...) PRINTF_LIKE(1);
 #define FAIL_AT(error, name, line, ...)                                                            \
     (text_printf((error), "%s:%" PRIu64 ": ", name, line), FAIL(error, __VA_ARGS__))
 
+bool text_starts_with(const char *string, const char *start);
 bool text_ends_with(const char *string, const char *ending);

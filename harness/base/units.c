@@ -51,6 +51,34 @@ bool units_parse_decimal(const char *string, double *value)
     return rest != string && *rest == '\0' && string[strspn(string, "0123456789.")] == '\0';
 }
 
+bool units_parse_duration(const char *string, double *seconds)
+{
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"seconds", 1},  {"secs", 1},     {"minutes", 60},   {"mins", 60},
+                 {"hours", 3600}, {"days", 86400}, {"weeks", 604800}, {"years", 31536000}};
+    if (units_parse_decimal(string, seconds))
+        return true;
+    *seconds = 0;
+    do {
+        size_t digits = strspn(string, "0123456789."), letters = 0, unit = 0;
+        double number;
+        if (!units_parse_decimal(units_label("%.*s", (int)digits, string).text, &number))
+            return false;
+        string += digits + strspn(string + digits, " ");
+        while (isalpha((unsigned char)string[letters]))
+            letters++;
+        while (unit < COUNT_OF(units) && strncasecmp(units[unit].name, string, letters) != 0)
+            unit++;
+        if (letters == 0 || unit == COUNT_OF(units))
+            return false;
+        *seconds += number * units[unit].seconds;
+        string += letters + strspn(string + letters, " ");
+    } while (*string);
+    return true;
+}
+
 label_t units_label(const char *format, ...)
 {
     label_t label;

@@ -9,6 +9,8 @@ bool units_parse_count(const char *string, uint64_t *count);
 bool units_parse_size(const char *string, uint64_t *bytes);
 /* Digits with at most one decimal point. */
 bool units_parse_decimal(const char *string, double *value);
+/* Seconds; or numbers that each have a unit, as in "15m", "1.5 h" and "2 days 3 hours". */
+bool units_parse_duration(const char *string, double *seconds);
 
 /* A short string by value, for use within one expression: puts(units_count(n).text). */
 typedef struct {

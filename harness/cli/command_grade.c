@@ -4,24 +4,62 @@
 #include "harness/base/paths.h"
 #include "harness/cli/grading.h"
 #include "harness/cli/output.h"
-#include "harness/grade/class.h"
+#include "harness/grade/gradebook.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-static unsigned export, gradebook;
-static const char *column = "Malloc Lab";
+static unsigned export, gradebook, scheme;
+static const char *column = "Malloc Lab", *problems, *list_path;
+static time_t due;
 
-/* The option's value names the two choices, as in "canvas|autolab"; they are stored as 1 and 2. */
-static bool set_choice(const option_t *option, const char *value, text_t *expected)
+/* The choices are stored as 1, 2 and so on. */
+static bool set_choice(const char *choices, const option_t *option, const char *value,
+                       text_t *expected)
 {
-    size_t first = strcspn(option->value, "|");
-    bool is_first = strncmp(option->value, value, first) == 0 && !value[first];
-    *(unsigned *)option->target = is_first ? 1 : 2;
-    return is_first || strcmp(option->value + first + 1, value) == 0 ||
-           FAIL(expected, "%.*s or %s", (int)first, option->value, option->value + first + 1);
+    strings_t names = {0};
+    conf_split(&names, choices);
+    unsigned *chosen = option->target;
+    *chosen = 0;
+    for (unsigned i = 0; i < names.count; i++)
+        if (strcmp(names.items[i], value) == 0)
+            *chosen = i + 1;
+    for (size_t i = 0; !*chosen && i < names.count; i++)
+        text_printf(expected, "%s%s",
+                    i == 0                ? ""
+                    : i + 1 < names.count ? ", "
+                                          : " or ",
+                    names.items[i]);
+    strings_free(&names);
+    return *chosen > 0;
+}
+
+static bool set_export(const option_t *option, const char *value, text_t *expected)
+{
+    return set_choice("gradescope autolab prairielearn", option, value, expected);
+}
+
+static bool set_gradebook(const option_t *option, const char *value, text_t *expected)
+{
+    return set_choice("canvas autolab moodle prairielearn", option, value, expected);
+}
+
+static bool set_scheme(const option_t *option, const char *value, text_t *expected)
+{
+    return set_choice("canvas autolab moodle gradescope prairielearn blackboard handin plain",
+                      option, value, expected);
+}
+
+/* A day alone is due at its end. */
+static bool set_due(const option_t *option, const char *value, text_t *expected)
+{
+    char *end_of_day = text_format("%s 23:59:59", value);
+    bool is_time = lateness_parse_time(value, option->target) ||
+                   lateness_parse_time(end_of_day, option->target);
+    free(end_of_day);
+    return is_time || FAIL(expected, "a time such as '2026-03-02 23:59' or 2026-03-02T23:59-05:00");
 }
 
 static void show_progress(size_t done, size_t total)
@@ -33,31 +71,40 @@ static void show_progress(size_t done, size_t total)
                 done, total);
 }
 
-/* On a platform, all that the paths hold is one student's. */
-static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
+static bool check_usage(const strings_t *paths, text_t *error)
 {
+    if (!options.output && !export)
+        return FAIL(error, "grade needs a folder for its results, as in -o graded");
     if (paths->count == 0)
         return FAIL(error,
-                    "grade takes the submissions, as in: mdriver grade -o graded submissions/");
+                    "grade takes the submissions, as in: mdriver grade -o graded submissions.zip");
     if (export && paths->count > 1)
         return FAIL(error, "--format is for one submission");
-    if (!options_settle(error))
-        return false;
+    if (export && (list_path || due || scheme))
+        return FAIL(error,
+                    "--format is for one submission, so it takes no --roster, --names or --due");
+    for (size_t i = 0; options.output && i < paths->count; i++)
+        if (paths_are_same_file(paths->items[i], options.output))
+            return FAIL(error, "%s holds the submissions; give -o a folder of its own",
+                        paths->items[i]);
+    return options_settle(error);
+}
+
+/* On a platform, all that the path holds is one student's. */
+static bool read_roster(roster_t *roster, const strings_t *paths, const char *store, text_t *error)
+{
     roster->course = options.overrides.course;
-    for (size_t i = 0; i < paths->count; i++) {
-        if (export && paths_is_folder(paths->items[i]))
-            roster_add_student(roster, paths->items[i]);
-        else if (!roster_add(roster, paths->items[i], options.output, error))
+    roster->download =
+        (download_t){.store = store, .skipped = options.output, .course = roster->course};
+    for (size_t i = 0; i < paths->count; i++)
+        if (!download_add(&roster->download, paths->items[i], !export, error))
             return false;
-    }
-    if (roster->students.count == 0 && roster->strays.count > 0)
-        return FAIL(error, "there is no submission to grade; %s was passed over: %s",
-                    roster->strays.items[0].path, roster->strays.items[0].why);
-    if (roster->students.count == 0)
-        return FAIL(error, "%s: there is no submission there", paths->items[0]);
+    if (export)
+        roster_take_as_one(roster);
+    else if (!roster_find_students(roster, error))
+        return false;
     if (!options.overrides.course) { /* one course for all, or a student could pick an easier one */
         size_t agreeing;
-        roster_settle(roster);
         options.overrides.course = roster_course(roster, &agreeing);
         if (!options.overrides.course)
             options.overrides.course = course_find("csapp", error);
@@ -67,8 +114,6 @@ static bool read_roster(roster_t *roster, const strings_t *paths, text_t *error)
                      plural(roster->students.count));
     }
     roster->course = options.overrides.course;
-    roster_settle(roster);
-    roster_list_rivals(roster);
     return true;
 }
 
@@ -137,17 +182,11 @@ static char *make_folder(text_t *error)
 
 static void note_gradebooks(const class_t *class)
 {
-    for (size_t i = 0; gradebook && i < class->roster->students.count; i++)
-        if (!class_is_importable(class, i))
-            command_note("%s is not in the gradebook's file: the name gives no id on that platform",
-                         class->roster->students.items[i].name);
-    for (gradebook_t other = GRADEBOOK_CANVAS; other <= GRADEBOOK_AUTOLAB; other++) {
-        char *path = paths_join(class->folder, class_gradebook_name(other));
-        if (other != gradebook && paths_is_regular(path))
-            command_note("%s is from an earlier run, and may be out of date; --gradebook renews it",
-                         class_gradebook_name(other));
-        free(path);
-    }
+    strings_t cautions = {0};
+    gradebook_cautions(class, &cautions);
+    for (size_t i = 0; i < cautions.count; i++)
+        command_note("%s", cautions.items[i]);
+    strings_free(&cautions);
 }
 
 static void add_conclusion(text_t *out, const class_t *class)
@@ -156,9 +195,11 @@ static void add_conclusion(text_t *out, const class_t *class)
     class_overview(class, &words);
     if (class->resumed > 0)
         text_printf(&words, "\n%zu had not changed, and kept their grades.", class->resumed);
-    text_printf(&words, "\nWrote grades.csv, grades.json, summary.html%s%s and feedback/ in %s\n",
-                gradebook ? ", " : "", gradebook ? class_gradebook_name(class->gradebook) : "",
-                options.output);
+    text_printf(
+        &words,
+        "\nWrote grades.csv, grades.json, files.csv, summary.html%s%s and feedback/ in %s\n",
+        gradebook ? ", " : "", gradebook ? gradebook_file_name(class->gradebook) : "",
+        options.output);
     escape_lines(out, text_string(&words));
     text_free(&words);
 }
@@ -184,8 +225,7 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
 {
     assignment_t *assignment = class->assignment;
     assignment->export = (export_t) export;
-    class->folder = make_folder(error);
-    if (!class->folder || !set_sandbox(assignment, paths, class->folder, error))
+    if (!gradebook_check(class, error) || !set_sandbox(assignment, paths, class->folder, error))
         return false;
     class->jobs = options_jobs();
     if (rubric_needs_clock(assignment->rules.rubric) && class->jobs > 1 &&
@@ -203,22 +243,32 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
 
 static int run(const strings_t *paths, text_t *error)
 {
-    roster_t roster = {0};
+    class_list_t list = {0};
+    roster_t roster = {.chosen = (scheme_t)scheme, .list = list_path ? &list : NULL, .due = due};
     assignment_t assignment = {0};
     class_t class = {.assignment = &assignment,
                      .roster = &roster,
                      .gradebook = (gradebook_t)gradebook,
                      .column = column,
+                     .problems = problems,
                      .progress = show_progress};
-    bool graded = (options.output || export ||
-                   FAIL(error, "grade needs a folder for its results, as in -o graded")) &&
-                  read_roster(&roster, paths, error) &&
-                  grading_set_assignment(&assignment, error) && grade(&class, paths, error);
-    if (class.folder && !options.output)
+    bool is_new = !options.output || !paths_exists(options.output);
+    if (check_usage(paths, error) &&
+        (!list_path || class_list_read(&list, list_path, list_path, due != 0, error)))
+        class.folder = make_folder(error);
+    bool is_claimed = class.folder && class_claim_folder(&class, error);
+    bool graded = is_claimed && read_roster(&roster, paths, class.store, error) &&
+                  grading_set_assignment(&assignment, error);
+    if (graded) {
+        roster_settle(&roster, assignment.rules.rubric);
+        graded = grade(&class, paths, error);
+    }
+    if (is_claimed && is_new && (!options.output || !class.saved)) /* it is temporary, or empty */
         paths_remove_tree(class.folder);
     class_free(&class);
     assignment_free(&assignment);
     roster_free(&roster);
+    class_list_free(&list);
     return graded ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 
@@ -228,12 +278,27 @@ static const option_t own_options[] = {
      option_set_string, &options.output, 0, 0},
     {'j', "jobs", "N", "students to grade at once; by default, one a core", option_set_count,
      &options.jobs, 1, 256},
-    {0, "gradebook", "canvas|autolab", "also write a CSV to import there", set_choice, &gradebook,
-     0, 0},
+    {0, "gradebook", "PLATFORM",
+     "also write a CSV to import: canvas, autolab,\nmoodle or prairielearn", set_gradebook,
+     &gradebook, 0, 0},
     {0, "assignment", "NAME", "its column in Canvas; by default Malloc Lab", option_set_string,
      &column, 0, 0},
-    {0, "format", "gradescope|autolab", "print one submission's result so", set_choice, &export, 0,
-     0},
+    {0, "format", "PLATFORM",
+     "print one submission's result for gradescope,\nautolab or prairielearn", set_export, &export,
+     0, 0},
+};
+
+static const option_t class_options[] = {
+    {0, "roster", "FILE",
+     "a CSV of the class, such as the gradebook's\nexport; everyone on it gets a row",
+     option_set_string, &list_path, 0, 0},
+    {0, "names", "SCHEME",
+     "how files are named: canvas, autolab, moodle,\ngradescope, prairielearn, blackboard, handin "
+     "or\nplain; by default it is detected",
+     set_scheme, &scheme, 0, 0},
+    {0, "due", "TIME", "the deadline, as in '2026-03-02 23:59'", set_due, &due, 0, 0},
+    {0, "problems", "LIST", "Autolab's problems, in the assessment's order", option_set_string,
+     &problems, 0, 0},
 };
 
 static const command_t command_grade = {
@@ -241,7 +306,9 @@ static const command_t command_grade = {
     .summary = "grade a class in a sandbox, with feedback for each student",
     .usage = "[options] -o OUTDIR PATH...",
     .options = (const option_t *const[]){&own_options[0], OPTIONS_FOR_GRADING, &own_options[1],
-                                         &own_options[2], &own_options[3], &own_options[4], NULL},
+                                         &class_options[0], &class_options[1], &class_options[2],
+                                         &own_options[2], &own_options[3], &class_options[3],
+                                         &own_options[4], NULL},
     .takes_arguments = true,
     .run = run,
 };

@@ -4,7 +4,7 @@
 #include "harness/base/process/sandbox.h"
 #include "harness/evaluate/evaluate.h"
 
-typedef enum { EXPORT_NONE, EXPORT_GRADESCOPE, EXPORT_AUTOLAB } export_t;
+typedef enum { EXPORT_NONE, EXPORT_GRADESCOPE, EXPORT_AUTOLAB, EXPORT_PRAIRIELEARN } export_t;
 
 typedef struct {
     rules_t rules;

@@ -5,13 +5,14 @@
 #include "harness/base/paths.h"
 #include "harness/subject/load.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#define MAX_SOURCE (16 * MIB)
 #define WORK_FOLDERS ".desks" /* the same in every release, so that any clears up after another */
+#define STORE ".unpacked"
 #define PUBLISHING_SHARE 0.02 /* of the time, which a large class could otherwise spend on it */
 
 typedef struct {
@@ -22,27 +23,20 @@ typedef struct {
     child_t child;
 } worker_t;
 
-/* One that is too large or cannot be read fails to build, and says why. */
 static bool copy_sources(const student_t *student, const char *work_folder, text_t *error)
 {
     bool copied = true;
     for (const handin_t *file = student->files.items;
          copied && file < student->files.items + student->files.count; file++) {
-        const char *name = roster_source_name(student, file);
-        if (!name)
+        if (!file->source)
             continue;
-        text_t content = {0}, cause = {0};
-        if (!paths_is_regular(file->path) ||
-            !paths_read_file(file->path, MAX_SOURCE, &content, &cause)) {
-            text_free(&content);
-            text_add(&content, "#error the file cannot be read, or is too large\n");
-        }
-        char *path = paths_join(work_folder, name), *folder = paths_folder_of(path);
-        copied = paths_make_folder(folder, error) && outfile_write(path, &content, error);
+        text_t content = {0};
+        char *path = paths_join(work_folder, file->source), *folder = paths_folder_of(path);
+        copied = paths_read_file(file->node->path, SOURCE_MAX_BYTES, &content, error) &&
+                 paths_make_folder(folder, error) && outfile_write(path, &content, error);
         free(folder);
         free(path);
         text_free(&content);
-        text_free(&cause);
     }
     return copied;
 }
@@ -110,20 +104,28 @@ static bool start(worker_t *worker, const student_t *student, uint64_t fingerpri
     return child_start(&worker->child, error);
 }
 
-/* A student whom the system kept from being graded gets a row that says so, and no saved grade. */
-static void finish(worker_t *worker)
+/* A student whom the system kept from being graded gets a row that says so, and no saved grade.
+ * Returns how many rows share the work. */
+static size_t finish(worker_t *worker)
 {
     class_t *class = worker->class;
-    saved_grade_t *saved = &class->saved[worker->student - class->roster->students.items];
-    if (!saved_grade_load(saved, class->folder, worker->student, worker->fingerprint)) {
+    size_t rows = 0;
+    for (size_t i = 0; i < class->roster->students.count; i++) {
+        const student_t *student = &class->roster->students.items[i];
+        if (student->slug != worker->student->slug)
+            continue;
+        rows++;
+        if (saved_grade_load(&class->saved[i], class->folder, student, worker->fingerprint))
+            continue;
         char *words = capture_text(&worker->child.output);
-        saved->status = memory_copy_string("error");
+        class->saved[i].status = memory_copy_string("error");
         LIST_PUSH(class->troubles,
-                  text_format("%s could not be graded: %s", worker->student->name,
+                  text_format("%s could not be graded: %s", student->name,
                               *words ? words : "the process that grades was killed"));
         free(words);
     }
     capture_free(&worker->child.output);
+    return rows;
 }
 
 static bool prepare(worker_t *worker, text_t *error)
@@ -149,7 +151,8 @@ static bool grade_all(class_t *class, worker_t *workers, const uint64_t *fingerp
     bool going = true;
     for (size_t next = 0; going && done < total;) {
         class->progress(done, total);
-        while (next < total && class->saved[next].status)
+        while (next < total &&
+               (class->saved[next].status || class->roster->students.items[next].is_partner))
             next++;
         if (next < total && running < class->jobs) {
             worker_t *idle = workers;
@@ -162,9 +165,8 @@ static bool grade_all(class_t *class, worker_t *workers, const uint64_t *fingerp
             continue;
         }
         size_t ended = child_wait_any(children, running);
-        finish(children[ended]->context);
+        done += finish(children[ended]->context);
         children[ended] = children[--running];
-        done++;
         double now = clock_seconds(CLOCK_MONOTONIC), cpu = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
         if (now >= publish_at) {
             going = class_publish(class, error);
@@ -193,19 +195,22 @@ static bool grade_the_rest(class_t *class, const uint64_t *fingerprints, text_t 
     return graded;
 }
 
-/* The lock is this process's alone, so it goes the moment that the process does. */
-static int claim_folder(const char *folder, text_t *error)
+static void remove_half_written_files(const char *folder)
 {
-    static const char *const parts[] = {"records", "feedback"};
-    bool made = true;
-    for (size_t i = 0; made && i < COUNT_OF(parts); i++) {
-        char *path = paths_join(folder, parts[i]);
-        made = paths_make_folder(path, error);
-        free(path);
-    }
+    DIR *entries = opendir(folder);
+    for (const struct dirent *entry; entries && (entry = readdir(entries));)
+        if (text_starts_with(entry->d_name, OUTFILE_TEMPORARY))
+            unlinkat(dirfd(entries), entry->d_name, 0);
+    if (entries)
+        closedir(entries);
+}
+
+/* The lock is this process's alone, so it goes the moment that the process does. */
+static int lock_folder(const char *folder, text_t *error)
+{
     char *path = paths_join(folder, "records/.lock");
-    int lock = made ? open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
-    if (made && lock < 0)
+    int lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (lock < 0)
         text_printf(error, "cannot write %s: %s", path, strerror(errno));
     if (lock >= 0 && lockf(lock, F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES)) {
         text_printf(error, "another mdriver is grading into %s", folder);
@@ -216,12 +221,27 @@ static int claim_folder(const char *folder, text_t *error)
     return lock;
 }
 
+bool class_claim_folder(class_t *class, text_t *error)
+{
+    char *records = paths_join(class->folder, "records"),
+         *feedback = paths_join(class->folder, "feedback");
+    bool made = paths_make_folder(records, error) && paths_make_folder(feedback, error);
+    class->lock = made ? lock_folder(class->folder, error) : -1;
+    class->store = paths_join(class->folder, STORE);
+    if (class->lock >= 0) {
+        remove_half_written_files(class->folder);
+        remove_half_written_files(records);
+        remove_half_written_files(feedback);
+        paths_remove_tree(class->store);
+    }
+    free(records);
+    free(feedback);
+    return class->lock >= 0;
+}
+
 bool class_run(class_t *class, text_t *error)
 {
     const roster_t *roster = class->roster;
-    int lock = claim_folder(class->folder, error);
-    if (lock < 0)
-        return false;
     uint64_t *fingerprints = memory_new(roster->students.count, sizeof *fingerprints);
     class->saved = memory_new(roster->students.count, sizeof *class->saved);
     for (size_t i = 0; i < roster->students.count; i++) {
@@ -236,7 +256,6 @@ bool class_run(class_t *class, text_t *error)
     paths_remove_tree(work_folders);
     free(work_folders);
     free(fingerprints);
-    close(lock);
     return graded;
 }
 
@@ -245,6 +264,11 @@ void class_free(class_t *class)
     for (size_t i = 0; class->saved && i < class->roster->students.count; i++)
         saved_grade_free(&class->saved[i]);
     free(class->saved);
+    if (class->store && class->lock >= 0) {
+        paths_remove_tree(class->store);
+        close(class->lock);
+    }
+    free(class->store);
     free(class->folder);
     strings_free(&class->troubles);
 }

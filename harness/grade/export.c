@@ -54,6 +54,13 @@ static void export_gradescope(const student_grade_t *grade, text_t *out)
     double score = grade->summary->score, most = rubric_max_score(grade->assignment->rules.rubric);
     text_t text = {0};
     value_t *root = value_object(NULL, NULL);
+    if (grade->unreadable) { /* with no score, Gradescope records none */
+        feedback_account(grade, &text);
+        add_output(root, &text);
+        value_write_json(root, out);
+        value_free(root);
+        return;
+    }
     value_number(root, "score", score);
     text_printf(&text, "Score: %.2f of %g (%s)", score, most, student_grade_status(grade));
     add_output(root, &text);
@@ -83,14 +90,42 @@ static void export_autolab(const student_grade_t *grade, text_t *out)
     const strings_t *problem = &grade->assignment->rules.rubric->problem;
     feedback_text(grade, out);
     text_add(out, "\n");
-    report_autolab_line(out, problem->count ? problem->items[problem->count - 1] : NULL,
-                        grade->summary);
+    if (!grade->unreadable)
+        report_autolab_line(out, problem->count ? problem->items[problem->count - 1] : NULL,
+                            grade->summary);
+}
+
+/* Work that is not gradable costs the student no attempt. */
+static void export_prairielearn(const student_grade_t *grade, text_t *out)
+{
+    const result_t *failed = grade->summary->first_failure;
+    bool is_gradable =
+        grade->subjects.count > 0 && !(failed && failed->status == STATUS_BUILD_ERROR);
+    double score = grade->summary->score, most = rubric_max_score(grade->assignment->rules.rubric);
+    text_t text = {0};
+    value_t *root = value_object(NULL, NULL);
+    value_bool(root, "gradable", is_gradable);
+    if (is_gradable) {
+        value_number(root, "score", fmin(1, score / most));
+        text_printf(&text, "Score: %.2f of %g (%s)", score, most, student_grade_status(grade));
+    } else {
+        text_printf(&text, "It could not be graded (%s).", student_grade_status(grade));
+    }
+    value_string(root, "message", text_string(&text));
+    text_free(&text);
+    feedback_text(grade, &text);
+    value_string(root, "output", text_string(&text));
+    text_free(&text);
+    value_write_json(root, out);
+    value_free(root);
 }
 
 void feedback_export(const student_grade_t *grade, text_t *out)
 {
     if (grade->assignment->export == EXPORT_GRADESCOPE)
         export_gradescope(grade, out);
+    else if (grade->assignment->export == EXPORT_PRAIRIELEARN)
+        export_prairielearn(grade, out);
     else
         export_autolab(grade, out);
 }

@@ -112,13 +112,37 @@ static void show_working(page_t *page, const char *title, const score_t *score)
         say(page, TONE_PLAIN, "Fractions of a point are dropped.");
 }
 
+static void show_penalty(page_t *page, const student_grade_t *grade)
+{
+    penalty_t penalty = grade->student->penalty;
+    label_t days = units_label("%.0f day%s ", penalty.days, penalty.days == 1 ? "" : "s");
+    if (penalty.penalty > 0)
+        say(page, TONE_BAD, "It was %slate, which costs %g%% of the %.2f points that it earned.",
+            isnan(penalty.days) ? "" : days.text, 100 * penalty.penalty, grade->summary->score);
+}
+
+static void show_no_score(page_t *page, const student_grade_t *grade)
+{
+    say(page, TONE_STRONG, "There is no score.");
+    if (grade->unreadable)
+        say(page, TONE_BAD, "It was not graded, because %s.", grade->unreadable);
+    else
+        say(page, TONE_BAD, "No work of yours was found.");
+}
+
 static void show_account(page_t *page, const student_grade_t *grade)
 {
     const summary_t *summary = grade->summary;
     const rubric_t *rubric = grade->assignment->rules.rubric;
-    say(page, TONE_STRONG, "Score: %.2f of %g", summary->score, rubric_max_score(rubric));
+    if (grade->subjects.count == 0 && isnan(summary->score)) {
+        show_no_score(page, grade);
+        return;
+    }
+    say(page, TONE_STRONG, "Score: %.2f of %g", student_grade_score(grade),
+        rubric_max_score(rubric));
+    show_penalty(page, grade);
     if (grade->subjects.count == 0) {
-        say(page, TONE_BAD, "No C file was handed in. Archives are not unpacked.");
+        say(page, TONE_BAD, "No C file was handed in.");
         return;
     }
     const subject_t *subject = grade->subjects.items;
@@ -274,7 +298,7 @@ static void show_all(page_t *page, const student_grade_t *grade)
 void feedback_page(const student_grade_t *grade, text_t *out)
 {
     text_t title = {0};
-    text_printf(&title, "Feedback for %s", grade->student->name);
+    text_printf(&title, "Feedback for %s", grade->student->label);
     html_begin(
         out, text_string(&title),
         "pre { white-space: pre-wrap; }\np.strong { font-size: 1.4rem; font-weight: 600; }\n");

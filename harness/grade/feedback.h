@@ -14,5 +14,6 @@ bool feedback_diagnosis(const student_grade_t *grade, const result_t *result, te
 
 void feedback_warnings(const student_grade_t *grade, text_t *out);
 
-/* The assignment's export: Gradescope's results.json, or the text that Autolab reads. */
+/* The assignment's export: the results.json of Gradescope or PrairieLearn, or the text that Autolab
+ * reads. */
 void feedback_export(const student_grade_t *grade, text_t *out);

@@ -58,7 +58,7 @@ static distribution_t distribute(const class_t *class)
     LIST_OF(double) scores = {0};
     double sum = 0;
     for (size_t i = 0; i < class->roster->students.count; i++) {
-        double score = round(100 * class->saved[i].score) / 100;
+        double score = class_score(class, i);
         if (isnan(score))
             continue;
         sum += LIST_PUSH(scores, score);
@@ -83,8 +83,69 @@ static label_t band_name(const distribution_t *spread, size_t band)
                        spread->most * (double)(band + 1) / BANDS);
 }
 
-static void add_conditions(text_t *out, const assignment_t *assignment)
+static void add_names(text_t *out, const roster_t *roster)
 {
+    static const char *const kinds[] = {[LIST_GENERIC] = "a list",
+                                        [LIST_CANVAS] = "Canvas's gradebook",
+                                        [LIST_MOODLE] = "Moodle's worksheet",
+                                        [LIST_AUTOLAB] = "Autolab's roster",
+                                        [LIST_PRAIRIELEARN] = "PrairieLearn's sheet"};
+    text_add(out, "names:   ");
+    for (scheme_t scheme = SCHEME_CANVAS; scheme <= SCHEME_PLAIN; scheme++)
+        if (roster->schemes & 1U << scheme)
+            text_printf(out, "%s (%s)%s", naming_scheme_name(scheme), naming_example(scheme),
+                        roster->schemes >> scheme > 1 ? ", " : "");
+    text_add(out, roster->chosen ? "\n" : "; --names overrides\n");
+    size_t counts[FATE_COUNT] = {0};
+    for (size_t i = 0; i < roster->files.count; i++)
+        counts[roster->files.items[i]->fate]++;
+    text_printf(out, "files:   %zu", roster->files.count);
+    for (fate_t fate = FATE_GRADED, listed = 0; fate < FATE_COUNT; fate++)
+        if (counts[fate] > 0)
+            text_printf(out, "%s %zu %s", listed++ ? "," : ":", counts[fate], fate_name(fate));
+    text_add(out, "\n");
+    if (roster->list) {
+        text_add(out, "roster:  ");
+        escape_line(out, roster->list->name);
+        text_printf(out, ", %s of %zu\n", kinds[roster->list->kind], roster->list->people.count);
+    }
+}
+
+static void add_lateness(text_t *out, const roster_t *roster, const rubric_t *rubric)
+{
+    size_t late = 0, unknown = 0, untimed = 0;
+    for (const student_t *student = roster->students.items;
+         student < roster->students.items + roster->students.count; student++) {
+        late += student->penalty.late == LATE_YES;
+        unknown += student->penalty.late == LATE_UNKNOWN && !student->is_absent;
+        untimed += !student->lateness.handed_in && !student->is_absent;
+    }
+    if (late == 0 && !roster->due && rubric->late_penalty == 0)
+        return;
+    text_printf(out, "late:    %zu", late);
+    if (unknown > 0)
+        text_printf(out, ", and unknown for %zu", unknown);
+    if (rubric->late_penalty > 0)
+        text_printf(out, "; it costs %g%% a day", 100 * rubric->late_penalty);
+    else
+        text_add(out, "; the rubric has no late_penalty");
+    if (rubric->late_grace > 0)
+        text_printf(out, ", after %g minutes of grace", rubric->late_grace / 60);
+    text_add(out, "\n");
+    char due[64];
+    if (!roster->due || !strftime(due, sizeof due, "%Y-%m-%d %H:%M:%S %z", localtime(&roster->due)))
+        return;
+    text_printf(out, "due:     %s", due);
+    if (untimed > 0)
+        text_printf(out, "; not applied to %zu for whom the download has no time", untimed);
+    text_add(out, "\n");
+}
+
+static void add_conditions(text_t *out, const class_t *class)
+{
+    const assignment_t *assignment = class->assignment;
+    add_names(out, class->roster);
+    add_lateness(out, class->roster, assignment->rules.rubric);
     text_printf(out, "traces:  %zu", assignment->listed);
     if (assignment_hidden_count(assignment) > 0)
         text_printf(out, ", of which %zu hidden", assignment_hidden_count(assignment));
@@ -109,6 +170,61 @@ static void add_strays(text_t *out, const roster_t *roster, size_t most)
         text_printf(out, "  and %zu more, which summary.html lists\n", roster->strays.count - most);
 }
 
+static bool is_unreadable(const class_t *class, size_t student)
+{
+    return strcmp(class_status(class, student), "unreadable") == 0;
+}
+
+static bool is_guessed(const class_t *class, size_t student)
+{
+    return *class->roster->students.items[student].notes && !is_unreadable(class, student);
+}
+
+static bool is_absent(const class_t *class, size_t student)
+{
+    return class->roster->students.items[student].is_absent && !is_unreadable(class, student);
+}
+
+/* Names the students that `is_meant` picks, with their notes. */
+static void add_named(text_t *out, const class_t *class, const char *heading,
+                      bool (*is_meant)(const class_t *, size_t), size_t most)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < class->roster->students.count; i++) {
+        if (!is_meant(class, i) || count++ >= most)
+            continue;
+        if (count == 1)
+            text_printf(out, "\n%s:\n", heading);
+        char *note = class_note(class, i);
+        text_add(out, "  ");
+        escape_line(out, class->roster->students.items[i].name);
+        text_add(out, ": ");
+        escape_line(out, note);
+        text_add(out, "\n");
+        free(note);
+    }
+    if (count > most)
+        text_printf(out, "  and %zu more, which summary.html lists\n", count - most);
+}
+
+static void add_superseded(text_t *out, const roster_t *roster)
+{
+    text_t lines = {0};
+    for (size_t i = 0; i < roster->files.count; i++) {
+        if (roster->files.items[i]->fate != FATE_SUPERSEDED)
+            continue;
+        escape_line(&lines, roster->files.items[i]->shown);
+        text_add(&lines, ": ");
+        escape_line(&lines, roster->files.items[i]->reason);
+        text_add(&lines, "\n");
+    }
+    if (lines.length > 0) {
+        markup_element(out, "h2", "Superseded");
+        html_verbatim(out, text_string(&lines));
+    }
+    text_free(&lines);
+}
+
 void class_overview(const class_t *class, text_t *out)
 {
     distribution_t spread = distribute(class);
@@ -122,7 +238,10 @@ void class_overview(const class_t *class, text_t *out)
         text_add(out, "\n");
     }
     text_add(out, "\n");
-    add_conditions(out, class->assignment);
+    add_conditions(out, class);
+    add_named(out, class, "Handed in but unreadable, so with no score", is_unreadable, SIZE_MAX);
+    add_named(out, class, "On the roster only, so with no score", is_absent, STRAYS_ON_TERMINAL);
+    add_named(out, class, "To check", is_guessed, STRAYS_ON_TERMINAL);
     if (class->roster->strays.count > 0)
         text_add(out, "\nNot graded, or not matched to a student:\n");
     add_strays(out, class->roster, STRAYS_ON_TERMINAL);
@@ -157,12 +276,12 @@ static void add_row(table_t *table, const class_t *class, size_t index)
     const saved_grade_t *saved = &class->saved[index];
     const char *status = class_status(class, index);
     table_cell(table, TONE_PLAIN, "%s%s", student->name,
-               student->main && student->main->late ? " (late)" : "");
-    if (!isnan(saved->score))
+               student->penalty.late == LATE_YES ? " (late)" : "");
+    if (saved->fingerprint)
         table->cells.items[table->cells.count - 1].link =
             text_format("feedback/%s.html", student->slug);
     table_cell(table, strcmp(status, "ok") == 0 ? TONE_GOOD : TONE_BAD, "%s", status);
-    add_figure(table, 2, saved->score, "");
+    add_figure(table, 2, class_score(class, index), "");
     add_figure(table, 1, 100 * saved->utilization, "%");
     if (class->assignment->rules.rubric->speed == SPEED_COST)
         add_figure(table, 1, saved->cost_per_op, "");
@@ -200,7 +319,7 @@ void class_summary_page(const class_t *class, text_t *out)
     add_statuses(&text, class);
     markup_element(out, "p", "%s", text_string(&text));
     text_free(&text);
-    add_conditions(&text, class->assignment);
+    add_conditions(&text, class);
     html_verbatim(out, text_string(&text));
     text_free(&text);
     add_bars(out, class);
@@ -211,5 +330,6 @@ void class_summary_page(const class_t *class, text_t *out)
         text_free(&text);
     }
     add_students(out, class);
+    add_superseded(out, class->roster);
     html_end(out);
 }

@@ -1,10 +1,10 @@
-/* grades.csv, grades.json and the gradebooks. Scripts depend on these fields: add, and never
+/* grades.csv, grades.json and files.csv. Scripts depend on these fields: add, and never
  * rename. Under a rubric that counts instructions, nothing in grades.csv varies from run to run. */
 #include "harness/grade/class.h"
 
-#include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
+#include "harness/grade/gradebook.h"
 #include "harness/output/report.h"
 
 #include <stdlib.h>
@@ -14,15 +14,22 @@ const char *class_status(const class_t *class, size_t student)
     return class->saved[student].status ? class->saved[student].status : "pending";
 }
 
+double class_score(const class_t *class, size_t student)
+{
+    return lateness_apply(class->roster->students.items[student].penalty,
+                          class->saved[student].score, class->assignment->rules.rubric);
+}
+
 static char *note_on_failure(const class_t *class, size_t student)
 {
     const saved_grade_t *saved = &class->saved[student];
     const strings_t *traces = &class->assignment->origins;
     const student_t *owner = &class->roster->students.items[student];
+    if (owner->unreadable)
+        return memory_copy_string(owner->unreadable);
     if (!owner->main)
-        return memory_copy_string(owner->files.count > 0
-                                      ? "no C file was handed in; archives are not unpacked"
-                                      : "no file was handed in");
+        return memory_copy_string(owner->is_absent ? "nothing of theirs is in the download"
+                                                   : "no file was handed in");
     if (!saved->kind || saved->failed_trace >= traces->count)
         return memory_copy_string("");
     if (strcmp(saved->kind, "uncounted") == 0)
@@ -48,6 +55,8 @@ char *class_note(const class_t *class, size_t student)
     if (saved->warnings > 0)
         text_printf(&note, "%sa warning on %.0f trace%s", note.length ? "; " : "", saved->warnings,
                     plural((uint64_t)saved->warnings));
+    const char *guesses = class->roster->students.items[student].notes;
+    text_printf(&note, "%s%s", note.length && *guesses ? "; " : "", guesses);
     free(failure);
     return text_take(&note);
 }
@@ -65,9 +74,12 @@ static value_t *add_student(value_t *rows, const class_t *class, size_t index)
     value_t *row = value_object(rows, NULL);
     value_string(row, "student", student->name);
     value_string(row, "status", class_status(class, index));
-    value_number(row, "score", rounded(saved->score, 100));
+    value_number(row, "score", class_score(class, index));
     value_string(row, "id", *student->id ? student->id : NULL);
-    value_bool(row, "late", student->main && student->main->late);
+    if (student->penalty.late == LATE_UNKNOWN)
+        value_string(row, "late", NULL);
+    else
+        value_bool(row, "late", student->penalty.late == LATE_YES);
     value_number(row, "passed", saved->passed);
     value_count(row, "traces", class->assignment->traces.count);
     value_number(row, "utilization", rounded(saved->utilization, 1e6));
@@ -77,10 +89,14 @@ static value_t *add_student(value_t *rows, const class_t *class, size_t index)
     value_number(row, "variant_score", rounded(saved->variant_score, 100));
     value_number(row, "bits", saved->bits);
     value_number(row, "globals", saved->globals);
-    value_string(row, "file", student->main ? student->main->path : NULL);
-    value_string(row, "feedback", isnan(saved->score) ? NULL : page);
+    value_string(row, "file", student->main ? student->main->node->shown : NULL);
+    value_string(row, "feedback", saved->fingerprint ? page : NULL);
     value_string(row, "note", *note ? note : NULL);
     value_number(row, "warnings", saved->warnings);
+    value_number(row, "raw_score", rounded(saved->score, 100));
+    value_number(row, "days_late", student->penalty.days);
+    value_string(row, "email", *student->email ? student->email : NULL);
+    value_string(row, "handed_in_as", student->is_absent ? NULL : student->label);
     free(page);
     free(note);
     return row;
@@ -110,6 +126,10 @@ static void add_conditions(value_t *root, const class_t *class)
     value_number(sandbox, "landlock_version",
                  assignment->sandbox.landlock ? assignment->sandbox.landlock : UNMEASURED);
     value_count(sandbox, "memory", assignment_memory(assignment));
+    value_t *schemes = value_array(root, "names");
+    for (scheme_t scheme = SCHEME_CANVAS; scheme <= SCHEME_PLAIN; scheme++)
+        if (class->roster->schemes & 1U << scheme)
+            value_string(schemes, NULL, naming_scheme_name(scheme));
     value_t *strays = value_array(root, "unmatched");
     for (size_t i = 0; i < class->roster->strays.count; i++) {
         value_t *stray = value_object(strays, NULL);
@@ -127,40 +147,18 @@ static bool put(const class_t *class, const char *name, text_t *content, text_t 
     return written;
 }
 
-const char *class_gradebook_name(gradebook_t gradebook)
+static value_t *add_files(value_t *root, const roster_t *roster)
 {
-    return gradebook == GRADEBOOK_CANVAS ? "canvas.csv" : "autolab.csv";
-}
-
-/* Only a student with that platform's id and a score has a row that it could import. */
-static bool put_gradebook(const class_t *class, text_t *error)
-{
-    bool canvas = class->gradebook == GRADEBOOK_CANVAS;
-    text_t out = {0};
-    if (canvas) {
-        text_add(&out, "Student,ID,Section,");
-        escape_csv(&out, class->column);
-        text_add(&out, "\n");
+    value_t *rows = value_array(root, "files");
+    for (size_t i = 0; i < roster->files.count; i++) {
+        const node_t *file = roster->files.items[i];
+        value_t *row = value_object(rows, NULL);
+        value_string(row, "path", file->shown);
+        value_string(row, "handed_in_as", file->owner);
+        value_string(row, "fate", fate_name(file->fate));
+        value_string(row, "reason", file->reason);
     }
-    for (size_t i = 0; i < class->roster->students.count; i++) {
-        const student_t *student = &class->roster->students.items[i];
-        if (isnan(class->saved[i].score) || !class_is_importable(class, i))
-            continue;
-        escape_csv(&out, student->name);
-        if (canvas)
-            text_printf(&out, ",%s,,%.2f\n", student->id, rounded(class->saved[i].score, 100));
-        else
-            text_printf(&out, ",%.2f,normal\n", rounded(class->saved[i].score, 100));
-    }
-    return put(class, class_gradebook_name(class->gradebook), &out, error);
-}
-
-bool class_is_importable(const class_t *class, size_t index)
-{
-    const student_t *student = &class->roster->students.items[index];
-    return class->gradebook == GRADEBOOK_CANVAS
-               ? student->platform == PLATFORM_CANVAS
-               : student->platform == PLATFORM_AUTOLAB || strchr(student->name, '@');
+    return rows;
 }
 
 bool class_publish(const class_t *class, text_t *error)
@@ -170,19 +168,24 @@ bool class_publish(const class_t *class, text_t *error)
     value_t *rows = value_array(root, "students");
     for (size_t i = 0; i < class->roster->students.count; i++)
         add_student(rows, class, i);
-    text_t csv = {0}, json = {0}, page = {0};
+    text_t csv = {0}, files = {0}, json = {0}, page = {0}, import = {0};
     value_write_csv(rows, &csv);
     for (size_t i = 0; i < class->roster->students.count; i++)
         value_json(rows->members.items[i], "results",
                    class->saved[i].results.length ? class->saved[i].results.bytes : "[]");
+    value_write_csv(add_files(root, class->roster), &files);
     value_write_json(root, &json);
     value_free(root);
     class_summary_page(class, &page);
+    if (class->gradebook)
+        gradebook_write(class, &import);
 
-    bool published = put(class, "grades.csv", &csv, error) &&
-                     put(class, "grades.json", &json, error) &&
-                     put(class, "summary.html", &page, error) &&
-                     (class->gradebook == GRADEBOOK_NONE || put_gradebook(class, error));
+    bool published =
+        put(class, "grades.csv", &csv, error) && put(class, "grades.json", &json, error) &&
+        put(class, "files.csv", &files, error) && put(class, "summary.html", &page, error) &&
+        (!class->gradebook || put(class, gradebook_file_name(class->gradebook), &import, error));
+    text_free(&files);
+    text_free(&import);
     text_free(&json);
     text_free(&page);
     return published;

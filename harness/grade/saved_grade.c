@@ -43,14 +43,19 @@ char *saved_grade_path(const char *folder, const char *part, const student_t *st
 
 uint64_t saved_grade_fingerprint(const assignment_t *assignment, const student_t *student)
 {
-    uint64_t print = fingerprint_string(fingerprint_string(assignment->fingerprint, student->name),
-                                        student->main ? student->main->name : NULL);
+    text_t facts = {0}; /* all that the feedback tells, apart from what the files do */
+    text_printf(&facts, "%s\n%s\n%s\n%s\n%d", student->label,
+                student->main ? student->main->source : "",
+                student->unreadable ? student->unreadable : "",
+                student->unread ? student->unread : "", student->is_absent);
+    if (student->penalty.penalty > 0)
+        text_printf(&facts, " %g %g", student->penalty.penalty, student->penalty.days);
+    uint64_t print = fingerprint_string(assignment->fingerprint, facts.bytes);
+    text_free(&facts);
     for (const handin_t *file = student->files.items;
-         file < student->files.items + student->files.count; file++) {
-        const char *name = roster_source_name(student, file);
-        if (name)
-            print = fingerprint_file(fingerprint_string(print, name), file->path);
-    }
+         file < student->files.items + student->files.count; file++)
+        if (file->source)
+            print = fingerprint_file(fingerprint_string(print, file->source), file->node->path);
     return print;
 }
 

@@ -129,6 +129,8 @@ static const conf_field_t fields[] = {
     {"memory", CONF_SIZE, AT(memory), NULL, vet_memory},
     {"timeout", CONF_NUMBER, AT(timeout), NULL, vet_positive},
     {"request_timeout", CONF_NUMBER, AT(request_timeout), NULL, vet_positive},
+    {"late_penalty", CONF_NUMBER, AT(late_penalty), NULL, vet_fractions},
+    {"late_grace", CONF_DURATION, AT(late_grace), NULL, NULL},
     {"problem", CONF_LINES, AT(problem), NULL, vet_problem},
     {"strict", CONF_BOOL, AT(strict), NULL, NULL},
     {"min_speed", CONF_NUMBER, AT(min_speed), NULL, NULL},
@@ -137,7 +139,7 @@ static const conf_field_t fields[] = {
     {NULL, CONF_WORD, 0, NULL, NULL},
 };
 
-static bool sets(const char *line, const char *key, const char *word)
+bool rubric_line_sets(const char *line, const char *key, const char *word)
 {
     line = lines_skip_space(line);
     return strncasecmp(line, key, strlen(key)) == 0 &&
@@ -153,7 +155,7 @@ void rubric_blame(const rubric_t *rubric, const char *key, const char *word, tex
     text_t ignored = {0};
     bool found = false;
     for (char *line; !found && lines_next(lines, &line, &ignored) == LINES_LINE;)
-        found = sets(line, key, word);
+        found = rubric_line_sets(line, key, word);
     text_printf(error, "%s:%" PRIu64 ": ", rubric->path, found ? lines_number(lines) : 1);
     text_free(&ignored);
     lines_close(lines);

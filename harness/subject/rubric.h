@@ -47,6 +47,8 @@ typedef struct rubric {
     uint64_t memory;
     double timeout, request_timeout; /* 0 is mdriver's default */
     strings_t problem;               /* Autolab's name for the score */
+    double late_penalty;             /* a share of the score, for each day */
+    double late_grace;               /* seconds */
 } rubric_t;
 
 /* From the file at `path`, or if that is NULL, the embedded file `name`. NULL on an error. */
@@ -75,6 +77,9 @@ static inline bool rubric_needs_reference(const rubric_t *rubric)
 
 /* Whether a pattern of the key `hidden` hides the trace at this path. */
 bool rubric_hides(const char *pattern, const char *path);
+
+/* Whether a line of a rubric sets the key and, unless that is NULL, holds the word. */
+bool rubric_line_sets(const char *line, const char *key, const char *word);
 
 /* Starts an error about a setting that proves wrong after it was read: adds "path:line: ", for the
  * first line that sets the key and, unless that is NULL, holds the word. */

@@ -3,12 +3,7 @@
 # shellcheck source=tests/grading/lib.sh
 . "$ROOT/tests/grading/lib.sh"
 
-trace t.rep 'a 0 2040' 'a 1 1000' 'f 0' 'f 1'
-rubric space.txt
-quickly() { grade --rubric space.txt --bits 64 -f t.rep "$@"; }
-rows() { sed 1d "$1/grades.csv" | cut -d, -f"$2" | tr '\n' ' '; }
-# The score tells which file was graded: 73.93 for the usual one, and 37.04 for this.
-wasteful='CHUNK 8192'
+small_assignment
 
 begin "Canvas: the latest attachment counts, with the student's other files"
 student canvas/doejane_101_9998_mm.c "$wasteful"
@@ -20,10 +15,9 @@ echo 'A note.' >canvas/README.txt
 quickly -o graded --gradebook canvas --assignment 'Lab 4, malloc (77)' canvas
 status_is 0
 equal "$(rows graded 1-5)" \
-    'doejane,ok,73.93,101,true poeedgar,no-submission,0,103,false roerich,ok,73.93,102,false '
-equal "$(of poeedgar note)" 'no C file was handed in; archives are not unpacked'
-printf '%s\n' 'Student,ID,Section,"Lab 4, malloc (77)"' doejane,101,,73.93 poeedgar,103,,0.00 \
-    roerich,102,,73.93 >expected
+    'doejane,ok,73.93,101,true poeedgar,unreadable,,103,false roerich,ok,73.93,102,false '
+equal "$(of poeedgar note)" 'handin.zip cannot be read: it is no zip, tar or gzip file'
+printf '%s\n' 'Student,ID,Section,"Lab 4, malloc (77)"' doejane,101,,73.93 roerich,102,,73.93 >expected
 same_files graded/canvas.csv expected
 
 begin "a file that is no student's is listed"
@@ -36,7 +30,7 @@ student autolab/j_doe@example.edu_9_mm.c
 student autolab/j_doe@example.edu_10_mm.c "$wasteful"
 student autolab/visitor.c
 quickly -o graded --gradebook autolab autolab
-equal "$(cat graded/autolab.csv)" j_doe@example.edu,37.04,normal
+equal "$(cat graded/autolab.csv)" j_doe@example.edu,37.04
 err_has "visitor is not in the gradebook's file"
 err_has 'canvas.csv is from an earlier run'
 
@@ -62,7 +56,7 @@ mkdir folders/linker
 ln -s ../pair/one/mm.c folders/linker/mm.c
 ln -s pair/one/mm.c folders/link.c
 quickly -o graded folders
-equal "$(rows graded 1-3)" 'ann,ok,73.93 link,no-submission,0 linker,no-submission,0 pair,ok,73.93 '
+equal "$(rows graded 1-3)" 'ann,ok,73.93 link,unreadable, linker,unreadable, pair,ok,73.93 '
 out_has 'folders/linker/mm.c: links are not followed'
 out_has "folders/pair/second/mm.c: another allocator of this student's was graded"
 holds 'no Makefile to be run' [ ! -e made ]
@@ -120,6 +114,33 @@ out_has 'crashed with SIGSEGV'
 equal "$(grep -c '"scores"' out)" 1
 equal "$(tail -n 1 out)" '{"scores": {"Autograded Score": 0.0}, "scoreboard": [0.0, 0, 0, 0.0]}'
 
+begin '--format prairielearn scores from 0 to 1, and a file that does not build costs no attempt'
+quickly --format prairielearn good
+json_is gradable true
+between "$(json score)" 0.7392 0.7394
+json_has output 'Score: 73.93 of 100'
+quickly --format prairielearn crashing
+equal "$(json gradable) $(json score)" 'true 0'
+quickly --format prairielearn broken
+json_is gradable false
+json_has output 'mm.c:1:'
+out_lacks '"score"'
+
+begin '--format takes an archive, and gives no score for one that it cannot read'
+mkdir packed torn
+pack tgz good packed/handin.tar
+quickly --format gradescope packed
+json_is score 73.93
+quickly --format gradescope packed/handin.tar
+json_is score 73.93
+dd if=packed/handin.tar of=torn/handin.tar bs=100 count=1 2>/dev/null
+for platform in gradescope autolab prairielearn; do
+    quickly --format $platform torn
+    status_is 0
+    out_has 'handin.tar cannot be read: it is cut short'
+    out_lacks '"score'
+done
+
 begin "a bundle carries the teacher's course, rubric, traces and options"
 cp -R "$ROOT/courses/csapp" 'my course'
 cp t.rep "it's \$(secret).rep"
@@ -147,9 +168,61 @@ else
     skip 'there is no unzip'
 fi
 
+begin "a bundle carries a reference that is a C file, with its headers"
+student staff/solution.c
+echo '#include "extra.h"' >>staff/solution.c
+echo '/* nothing */' >staff/extra.h
+rubric staff.txt 'speed_points = 100' 'speed = cost' 'reference = staff/solution.c' 'speed_ramp = 0 2'
+run "$MDRIVER" bundle prairielearn --course csapp --cc "$CC" --rubric staff.txt -f t.rep --bits 64 \
+    --allow-weak-sandbox -o question
+status_is 0
+grade --rubric staff.txt -f t.rep --bits 64 -o graded good
+above "$(of good score)" 100
+rm -r staff
+ln -s "$MDRIVER" question/image/mdriver/mdriver
+cp -R good question/student
+run env AUTOGRADER_ROOT="$PWD/question" question/image/run.sh
+status_is 0
+equal "$(json message question/results/results.json)" \
+    "$(printf 'Score: %.2f of 200 (ok)' "$(of good score)")"
+
+begin "PrairieLearn's image holds no trace, rubric or reference"
+equal "$(json externalGradingOptions.entrypoint question/info.json)" /autograder/run.sh
+equal "$(cd question/image && echo *)" 'Dockerfile compilers mdriver run.sh setup.sh'
+
+begin "a fault of the autograder leaves no result, and so no 0"
+rm question/tests/traces/t.rep
+run env AUTOGRADER_ROOT="$PWD/question" question/image/run.sh
+status_is 2
+holds 'no result' [ ! -e question/results/results.json ]
+mkdir -p gradescope/results
+cp -R unpacked gradescope/source
+cp -R good gradescope/submission
+cp "$ROOT/harness/grade/assets/run_autograder.sh" gradescope/run_autograder
+run sh gradescope/run_autograder
+equal "$(json score gradescope/results/results.json)" 37.04
+rm gradescope/source/traces/t.rep
+run sh gradescope/run_autograder
+status_is 2
+holds 'no result' [ ! -e gradescope/results/results.json ]
+
+begin 'setup.sh installs with dnf where there is no apt-get'
+mkdir fedora
+for tool in cat dirname head; do ln -s "$(command -v $tool)" fedora; done
+printf '#!/bin/sh\necho "make $*"\n' >fedora/make
+chmod +x fedora/make
+run env PATH="$PWD/fedora" question/image/setup.sh
+status_is 1
+err_has 'This image lacks gcc'
+printf '#!/bin/sh\necho "dnf $*"\n' >fedora/dnf
+chmod +x fedora/dnf
+run env PATH="$PWD/fedora" question/image/setup.sh
+out_has 'dnf install -y glibc-devel binutils diffutils gcc'
+out_has 'make -s -C mdriver'
+
 begin 'bundle refuses what it cannot carry'
 run "$MDRIVER" bundle moodle -o bundle
-refused 'bundle takes gradescope or autolab'
-rubric staff.txt 'reference = good/mm.c'
+refused 'bundle takes gradescope, autolab or prairielearn'
+rubric staff.txt 'reference = ./libfast.so'
 run "$MDRIVER" bundle autolab --rubric staff.txt -f t.rep -o bundle
-refused "a bundle's reference must be a built-in allocator"
+refused "a bundle's reference must be a built-in, or a C file"

@@ -24,8 +24,10 @@ echo 'a note of the teacher' >graded/notes.txt
 run "$MDRIVER" grade --allow-weak-sandbox --course spring --rubric rubric.txt \
     -f written.rep -f secret-1.rep -o graded class
 status_is 0
-holds 'the old columns to be as they were' \
-    [ "$(cut -d, -f1-16 graded/grades.csv)" = "$(cut -d, -f1-16 before/grades.csv)" ]
+equal "$(head -n 1 graded/grades.csv | cut -d, -f1-17)" "$(head -n 1 before/grades.csv | cut -d, -f1-17)"
+equal "$(rows graded 1-4,6-16)" "$(rows before 1-4,6-16)"
+equal "$(of sound late) $(of sound late before)" 'null false' # a plain name does not tell
+equal "$(of sound raw_score)" "$(of sound score before)"
 equal "$(of loses note)" "$(of loses note before)"
 for trace in 0 1 2 3; do # the variants too, which a seed must always make alike
     equal "$(of sound "results.$trace.peak_payload")" "$(of sound "results.$trace.peak_payload" before)"

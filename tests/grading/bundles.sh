@@ -70,8 +70,35 @@ all_tests() {
     submit good "$score" 'The gap between the two'
     submit crashing 0 'crashed with SIGSEGV'
     submit broken 0 'does not build'
+
+    begin 'Autolab: a hand-in that is an archive'
+    mkdir job-packed job-faulty
+    cp bundle/autograde.tar job-packed
+    cp bundle/autograde-Makefile job-packed/Makefile
+    pack tgz good job-packed/handin.tar
+    within job-packed make
+    tail -n 1 out >last
+    between "$(calculate "$(json 'scores.Autograded Score' last) - $score")" -0.051 0.051
+
+    begin 'Autolab: a fault of the autograder prints no scores'
+    cp good/mm.c job-packed/Makefile job-faulty
+    within job-faulty make
+    status_is 2
+    out_has 'The autograder failed'
+    out_lacks '"scores"'
+
+    begin 'PrairieLearn: the image builds, and grades'
+    run "$MDRIVER" bundle prairielearn "$@" -o question
+    within . question/image/setup.sh
+    status_is 0
+    mkdir question/student
+    pack zip good question/student/handin.zip
+    within . env AUTOGRADER_ROOT="$PWD/question" question/image/run.sh
+    cp question/results/results.json out
+    between "$(calculate "100 * $(json score) - $score")" -0.011 0.011
+    out_lacks secret
     finish
 }
 
 all_tests | tee log
-grep -q '^ok Autolab: a broken' log && ! grep -q '^FAIL' log
+grep -q '^ok PrairieLearn' log && ! grep -q '^FAIL' log

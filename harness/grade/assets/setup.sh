@@ -1,14 +1,27 @@
 #!/bin/sh
-# Gradescope runs this once, to build the autograder's image.
+# Builds mdriver into the autograder's image, first installing whatever tools the image lacks.
 set -eu
 cd "$(dirname "$0")"
+has() { command -v "$1" >/dev/null; }
+
 missing=''
 for tool in make $(cat compilers); do
-    command -v "$tool" >/dev/null || missing="$missing $tool"
+    has "$tool" || missing="$missing $tool"
 done
-if [ -n "$missing" ]; then
+# shellcheck disable=SC2086
+if [ -z "$missing" ]; then
+    :
+elif has apt-get; then
     apt-get update
-    # shellcheck disable=SC2086
     DEBIAN_FRONTEND=noninteractive apt-get install -y libc6-dev binutils $missing
+elif has dnf; then
+    dnf install -y glibc-devel binutils diffutils $missing
+elif has microdnf; then
+    microdnf install -y glibc-devel binutils diffutils $missing
+elif has yum; then
+    yum install -y glibc-devel binutils diffutils $missing
+else
+    echo "This image lacks$missing, and has no apt-get, dnf or yum to install with." >&2
+    exit 1
 fi
 make -s -C mdriver -j2 CC="$(head -n 1 compilers)" CFLAGS=-O2

@@ -1,0 +1,263 @@
+/* One student's files: which versions count, which file is the allocator, and what comes with it.
+ */
+#include "harness/base/paths.h"
+#include "harness/grade/roster/parts.h"
+
+#include <stdlib.h>
+
+#define SOURCE_FOLDER_NAME "src"
+
+/* On Canvas a version replaces the earlier files of its name; elsewhere, all earlier files. */
+static bool replaces(const naming_t *later, const naming_t *earlier)
+{
+    if (later->scheme != SCHEME_CANVAS)
+        return later->version > earlier->version && strcmp(later->question, earlier->question) == 0;
+    unsigned later_repeat, earlier_repeat;
+    char *a = naming_first_upload(later->file, &later_repeat);
+    char *b = naming_first_upload(earlier->file, &earlier_repeat);
+    bool is_later = later->version == earlier->version ? later_repeat > earlier_repeat
+                                                       : later->version > earlier->version;
+    is_later = is_later && strcmp(a, b) == 0;
+    free(a);
+    free(b);
+    return is_later;
+}
+
+/* Blackboard writes one beside the files of each attempt. */
+static bool is_receipt(const upload_t *upload)
+{
+    return upload->naming.scheme == SCHEME_BLACKBOARD && !*upload->naming.file;
+}
+
+static const upload_t *find_replacement(const student_t *student, const upload_t *upload)
+{
+    const upload_t *latest = upload;
+    for (const upload_t *other = student->uploads.items;
+         other < student->uploads.items + student->uploads.count; other++) {
+        bool says_more = latest != upload && is_receipt(latest) &&
+                         other->naming.version == latest->naming.version;
+        if (says_more || replaces(&other->naming, &latest->naming))
+            latest = other;
+    }
+    return latest == upload ? NULL : latest;
+}
+
+static void collect(roster_t *roster, student_t *student, handin_t file)
+{
+    node_t *node = file.node;
+    if (!node_is_open(node) || (node->kind == NODE_ARCHIVE && node->children.count == 0)) {
+        char *tidy = download_tidy_name(file.name, node->is_disguised);
+        file.name = roster_keep(roster, "%s", tidy);
+        free(tidy);
+        LIST_PUSH(student->files, file);
+        return;
+    }
+    for (size_t i = 0; i < node->children.count; i++) {
+        node_t *child = node->children.items[i];
+        char *name = text_format("%s%s%s", file.name, *file.name ? "/" : "", child->name);
+        collect(roster, student,
+                (handin_t){.node = child,
+                           .upload = file.upload,
+                           .archive = node->kind == NODE_ARCHIVE ? node : file.archive,
+                           .name = name});
+        free(name);
+    }
+}
+
+/* The student's own name for an upload. It becomes part of a path, so it cannot be "..". */
+static char *own_name(const upload_t *upload)
+{
+    const naming_t *naming = &upload->naming;
+    unsigned repeat;
+    char *file = naming->scheme == SCHEME_CANVAS ? naming_first_upload(naming->file, &repeat)
+                                                 : memory_copy_string(naming->file);
+    text_t name = {0};
+    text_printf(&name, "%s%s%s", naming->question, *naming->question ? "/" : "", file);
+    if (!*file && !node_is_open(upload->node))
+        text_add(&name, upload->node->name);
+    text_replace(&name, "..", "__");
+    free(file);
+    return text_take(&name);
+}
+
+void handin_collect(roster_t *roster, student_t *student)
+{
+    for (const upload_t *upload = student->uploads.items;
+         upload < student->uploads.items + student->uploads.count; upload++) {
+        const upload_t *later = find_replacement(student, upload);
+        if (later) {
+            node_account(upload->node, FATE_SUPERSEDED,
+                         roster_keep(roster, "%s is later", later->node->shown));
+            continue;
+        }
+        char *name = own_name(upload);
+        if (is_receipt(upload))
+            node_account(upload->node, FATE_READ, "it is the platform's receipt");
+        collect(roster, student, (handin_t){.node = upload->node, .upload = upload, .name = name});
+        free(name);
+        if (!student->latest || upload->naming.version > student->latest->version)
+            student->latest = &upload->naming;
+    }
+}
+
+static size_t depth_of(const char *name)
+{
+    size_t depth = 0;
+    for (; *name; name++)
+        depth += *name == '/';
+    return depth;
+}
+
+static bool is_likely(const roster_t *roster, const handin_t *file)
+{
+    return roster_is_usual(roster, file->node, paths_base_name(file->name)) ||
+           node_allocator(file->node, roster->course);
+}
+
+/* The file with the course's usual name counts even if it is too broken to recognise, or cannot be
+ * read; or else another allocator; failing all, any C file. Of equals, the latest, nearest the top.
+ */
+const handin_t *handin_choose(const roster_t *roster, const student_t *student)
+{
+    const handin_t *best = NULL;
+    uint64_t best_rank[5] = {0};
+    for (const handin_t *file = student->files.items;
+         file < student->files.items + student->files.count; file++) {
+        const char *name = paths_base_name(file->name);
+        if (!download_is_c(name) || file->node->kind != NODE_FILE)
+            continue;
+        bool is_usual = roster->course ? strcmp(name, roster->course->file) == 0
+                                       : roster_is_usual(roster, file->node, name);
+        uint64_t rank[5] = {1 + is_likely(roster, file), is_usual, !file->node->is_disguised,
+                            file->upload->naming.version, UINT64_MAX - depth_of(file->name)};
+        size_t i = 0;
+        while (i < COUNT_OF(rank) - 1 && rank[i] == best_rank[i])
+            i++;
+        if (rank[i] > best_rank[i]) {
+            best = file;
+            memcpy(best_rank, rank, sizeof rank);
+        }
+    }
+    return best;
+}
+
+/* The length of the path of the student's root: the allocator's folder, or if that is src/, the
+ * folder above, so that include/ comes along. */
+static size_t root_length(const char *main)
+{
+    size_t length = (size_t)(paths_base_name(main) - main), source = strlen(SOURCE_FOLDER_NAME "/");
+    bool is_in_source = length >= source &&
+                        text_starts_with(main + length - source, SOURCE_FOLDER_NAME "/") &&
+                        (length == source || main[length - source - 1] == '/');
+    return is_in_source ? length - source : length;
+}
+
+static const char *source_name(const handin_t *main, const handin_t *file)
+{
+    size_t root = root_length(main->name);
+    bool is_beside = file->archive == main->archive && strncmp(file->name, main->name, root) == 0;
+    if (file != main && (file->node->is_disguised || strcmp(file->name, main->name) == 0))
+        return NULL;
+    return is_beside && file->node->path && download_is_source(file->name) ? file->name + root
+                                                                           : NULL;
+}
+
+/* Beside mm.c, such as mm-naive.c are the handout's examples or the student's drafts. */
+static bool is_draft(const roster_t *roster, const handin_t *main, const handin_t *file)
+{
+    const char *usual = paths_base_name(main->name);
+    size_t stem = (size_t)(usual - main->name) + strcspn(usual, "-_.");
+    return strcmp(usual, roster->course->file) == 0 && file->source &&
+           strncmp(file->name, main->name, stem) == 0 && !strchr(file->name + stem, '/') &&
+           file->upload->naming.version <= main->upload->naming.version;
+}
+
+static void account_for(roster_t *roster, student_t *student, const handin_t *file)
+{
+    const handin_t *main = student->main;
+    node_t *node = file->node;
+    if (node->trouble) {
+        node_account(node, node->kind == NODE_HIDDEN ? FATE_UNUSED : FATE_UNREADABLE,
+                     node->trouble);
+        node->is_notable = node->is_notable || node_is_unread_work(node);
+    } else if (file == main) {
+        node_account(node, FATE_GRADED, NULL);
+    } else if (main && node_allocator(node, roster->course)) {
+        node_account(node, FATE_UNUSED, "another allocator of this student's was graded");
+        node->is_notable = !is_draft(roster, main, file);
+    } else if (file->source) {
+        node_account(node, FATE_GRADED, "it is beside the allocator, which may use it");
+    } else if (main && download_is_source(file->name)) {
+        node_account(node, FATE_UNUSED, "it is not in the allocator's folder");
+    } else {
+        node_account(node, FATE_UNUSED,
+                     download_is_source(file->name) ? "there is no allocator to use it"
+                                                    : "it is not a C file");
+    }
+}
+
+static void set_owner(node_t *node, const char *owner)
+{
+    node->owner = owner;
+    for (size_t i = 0; i < node->children.count; i++)
+        set_owner(node->children.items[i], owner);
+}
+
+static const char *describe_trouble(roster_t *roster, const handin_t *file)
+{
+    return roster_keep(roster, "%s cannot be read: %s", file->name, file->node->trouble);
+}
+
+static const char *describe_files(roster_t *roster, const student_t *student)
+{
+    enum { MOST_NAMED = 3 };
+    text_t names = {0};
+    for (size_t i = 0; i < min_u64(student->files.count, MOST_NAMED); i++) {
+        const handin_t *file = &student->files.items[i];
+        text_printf(&names, "%s%s", i ? ", " : "", file->name);
+        if (file->node->trouble)
+            text_printf(&names, " (%s)", file->node->trouble);
+    }
+    if (student->files.count > MOST_NAMED)
+        text_printf(&names, " and %zu more", student->files.count - MOST_NAMED);
+    const char *words =
+        roster_keep(roster, "there is no C file in what was handed in: %s", text_string(&names));
+    text_free(&names);
+    return words;
+}
+
+void handin_settle(roster_t *roster, student_t *student)
+{
+    handin_t *files = student->files.items;
+    const handin_t *main = handin_choose(roster, student), *unread = NULL;
+    for (size_t i = student->files.count; i-- > 0;)
+        if (node_is_unread_work(files[i].node) && (unread != main || !main))
+            unread = &files[i];
+    /* A C file that is no allocator is not graded in place of one that could not be read. */
+    if (unread && (!main || main == unread || !is_likely(roster, main)))
+        student->unreadable = describe_trouble(roster, unread);
+    else if (!main && student->files.count > 0)
+        student->unreadable = describe_files(roster, student);
+    else if (unread)
+        student->unread = describe_trouble(roster, unread);
+    student->main = main = student->unreadable ? NULL : main;
+    student->latest = main ? &main->upload->naming : student->latest;
+    student->lateness = student->latest->lateness;
+
+    size_t rivals = 0;
+    for (size_t i = 0; i < student->files.count; i++) {
+        files[i].source = main ? source_name(main, &files[i]) : NULL;
+        account_for(roster, student, &files[i]);
+        rivals += files[i].node->is_notable && !files[i].node->trouble;
+    }
+    for (size_t i = 0; i < student->uploads.count; i++)
+        set_owner(student->uploads.items[i].node, student->label);
+    if (*student->latest->doubt)
+        roster_note(roster, student, "%s", student->latest->doubt);
+    if (main && main->node->is_disguised)
+        roster_note(roster, student, "%s is read as C", main->node->name);
+    if (main && rivals > 0)
+        roster_note(roster, student, "of %zu allocators, %s is graded", rivals + 1, main->name);
+    if (student->unread)
+        roster_note(roster, student, "%s", student->unread);
+}
