@@ -118,7 +118,7 @@ static void add_canvas_cautions(const class_t *class, const class_list_t *list, 
                               list->name, class->column));
     for (size_t row = list->first_row; row < list->sheet.rows.count; row++) {
         double most = read_maximum(csv_text(&list->sheet, row, column));
-        if (strcasestr(csv_text(&list->sheet, row, 0), "Points Possible") && !isnan(most) &&
+        if (strcasestr(class_list_cell(list, row, ROLE_NAME), "Points Possible") && !isnan(most) &&
             most != full_score(class))
             LIST_PUSH(*cautions,
                       text_format("Canvas has the assignment out of %g, but the scores are "

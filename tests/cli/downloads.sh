@@ -103,8 +103,9 @@ student 'gruppen/Team Y_504_assignsubmission_file_mm.c'
 pack zip gruppen gruppen.zip
 tabelle() {
     echo 'ID;Vollständiger Name;E-Mail-Adresse;Status;Gruppe;Bewertung;Bestwertung;Bewertung kann geändert werden;Zuletzt geändert (Abgabe);Zuletzt geändert (Bewertung)'
-    printf 'Teilnehmer/in%s;Student %s;student_%s@example.edu;Abgegeben;%s;%s;100,00;Ja;-;-\n' \
-        501 A a 'Team W' '' 502 B b 'Team X' "$1" 503 C c 'Team X' "$1" 504 D d 'Team Z' ''
+    printf 'Teilnehmer/in%s;%s;student_%s@example.edu;Abgegeben;%s;%s;100,00;Ja;-;-\n' \
+        501 'Student A' a 'Team W' '' 502 'Student B' b 'Team X' "$1" \
+        503 'Student C' c 'Team X' "$1" 504 'Студент Д' d 'Team Z' ''
 }
 tabelle '' >tabelle.csv
 quickly -o graded --gradebook moodle --roster tabelle.csv gruppen.zip

@@ -54,6 +54,16 @@ equal "$(sed 1d graded/files.csv | cut -d, -f1 | sort)" "$(find kept -type f | s
 file_has graded/files.csv "kept/mm.c,,unmatched,it is taken to be the handout's"
 equal "$(json files.0.fate graded/grades.json)" graded
 
+begin "the names in a student's own folder or archive make no students"
+stub dated/student_a/mm_2026_03_01.c dated/student_a/mm_2026_03_02.c dated/student_b/mm.c
+quickly -o graded dated
+equal "$(rows graded 1)" 'student_a student_b '
+stub inner/bstudent_102_99999_mm-1.c inner/cstudent_103_99999_mm.c flat/bstudent_102_9002_mm.c
+pack zip inner flat/astudent_101_9001_lab.zip
+quickly -o graded flat/*
+equal "$(rows graded 1)" 'astudent bstudent '
+equal "$(of bstudent file)" flat/bstudent_102_9002_mm.c
+
 begin "of a Canvas student's files, mm.c counts though a draft was attached after it"
 student drafts/astudent_101_9001_mm.c
 student drafts/astudent_101_9002_mm-naive.c "$wasteful"

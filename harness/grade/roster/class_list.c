@@ -169,10 +169,12 @@ static bool is_someone(const class_list_t *list, const person_t *person)
     const char *first = csv_text(&list->sheet, person->row, 0);
     bool has_key = *person->key || person->aliases.count > 0 || person->submissions.count > 0;
     bool is_label = *first == '#' && list->sheet.rows.items[person->row].cells.count == 1;
-    char *folded = person_fold(first);
-    for (size_t i = 0; i < COUNT_OF(labels); i++)
-        is_label = is_label || (strcmp(folded, labels[i]) == 0 && !strchr(person->email, '@'));
+    char *folded = person_fold(first), *name = person_fold(person->name);
+    for (size_t i = 0; i < COUNT_OF(labels) && !strchr(person->email, '@'); i++)
+        is_label = is_label || strcmp(folded, labels[i]) == 0 || strcmp(name, labels[i]) == 0;
+    is_label = is_label || (!*folded && list->sheet.rows.items[person->row].cells.count == 1);
     free(folded);
+    free(name);
     bool is_header = list->first_row > 0;
     for (size_t column = 0; is_header && column < 3; column++)
         is_header = strcmp(csv_text(&list->sheet, person->row, column),

@@ -129,10 +129,9 @@ static bool is_disguised_allocator(walk_t *walk, node_t *node, bytes_t content)
     return node_allocator(node, walk->download->course) != NULL;
 }
 
-static void refuse(allowance_t *allowance, archive_status_t status)
+static void refuse(allowance_t *allowance, archive_status_t status, uint64_t bytes)
 {
     uint64_t entries = allowance->is_download ? DOWNLOAD_MAX_ENTRIES : ARCHIVE_MAX_ENTRIES;
-    uint64_t bytes = allowance->is_download ? DOWNLOAD_MAX_BYTES : ARCHIVE_MAX_BYTES;
     if (allowance->refusal.length > 0)
         return;
     if (status == ARCHIVE_TOO_MANY)
@@ -148,7 +147,8 @@ static bool charge(allowance_t *allowance, const archive_entry_t *entry)
 {
     uint64_t size = entry->has_crc ? max_u64(entry->size, entry->stored.size) : 0;
     if (size > allowance->left.bytes)
-        refuse(allowance, ARCHIVE_TOO_LARGE);
+        refuse(allowance, ARCHIVE_TOO_LARGE,
+               allowance->is_download ? DOWNLOAD_MAX_BYTES : ARCHIVE_MAX_BYTES);
     else
         allowance->left.bytes -= size;
     return allowance->refusal.length == 0;
@@ -259,15 +259,19 @@ static void open_archive(walk_t *walk, node_t *node, bytes_t content, allowance_
     text_t cause = {0};
     node->kind = NODE_ARCHIVE;
     archive_status_t status = ARCHIVE_TOO_LARGE;
+    /* A gzip file is unpacked in memory, so even the download is held to a student's limit there.
+     */
+    archive_limits_t limits = {min_u64(allowance->left.bytes, ARCHIVE_MAX_BYTES),
+                               allowance->left.entries};
     if (++allowance->nesting > ARCHIVE_MAX_NESTING)
         text_printf(&allowance->refusal,
                     "it has archives inside archives past the limit of %d deep",
                     ARCHIVE_MAX_NESTING);
     else if (allowance->is_download || content.size <= ARCHIVE_MAX_BYTES)
-        status = archive_list(content, node->name, allowance->left, &listing, &cause);
+        status = archive_list(content, node->name, limits, &listing, &cause);
     allowance->left.bytes -= listing.unzipped.length;
     if (status == ARCHIVE_TOO_LARGE || status == ARCHIVE_TOO_MANY)
-        refuse(allowance, status);
+        refuse(allowance, status, ARCHIVE_MAX_BYTES);
     else if (status == ARCHIVE_OK)
         read_entries(walk, node, &listing, allowance);
     allowance->nesting--;

@@ -93,6 +93,18 @@ static void add_unnamed(roster_t *roster, const node_t *folder, node_t *node, bo
         pass_over(node, "it holds no allocator, and its name is no student's");
 }
 
+/* What a scheme names as one student's is never searched for others, whatever names it holds. */
+static bool holds_students(const roster_t *roster, const node_t *folder, const vote_t *vote,
+                           node_t *node, const node_t *sole)
+{
+    if (folder == &roster->download.root) {
+        bool is_upload = vote->fitting > 1 && node->kind != NODE_FOLDER && survey_fits(vote, node);
+        return !is_upload && survey_is_named_class(roster, node);
+    }
+    return !survey_fits(vote, node) && !survey_is_handout(roster, folder, node) &&
+           survey_is_class(roster, node, node == sole);
+}
+
 static bool add_class(roster_t *roster, const node_t *folder, text_t *error)
 {
     bool is_root = folder == &roster->download.root, added = true;
@@ -101,11 +113,7 @@ static bool add_class(roster_t *roster, const node_t *folder, text_t *error)
     vote_t vote = survey_vote(roster, folder, true);
     for (size_t i = 0; added && i < folder->children.count; i++) {
         node_t *node = folder->children.items[i];
-        bool is_class = is_root ? survey_is_named_class(roster, node)
-                                : !survey_fits(&vote, node) &&
-                                      !survey_is_handout(roster, folder, node) &&
-                                      survey_is_class(roster, node, node == sole);
-        if (is_class)
+        if (holds_students(roster, folder, &vote, node, sole))
             added = add_class(roster, node, error);
         else
             LIST_PUSH(rest.children, node);

@@ -1,6 +1,7 @@
 /* Reads the platforms' times, and works out the penalty for late work. */
 #include "harness/grade/roster/lateness.h"
 
+#include "harness/base/lines.h"
 #include "harness/base/units.h"
 
 #include <ctype.h>
@@ -40,12 +41,12 @@ static bool finish_time(const char *rest, struct tm parts, time_t *time)
         return false;
     if (*rest == '.')
         rest += 1 + strspn(rest + 1, "0123456789");
-    rest += strspn(rest, " ");
+    rest = lines_skip_space(rest);
     if (strncasecmp(rest, "AM", 2) == 0 || strncasecmp(rest, "PM", 2) == 0) {
         if (parts.tm_hour > 12)
             return false;
         parts.tm_hour = parts.tm_hour % 12 + (toupper((unsigned char)*rest) == 'P' ? 12 : 0);
-        rest += 2 + strspn(rest + 2, " ");
+        rest = lines_skip_space(rest + 2);
     }
     long offset = 0;
     int day = parts.tm_mday;
@@ -58,9 +59,9 @@ static bool finish_time(const char *rest, struct tm parts, time_t *time)
 
 bool lateness_parse_time(const char *text, time_t *time)
 {
-    static const char *const forms[] = {"%Y-%m-%dT%H:%M",       "%Y-%m-%d %H:%M",
-                                        "%Y/%m/%d %H:%M",       "%A, %d %B %Y, %H:%M",
-                                        "%A, %B %d, %Y, %H:%M", "%d %B %Y, %H:%M"};
+    static const char *const forms[] = {
+        "%Y-%m-%dT%H:%M",       "%Y-%m-%d %H:%M",  "%Y/%m/%d %H:%M", "%A, %d %B %Y, %H:%M",
+        "%A, %B %d, %Y, %H:%M", "%d %B %Y, %H:%M", "%d %B %Y %H:%M", "%d.%m.%Y %H:%M"};
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         struct tm parts = {0};
         const char *rest = strptime(text, forms[i], &parts);

@@ -107,24 +107,30 @@ static bool shares_numbers(const claim_t *claim)
     return true;
 }
 
-/* Whether some word of the person's name is in the download's. Blind marking gives no names. */
+/* Whether the download's name has the words of the person's. Accents can be encoded in two ways, so
+ * a word that has one may be missing if another is there. Blind marking gives no names. */
 static bool names_agree(const claim_t *claim, const person_t *person)
 {
-    bool is_comparable = false, agree = false;
-    for (const char *at = person->name; *at && !agree; at += *at != '\0') {
+    size_t words = 0, found = 0;
+    bool lacks_plain_word = false;
+    for (const char *at = person->name; *at; at += *at != '\0') {
         char *word = text_format("%.*s", (int)strcspn(at, SEPARATORS ","), at);
         char *folded = person_fold(word);
+        bool is_plain = true;
+        for (const char *c = word; *c; c++)
+            is_plain = is_plain && isascii((unsigned char)*c);
+        if (strlen(folded) > 1) {
+            words++;
+            found += strstr(claim->folded, folded) != NULL;
+            lacks_plain_word = lacks_plain_word || (is_plain && !strstr(claim->folded, folded));
+        }
         at += strlen(word);
-        bool is_ascii = true;
-        for (const char *c = folded; *c; c++)
-            is_ascii = is_ascii && isalnum((unsigned char)*c);
-        agree = strlen(folded) > 1 && strstr(claim->folded, folded);
-        is_comparable = is_comparable || (is_ascii && strlen(folded) > 1);
         free(word);
         free(folded);
     }
     const char *identifier = class_list_cell(claim->list, person->row, ROLE_ID);
-    return agree || !is_comparable || text_starts_with(identifier, claim->student->name);
+    return words == 0 || (found > 0 && !lacks_plain_word) ||
+           text_starts_with(identifier, claim->student->name);
 }
 
 static bool by_submission(const claim_t *claim, const person_t *person)
@@ -155,19 +161,22 @@ static bool by_email(const claim_t *claim, const person_t *person)
 
 static bool by_id(const claim_t *claim, const person_t *person)
 {
-    scheme_t scheme = claim->student->scheme;
-    const char *id =
-        *claim->id || scheme == SCHEME_CANVAS || scheme == SCHEME_MOODLE ? claim->id : claim->name;
-    bool is_own = strcmp(person->key, id) == 0 && shares_numbers(claim);
-    if (!*id || scheme == SCHEME_CANVAS)
-        return *id && is_own;
-    if (scheme == SCHEME_MOODLE) /* a group's id may be the same number as some participant's */
-        return is_own && names_agree(claim, person);
+    const student_t *student = claim->student;
+    bool is_numbered = student->scheme == SCHEME_CANVAS || student->scheme == SCHEME_MOODLE;
+    const char *id = *claim->id || is_numbered ? claim->id : claim->name;
     /* Without its metadata, a Gradescope id is only the number of the submission. */
-    if (scheme == SCHEME_GRADESCOPE && claim->student->latest &&
-        claim->student->id == claim->student->latest->id)
+    if (!*id || (student->scheme == SCHEME_GRADESCOPE && student->latest &&
+                 student->id == student->latest->id))
         return false;
-    return is_own || strings_have(&person->aliases, id);
+    bool is_own = strcmp(person->key, id) == 0 && shares_numbers(claim);
+    bool is_alias = strings_have(&person->aliases, id);
+    if (!is_numbered)
+        return is_own || is_alias;
+    /* Such a number may by chance be someone's at the school, and on Moodle it may be a group's. */
+    if (is_own && student->scheme == SCHEME_CANVAS)
+        return true;
+    return (is_own || (is_alias && claim->list->kind == LIST_GENERIC)) &&
+           names_agree(claim, person);
 }
 
 static bool is_login_of(const char *login, const char *email)

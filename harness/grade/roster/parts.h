@@ -25,6 +25,7 @@ bool roster_is_usual(const roster_t *roster, node_t *node, const char *name);
 typedef struct {
     scheme_t scheme;
     size_t fitting;
+    bool is_clear; /* the names are several students', or could be no other scheme's */
     naming_hints_t hints;
 } vote_t;
 

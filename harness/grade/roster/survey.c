@@ -128,6 +128,8 @@ static bool count_votes(const roster_t *roster, const node_t *folder, bool is_cl
     for (size_t i = 0; i < folder->children.count; i++) {
         if (!parse(vote, folder->children.items[i], &naming))
             continue;
+        vote->is_clear = vote->is_clear || naming.is_certain ||
+                         (vote->fitting > 0 && strcmp(naming.student, last.student) != 0);
         vote->fitting++;
         is_certain = is_certain || naming.is_certain;
         attachment = !*naming.doubt && naming.version ? naming.version : attachment;
@@ -217,8 +219,9 @@ bool survey_is_class(const roster_t *roster, const node_t *node, bool is_alone)
     bool is_project = has_usual(roster, node);
     if (is_project && !is_alone)
         return false;
-    size_t enough = is_alone || roster->chosen ? 1 : 2;
-    if (survey_vote(roster, node, is_alone && !is_project).fitting >= enough + is_project)
+    /* Among students, one who has dated backups is not to be taken for a download. */
+    vote_t vote = survey_vote(roster, node, is_alone && !is_project);
+    if (is_alone || roster->chosen ? vote.fitting > is_project : vote.fitting > 1 && vote.is_clear)
         return true;
     if (is_alone) {
         contents_t found = count_contents(roster, node);
