@@ -40,7 +40,11 @@ static bool is_cut_short(const stream_t *stream)
 /* At least the next 16 bits. */
 static unsigned peek(const stream_t *stream)
 {
-    return (unsigned)(bytes_number(stream->in, stream->bit / 8, 3) >> stream->bit % 8);
+    uint64_t at = stream->bit / 8;
+    if (at + 3 > stream->in.size)
+        return (unsigned)bytes_number(stream->in, at, 3) >> stream->bit % 8;
+    const unsigned char *bytes = stream->in.data + at;
+    return (unsigned)(bytes[0] | bytes[1] << 8 | bytes[2] << 16) >> stream->bit % 8;
 }
 
 static unsigned take(stream_t *stream, unsigned count)
