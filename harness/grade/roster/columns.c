@@ -12,9 +12,10 @@
 static const char *const titles[ROLE_COUNT] = {
     [ROLE_ID] = " id identifier userid canvasid canvasuserid ",
     [ROLE_EMAIL] = " email emailaddress mail emailid studentemail uid emailadresse courriel ",
-    [ROLE_ALIAS] = " sid studentid studentnumber studentno idnumber sisuserid sisloginid sisid uin "
-                   "login loginid username user netid andrewid githubusername githublogin "
-                   "studentrepositoryname rosteridentifier ",
+    [ROLE_ALIAS] =
+        (" sid studentid studentnumber studentno idnumber sisuserid sisloginid sisid uin "
+         "login loginid username user netid andrewid githubusername githublogin "
+         "studentrepositoryname rosteridentifier "),
     [ROLE_NAME] = " name student fullname studentname displayname ",
     [ROLE_FIRST_NAME] = " firstname first givenname ",
     [ROLE_LAST_NAME] = " lastname last surname familyname ",

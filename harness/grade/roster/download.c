@@ -39,7 +39,7 @@ static node_t *add_child(node_t *parent, const char *name, node_kind_t kind)
     node_t *node = memory_new(1, sizeof *node);
     *node = (node_t){.kind = kind,
                      .name = memory_copy_string(name),
-                     .shown = parent->shown ? paths_join(parent->shown, name) : NULL};
+                     .shown = paths_join(parent->shown ? parent->shown : ".", name)};
     return LIST_PUSH(parent->children, node);
 }
 
@@ -388,6 +388,7 @@ bool download_add(download_t *download, const char *path, bool may_be_class, tex
     char *real = S_ISDIR(info.st_mode) ? realpath(path, NULL) : NULL; /* "." has a name too */
     node_t *node = add_child(&download->root, paths_base_name(real ? real : path), NODE_FILE);
     free(real);
+    free(node->shown);
     node->shown = memory_copy_string(path);
     walk_t walk = {download, error};
     if (S_ISREG(info.st_mode))

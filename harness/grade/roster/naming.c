@@ -93,7 +93,8 @@ static bool list_has(const class_list_t *list, const char *id, bool is_submissio
  */
 static void finish_blackboard(naming_t *naming, const char *time, const class_list_t *list)
 {
-    const char *first = strchr(naming->student + 1, '_'), *user = first;
+    const char *first = naming->student + 1 + strcspn(naming->student + 1, "_"), *user = first;
+    ASSERT(*first == '_');
     while (user && !list_has(list, user + 1, false))
         user = strchr(user + 1, '_');
     user = (user ? user : first) + 1;
