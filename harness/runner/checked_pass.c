@@ -42,6 +42,7 @@ static void check_break(runner_t *runner, size_t bytes)
     if (stray.address) {
         runner->fault.address = stray.address;
         runner->fault.heap_size = stray.heap_size;
+        runner->knows_heap_size = true;
         runner_fail(runner, FAULT_PAST_BREAK);
     }
 }

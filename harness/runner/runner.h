@@ -21,6 +21,7 @@ typedef struct {
     allocator_config_t config;
     span_t operand;       /* in the server of a split replay, the block that the request is given */
     fault_t fault;        /* the details of the fault about to be reported */
+    bool knows_heap_size; /* that fault has the size that the heap had at the time, even if 0 */
     uint64_t unwind_from; /* the instruction at fault, if it is still on the stack */
 } runner_t;
 

@@ -52,7 +52,7 @@ void runner_fail(runner_t *runner, fault_kind_t kind)
     fault->phase = runner->channel->phase;
     fault->pass = runner->channel->pass;
     fault->request = runner->channel->request;
-    if (fault->heap_size == 0)
+    if (fault->heap_size == 0 && !runner->knows_heap_size)
         fault->heap_size = mem_heapsize();
     runner_report(runner);
 }

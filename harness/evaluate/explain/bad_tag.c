@@ -62,7 +62,8 @@ static tags_verdict_t learn_rules(const replay_t *failed, probe_t *probe)
     easy.job.call_checker = easy.job.verify_all = false;
     easy.child.limits.stall = 0.2;
     tags_verdict_t learnt = TAGS_UNKNOWN;
-    if (find_run(&easy)) {
+    /* Blocks do not lead from one to the next across a gap. */
+    if (find_run(&easy) && (!easy.job.holes || easy.held == easy.heap_size)) {
         probe->tags.first = min_u64(lowest_payload(&easy) - 1, lowest_payload(failed) - 1) + 1;
         probe->tags.until = UINT64_MAX;
         if (probe->tags.first >= easy.heap_base + 4)
