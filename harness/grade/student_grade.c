@@ -50,7 +50,8 @@ bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
     const result_t *failed = evaluated ? grade->summary->first_failure : NULL;
     if (student->unread && failed && failed->status == STATUS_BUILD_ERROR)
         leave_ungraded(grade, student->unread);
-    if (!evaluated || !assignment->rules.rubric->advice || !advice_applies(&grade->evaluation, 0))
+    if (!evaluated || grade->unreadable || !assignment->rules.rubric->advice ||
+        !advice_applies(&grade->evaluation, 0))
         return evaluated;
     return advice_observe(&grade->advice, &grade->evaluation, 0, assignment->secret, error);
 }

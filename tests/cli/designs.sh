@@ -5,9 +5,9 @@
 
 begin 'list gives each design its keys, and explains each key once'
 run "$MDRIVER" list
-out_matches '^ +keys: tag footer coalesce realloc split grow fit$'
+out_matches '^ +keys: tag footer coalesce realloc split grow start ask fit$'
 out_matches '^grow=BYTES \(4096\) +least growth'
-equal "$(grep -c '^coalesce=both|right|deferred|none ' out)" 1
+equal "$(grep -c '^coalesce=both|right|deferred|none|left ' out)" 1
 fits_80_columns out
 run "$MDRIVER" list --format json
 json_is allocators.1.keys.1.choices.2 none
