@@ -14,9 +14,9 @@ scratch=$(mktemp -d) || exit 2
 trap 'rm -rf "$scratch"' EXIT
 trap 'exit 130' INT TERM
 
-# Each worker takes whichever files no other has claimed.
+# Each worker takes whichever files no other has claimed. The longest goes first.
 work() {
-    for file in "$TOOLS/unit-tests" "$ROOT"/tests/cli/*.sh; do
+    for file in "$ROOT/tests/cli/verdict.sh" "$TOOLS/unit-tests" "$ROOT"/tests/cli/*.sh; do
         name=$(basename "$file" .sh)
         case $name in *"$only"*) ;; *) continue ;; esac
         mkdir "$scratch/$name" 2>/dev/null || continue
