@@ -124,14 +124,15 @@ static bool lend_folders(const char *scratch)
     return !scratch || other_user_give(scratch);
 }
 
-/* Landlock comes before the change of user, since it opens the paths that it allows. */
+/* Lending needs memory, so it comes before the limits. Landlock comes before the change of user,
+ * since it opens the paths that it allows. */
 bool sandbox_confine_tool(const char *scratch)
 {
     if (!enabled)
         return true;
-    return begin_confinement() && lower_limit(RLIMIT_DATA, TOOL_MEMORY) &&
-           lower_limit(RLIMIT_FSIZE, TOOL_FILE_SIZE) && lower_limit(RLIMIT_CPU, TOOL_SECONDS) &&
-           (!enabled->other_user || lend_folders(scratch)) &&
+    return (!enabled->other_user || lend_folders(scratch)) && begin_confinement() &&
+           lower_limit(RLIMIT_DATA, TOOL_MEMORY) && lower_limit(RLIMIT_FSIZE, TOOL_FILE_SIZE) &&
+           lower_limit(RLIMIT_CPU, TOOL_SECONDS) &&
            (!enabled->landlock ||
             landlock_confine(enabled->landlock, &enabled->readable, ".", scratch)) &&
            (!enabled->other_user || other_user_become()) &&
