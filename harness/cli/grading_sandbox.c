@@ -71,7 +71,7 @@ void grading_end_sandbox(void)
 {
     size_t left = sandbox_reopen();
     if (left > 0)
-        command_note("%zu private path%s left closed to other users, since another mdriver is "
-                     "grading; chmod o+rX opens one again",
+        command_note("%zu private path%s left closed to other users, since another mdriver "
+                     "counts on that; chmod o+rX opens one again",
                      left, left == 1 ? " is" : "s are");
 }

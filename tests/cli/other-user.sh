@@ -108,16 +108,26 @@ start_takers() {
 
 begin 'each worker has a user of its own, which can plant no link and see no other scratch folder'
 start_takers
+equal "$(stat -c %a secret.rep rubric.txt takers taken | tr '\n' ' ')" '640 640 750 750 '
+# As another mdriver does, while it counts on that mode.
+exec 9<secret.rep
+flock -s 9 2>/dev/null && locked=yes || locked=no
 touch meeting/go
 wait $grader
 file_matches taken/feedback/one.html 'USER (6[0-9]{4}) IN \1\.'
 holds 'no breach' fails grep -rq BREACH taken
 
-begin 'no path is opened again while another mdriver counts on its mode'
-start_takers
-lacking -f secret.rep -f t.rep -o second class/honest
-err_has 'left closed to other users'
-equal "$(stat -c %a t.rep)" 640
+begin 'a path is not opened again while another mdriver counts on its mode, but the rest are'
+if [ "$locked" = yes ]; then
+    file_has taken.err '1 private path is left closed to other users'
+    equal "$(stat -c %a secret.rep rubric.txt | tr '\n' ' ')" '640 644 '
+    exec 9<&-
+    start_takers
+    holds 'a lock on a path that it found closed' fails flock -nx secret.rep true
+else
+    skip 'there is no flock'
+    start_takers
+fi
 
 begin "the other user's processes end with mdriver"
 none_left() { ! grep -qs "$PWD/toolchain/bin/c[c]" /proc/[0-9]*/cmdline; }

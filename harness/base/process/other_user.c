@@ -115,15 +115,23 @@ bool other_user_become(void)
     return become(claimed) && prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent;
 }
 
-bool other_user_can_reach(const char *path)
+char *other_user_find_barrier(const char *path)
 {
     char *real = realpath(path, NULL);
-    struct stat info;
-    bool reaches = real && stat(real, &info) == 0 && info.st_mode & S_IRWXO;
-    for (char *slash; reaches && (slash = strrchr(real, '/')) != real;) {
-        *slash = '\0';
-        reaches = stat(real, &info) == 0 && info.st_mode & S_IXOTH;
+    mode_t rights = S_IRWXO; /* any, to the path itself */
+    for (struct stat info; real && *real; rights = S_IXOTH) {
+        if (stat(real, &info) != 0 || !(info.st_mode & rights))
+            return real;
+        *strrchr(real, '/') = '\0';
     }
     free(real);
+    return NULL;
+}
+
+bool other_user_can_reach(const char *path)
+{
+    char *barrier = other_user_find_barrier(path);
+    bool reaches = !barrier;
+    free(barrier);
     return reaches;
 }

@@ -36,7 +36,7 @@ static const char *find_out_of_reach(const sandbox_t *sandbox)
     const char *temporary = getenv("TMPDIR");
     if (!temporary || !*temporary)
         temporary = "/tmp";
-    return paths_is_folder(temporary) && !other_user_can_reach(temporary) ? temporary : NULL;
+    return other_user_can_reach(temporary) ? NULL : temporary;
 }
 
 sandbox_t sandbox_probe(const strings_t *compilers, const strings_t *flags)

@@ -59,6 +59,9 @@ bool seccomp_is_offered(void);
 bool seccomp_confine_tool(bool without_landlock);
 bool seccomp_confine_runner(void);
 bool other_user_is_offered(void);
+/* The path, or the nearest folder above it, whose mode keeps that user out; NULL if there is none.
+ */
+char *other_user_find_barrier(const char *path);
 bool other_user_can_reach(const char *path);
 /* After the first of these: makes a folder the user's, or readable to it; and turns into it. */
 bool other_user_claim(text_t *error);
