@@ -51,17 +51,20 @@ sanitize:
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize PROGRAM=$(BUILD)/sanitize/mdriver \
 	    CFLAGS='$(SANITIZE)' CPPFLAGS=-DMDRIVER_ASSERTS test
 
+# conf.c needs the embedded files, and no fuzzed reader needs it.
+FUZZ_BASE := $(filter-out %/conf.c,$(wildcard harness/base/*.c))
+
 fuzz: $(BUILD)/tests/pack
 	mkdir -p $(BUILD)/fuzz/corpus
 	$(CLANG) $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer -o $(BUILD)/fuzz/fuzz-trace \
-	    tests/fuzz/fuzz_trace.c $(wildcard harness/base/*.c harness/trace/*.c) -lm
+	    tests/fuzz/fuzz_trace.c $(FUZZ_BASE) $(wildcard harness/trace/*.c) -lm
 	$(BUILD)/fuzz/fuzz-trace -max_total_time=$(FUZZ_SECONDS) -max_len=2048 \
 	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus traces/learn
 	mkdir -p $(BUILD)/fuzz/archives
 	for kind in zip tar tgz; do \
 	    ls traces/learn/[12]* | $(BUILD)/tests/pack $$kind >$(BUILD)/fuzz/archives/seed.$$kind; done
 	$(CLANG) $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer -o $(BUILD)/fuzz/fuzz-archive \
-	    tests/fuzz/fuzz_archive.c $(wildcard harness/base/*.c harness/grade/archive/*.c) -lm
+	    tests/fuzz/fuzz_archive.c $(FUZZ_BASE) $(wildcard harness/grade/archive/*.c) -lm
 	$(BUILD)/fuzz/fuzz-archive -max_total_time=$(FUZZ_SECONDS) -max_len=8192 \
 	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/archives
 
