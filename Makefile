@@ -17,21 +17,23 @@ endif
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I.
 COMPILE = $(CC) $(LANGUAGE) -pipe -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
-LIBS = $(LDLIBS) -lm
+LIBS = $(LDLIBS) -lm -pthread
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 HARNESS := $(sort $(wildcard harness/*/*.c harness/*/*/*.c))
-SOURCES := memlib.c $(filter-out harness/runner/submission/%,$(HARNESS)) \
+SOURCES := memlib.c $(filter-out harness/runner/submission/% harness/runner/preload/%,$(HARNESS)) \
     $(sort $(wildcard allocators/*.c allocators/*/*.c))
-RUNNER_SOURCES := memlib.c $(filter harness/runner/%,$(HARNESS))
+PRELOAD_SOURCES := $(filter harness/runner/preload/%,$(HARNESS))
+RUNNER_SOURCES := memlib.c $(filter-out $(PRELOAD_SOURCES),$(filter harness/runner/%,$(HARNESS)))
 # The default CFLAGS allow two savings of time: the runner is compiled once for both its uses, and
 # the folders whose speed does not matter are not optimized.
-COLD = cli grade subject subject/build subject/handout evaluate/explain evaluate/stress output output/heap
+COLD = cli grade subject subject/build subject/handout evaluate/explain evaluate/stress evaluate/try output output/heap
 REUSED := $(if $(filter file,$(origin CFLAGS)),$(filter $(RUNNER_SOURCES),$(SOURCES)))
 # Allocators register themselves, so objects are linked directly: an archive would drop them.
 OBJECTS := $(call objects,$(filter-out $(REUSED),$(SOURCES)) $(REUSED:%=runner/%)) $(BUILD)/embedded.o
 EMBEDDED := $(sort Makefile LICENSE tools/embed.sh $(wildcard mdriver.c memlib*.[ch] courses/*/* allocators/*.[ch] \
-    allocators/*/*.[ch] harness/*/*.[ch] harness/*/*/*.[ch] harness/*/assets/* harness/*/*/assets/*)) $(BUILD)/runner.o
+    allocators/*/*.[ch] harness/*/*.[ch] harness/*/*/*.[ch] harness/*/assets/* harness/*/*/assets/*)) \
+    $(BUILD)/runner.o $(BUILD)/preload.o
 UNIT_OBJECTS := $(call objects,$(sort $(wildcard tests/unit/*.c)))
 BROKEN_OBJECTS := $(call objects,$(sort $(wildcard tests/broken/*.c)))
 TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,unit-tests mdriver-broken json-get)
@@ -65,12 +67,16 @@ ifeq ($(origin CFLAGS),file)
 $(call objects,$(wildcard $(COLD:%=harness/%/*.c))): TUNING = -O0
 endif
 
-# This is linked with each submission when mdriver runs, so CFLAGS, which may ask for libraries
-# of their own, are not for it.
+# The first is linked with each submission when mdriver runs, and both make a shared library for
+# `try`. So CFLAGS, which may ask for libraries of their own, are not for them. Without -fno-builtin,
+# a compiler may turn the code of calloc into a call of calloc.
+$(BUILD)/runner/harness/runner/preload/%.o: TUNING = -fno-builtin
 $(BUILD)/runner.o: $(RUNNER_SOURCES:%.c=$(BUILD)/runner/%.o)
+$(BUILD)/preload.o: $(PRELOAD_SOURCES:%.c=$(BUILD)/runner/%.o)
+$(BUILD)/runner.o $(BUILD)/preload.o:
 	@$(CC) -r -nostdlib -o $@ $^
 $(BUILD)/runner/%.o: %.c $(BUILD)/flags
-	@$(begin) && $(CC) $(LANGUAGE) $(CPPFLAGS) -pipe -Wall -Wextra -O2 -fPIE -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
+	@$(begin) && $(CC) $(LANGUAGE) $(CPPFLAGS) -pipe -Wall -Wextra -O2 -fPIC -fvisibility=hidden $(TUNING) -fasynchronous-unwind-tables -MMD -MP -c -o $@ $<
 
 $(BUILD)/embedded.o: $(EMBEDDED) tools/embed.sh $(BUILD)/flags $(BUILD)/sources
 	@sh tools/embed.sh $(BUILD) $(EMBEDDED) >$(@:.o=.c)

@@ -34,6 +34,7 @@ static struct {
     size_t page;
     bool guarded;
     bool shared;
+    bool untouched;
     bool calls_system;
     size_t allowed;  /* bytes of the margin that may be written */
     size_t extent;   /* of such writes */
@@ -134,7 +135,7 @@ bool memlib_make_writable(size_t size)
     if (end > heap.writable) {
         if (mprotect(heap.start + heap.writable, end - heap.writable, PROT_READ | PROT_WRITE) != 0)
             return false;
-        if (heap.guarded && end <= MAX_POPULATED) /* about half the cost of a fault for each */
+        if (heap.guarded && !heap.untouched && end <= MAX_POPULATED) /* faults would cost twice */
             madvise(heap.start + heap.writable, end - heap.writable, MADV_POPULATE_WRITE);
         heap.writable = end;
     }
@@ -142,6 +143,11 @@ bool memlib_make_writable(size_t size)
     if (!heap.guarded && !heap.has_canary && !heap.calls_system)
         heap.unchecked = room < heap.limit ? room : heap.limit;
     return true;
+}
+
+void memlib_leave_untouched(void)
+{
+    heap.untouched = true;
 }
 
 void memlib_call_system(void)

@@ -40,6 +40,10 @@ void memlib_discard(size_t from, size_t to);
 /* From now on a write to the margin is no stray write. It adds to memlib_extent instead. */
 void memlib_allow_margin(void);
 
+/* From now on a page of the heap takes memory only once it is used, so that this can be measured.
+ */
+void memlib_leave_untouched(void);
+
 /* From now on each mem_sbrk of a timed pass takes the time of a system call, as in some courses. */
 void memlib_call_system(void);
 

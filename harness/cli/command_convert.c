@@ -2,6 +2,7 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/options.h"
+#include "harness/trace/convert/log.h"
 #include "harness/trace/convert/source.h"
 #include "harness/trace/convert/target.h"
 #include "harness/trace/write.h"
@@ -37,13 +38,13 @@ static const option_t option_pid = {
     .target = &pid,
     .min = 1,
     .max = INT32_MAX,
-    .help = "the process to take from a valgrind log of several;\nby default the busiest",
+    .help = "the process to take from a log of several;\nby default the busiest",
 };
 
 static void list_targets(text_t *out)
 {
-    text_add(out, "FILE is a trace, a glibc mtrace log or a valgrind --trace-malloc=yes log; - is\n"
-                  "standard input. Formats for --to:\n");
+    text_add(out, "FILE is a trace, or a log of one of these, plain or packed; - is standard "
+                  "input:\n  " LOG_FORMAT_NAMES "\n\nFormats for --to:\n");
     for (const target_t *each = targets; each->name; each++)
         text_printf(out, "  %-8s%s\n", each->name, each->summary);
 }
@@ -64,6 +65,8 @@ static bool check_paths(const strings_t *arguments, text_t *error)
 {
     if (arguments->count != 1)
         return FAIL(error, "convert takes one file, as in: mdriver convert app.log -o app.rep");
+    if (paths_is_folder(arguments->items[0]))
+        return FAIL(error, "%s: this is a folder; convert takes one file", arguments->items[0]);
     if (!outfile_is_stdout(options.output) &&
         paths_are_same_file(arguments->items[0], options.output))
         return FAIL(error, "-o %s would overwrite the file that is being read", options.output);

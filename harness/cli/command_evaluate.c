@@ -57,6 +57,8 @@ static int run(const strings_t *arguments, text_t *error)
     options.overrides.needs_score = lines.autograder || lines.autolab;
     if (with_latency && options.check_only)
         text_add(error, "--latency is a timing, so it cannot go with --check-only or -c");
+    else if (options.overrides.parallel && options.check_only)
+        text_add(error, "--parallel is a timing, so it cannot go with --check-only or -c");
     else if (inputs_load(&inputs, arguments, error))
         status = with_gdb ? debugger_run(&inputs, error) : evaluate_and_report(&inputs, error);
     inputs_free(&inputs);
@@ -80,6 +82,8 @@ static const option_t *const accepted[] = {
     &option_check_level,
     FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
     FLAG(0, "latency", "also time each request: p50, p99 and maximum", &with_latency),
+    FLAG(0, "parallel", "time libraries with a trace's threads running freely",
+         &options.overrides.parallel),
     FLAG(0, "min-heap", "also find the smallest heap limit that passes", &with_min_heap),
     &(const option_t){0, "rounds", "N", "of timing, however long they take; more are surer",
                       option_set_count, &rounds, 1, RESULT_MAX_ROUNDS},

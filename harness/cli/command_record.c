@@ -2,6 +2,7 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/cli/output.h"
+#include "harness/subject/installed.h"
 #include "harness/trace/recorder/library.h"
 #include "harness/trace/recorder/program.h"
 #include "harness/trace/recorder/summary.h"
@@ -35,7 +36,7 @@ static void add_examples(text_t *out)
              "The program's input, output and exit status are its own. Other processes that it\n"
              "starts get a file each, beside FILE.\n\n"
              "  mdriver record -o app.rep -- ./app input.txt\n"
-             "  mdriver -f app.rep\n\n"
+             "  mdriver -m libc,jemalloc,mimalloc -f app.rep\n\n"
              "A static program needs the recorder built in first, in one of two ways:\n\n"
              "  cc -static -o app app.c $(mdriver record --link-flags)\n"
              "  cc -static -o app app.c $(mdriver record --header-flags --header-libs)\n");
@@ -74,7 +75,9 @@ static bool record(run_t *run, const char *path, text_t *error)
     if (run->ran) {
         text_t summary = {0};
         recording_finish(&recording);
-        summary_write(run, &recording, &summary, error);
+        char *allocators = installed_list();
+        summary_write(run, &recording, allocators, &summary, error);
+        free(allocators);
         if (summary.length > 0)
             command_note("mdriver: %s", text_string(&summary));
         text_free(&summary);

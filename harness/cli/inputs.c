@@ -7,6 +7,7 @@
 #include "harness/base/units.h"
 #include "harness/cli/output.h"
 #include "harness/evaluate/suite.h"
+#include "harness/trace/convert/source.h"
 #include "harness/trace/folder.h"
 #include "harness/trace/resize.h"
 
@@ -140,7 +141,7 @@ static bool load_trace(traces_t *traces, const char *path, text_t *error)
     if (!outfile_is_stdout(options.output) && paths_are_same_file(path, options.output))
         return FAIL(error, "-o %s would overwrite the trace that is being read", options.output);
     trace_t trace;
-    if (!trace_load(&trace, path, error)) {
+    if (!source_load(&trace, path, 0, error)) {
         if (text_ends_with(path, ".c") || text_ends_with(path, ".so")) {
             text_printf(error, "\nThat is not a trace. To test an allocator, give: mdriver -m ");
             escape_shell(error, path);

@@ -174,8 +174,9 @@ const option_t option_allocator = {
     .value = "LIST",
     .set = option_add_string,
     .target = &options.allocator_lists,
-    .help = "a .c file, a folder, a .so, a name from `mdriver\nlist`, or all; comma-separated, "
-            "repeatable. By\ndefault ./mm.c if there is one, and otherwise all",
+    .help = "a .c file, a folder, a .so, a name from `mdriver\nlist`, jemalloc, mimalloc, "
+            "tcmalloc, or all;\ncomma-separated, repeatable. By default ./mm.c if\nthere is one, "
+            "and otherwise all",
 };
 const option_t option_libc = {
     .letter = 'l',

@@ -97,13 +97,19 @@ bool output_evaluate(evaluation_t *evaluation, text_t *error)
 
 void output_progress(const char *activity, const result_t *result, size_t done, size_t total)
 {
+    output_progress_of(activity, result->subject->name, result->trace->name, done, total);
+}
+
+void output_progress_of(const char *activity, const char *allocator, const char *input, size_t done,
+                        size_t total)
+{
     if (!is_capable_terminal(STDERR_FILENO))
         return;
     text_t line = {0};
     text_printf(&line, "[%zu/%zu] %s ", done + 1, total, activity);
-    escape_line(&line, result->subject->name);
+    escape_line(&line, allocator);
     text_add(&line, " on ");
-    escape_line(&line, paths_base_name(result->trace->name));
+    escape_line(&line, paths_base_name(input));
 
     /* A line that wraps could not be redrawn. */
     struct winsize window = {0};

@@ -23,4 +23,6 @@ bool output_evaluate(evaluation_t *evaluation, text_t *error);
 
 /* A line on standard error that each call redraws, if that is a terminal. */
 void output_progress(const char *activity, const result_t *result, size_t done, size_t total);
+void output_progress_of(const char *activity, const char *allocator, const char *input, size_t done,
+                        size_t total);
 void output_end_progress(void);

@@ -1,5 +1,6 @@
 /* The check stage: one pass of the ordinary build with every check on, for each result. */
 #include "harness/evaluate/breakdown.h"
+#include "harness/evaluate/footprint.h"
 #include "harness/evaluate/occupancy.h"
 #include "harness/evaluate/stages.h"
 
@@ -18,6 +19,7 @@ static bool start_check(const run_t *run, check_t *check, size_t index)
     replay_prepare(&check->replay, result->subject, result->trace);
     if (run_wants(run, index, STAGE_BREAKDOWN) && result->subject->allocator)
         check->replay.job.walk_after = result->trace->peak_request + 1;
+    footprint_ask(run->evaluation, &check->replay);
     return replay_start(&check->replay, run->error);
 }
 
@@ -27,8 +29,7 @@ static void take_figures(const run_t *run, const check_t *check)
     result_t *result = &run->evaluation->results[check->index];
     run->timings[check->index] = timing_new(replay);
     result->usage.total = replay->child.seconds;
-    if (replay->job.foreign_heap && replay->channel->resident != CHANNEL_NO_FIGURE)
-        result->resident = (double)replay->channel->resident;
+    result->resident = footprint_of(replay);
     if (replay->job.collector) {
         result->collections = (double)replay->channel->collected.collections;
         result->bytes_reclaimed = (double)replay->channel->collected.bytes_reclaimed;

@@ -8,7 +8,6 @@
 #define SECONDS_PER_MILLION_REQUESTS 60.0
 #define STALL_SECONDS 3.0
 #define GIANT_MEMORY (768 * MIB)
-#define SLOWEST_BYTES_PER_SECOND 100e6 /* for touching new memory */
 
 /* Of a huge block, a checked pass writes little. */
 static uint64_t bytes_written(uint64_t size, const void *context)

@@ -3,6 +3,8 @@
 
 #include "harness/evaluate/result.h"
 
+#define SLOWEST_BYTES_PER_SECOND 100e6 /* for touching new memory */
+
 limits_t limits_for(const rules_t *rules, const trace_t *trace);
 
 /* For a submission that was not held to the rules of `mdriver grade`: adds a sentence for each of

@@ -2,6 +2,7 @@
 #include "harness/evaluate/breakdown.h"
 #include "harness/evaluate/explain/find_cause.h"
 #include "harness/evaluate/explain/message.h"
+#include "harness/evaluate/footprint.h"
 #include "harness/evaluate/occupancy.h"
 #include "harness/evaluate/stages.h"
 
@@ -122,7 +123,8 @@ void run_record(const run_t *run, size_t index, const replay_t *replay)
         result->output = capture_text(&replay->child.output);
     }
     result->usage.stall = fmax(result->usage.stall, replay->child.longest_stall);
-    result->usage.memory = max_u64(result->usage.memory, replay->child.peak_memory);
+    if (!footprint_touches_more(replay))
+        result->usage.memory = max_u64(result->usage.memory, replay->child.peak_memory);
     if (!failed && !replay->job.foreign_heap)
         grow_heap(result, replay->held);
     run_note_margin(run, index, replay);

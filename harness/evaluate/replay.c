@@ -15,6 +15,8 @@
 
 /* Above the runner's low stack, and low enough that every address is a positive int. */
 #define LOW_HEAP_BASE ((uint64_t)0x50000000)
+/* Between two turns a thread must be woken, which can take this long on a busy machine. */
+#define SECONDS_A_TURN 0.005
 
 static void run_builtin(void *context)
 {
@@ -84,6 +86,17 @@ static uint64_t position(void *context)
     return channel->pass << 32 ^ channel->request;
 }
 
+/* Only a peer is safe to call from several threads, and only there would it make a difference. */
+static void add_threads(replay_t *replay)
+{
+    const threads_t *threads = &replay->trace->threads;
+    replay->job.turns = threads->turns.items;
+    replay->job.turn_count = threads->turns.count;
+    replay->job.thread_count = threads->count;
+    if (replay->child.limits.total > 0)
+        replay->child.limits.total += SECONDS_A_TURN * (double)threads->turns.count;
+}
+
 void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace)
 {
     ASSERT(subject_can_run(subject) && (subject->allocator || subject->program));
@@ -114,6 +127,8 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
                               .position = position,
                               .context = replay,
                               .limits = limits_for(rules, trace)};
+    if (subject_is_foreign(subject))
+        add_threads(replay);
     if (subject->program) {
         replay->job.entry = subject->program->entry;
         replay->child.body = run_submission;
@@ -161,6 +176,7 @@ bool replay_open_files(replay_t *replay, text_t *error)
     replay->channel_fd = replay->tally_fd = -1;
     return (write_all(replay->job_fd, job, sizeof *job) &&
             write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
+            write_all(replay->job_fd, job->turns, job->turn_count * sizeof(turn_t)) &&
             open_shared(&replay->channel_fd, "mdriver-channel", channel_size(job)) &&
             (!job->entry.counts || open_tally(replay))) ||
            FAIL(error, "cannot make a file in memory for the replay: %s", strerror(errno));
@@ -250,6 +266,9 @@ static uint64_t requests_logged(const replay_t *replay)
 static bool needs_audit(const replay_t *replay)
 {
     const job_t *job = &replay->job;
+    if (job->parallel && replay->fault.kind != FAULT_NONE &&
+        replay->fault.phase == PHASE_CALL) /* it had logged nothing yet */
+        return false;
     return job->mode != JOB_TIME || replay->fault.kind != FAULT_NONE ||
            !ledger_is_plainly_valid(job, &replay->placements, job->timing.digest,
                                     job->timing.heap_size);

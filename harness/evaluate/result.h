@@ -68,7 +68,7 @@ typedef struct result {
     ratio_t ratio;
     bool has_latency;
     latencies_t latency;
-    double resident;                     /* a foreign heap's peak, in bytes */
+    double resident;                     /* the peak, in bytes; see footprint.h */
     double cost_per_op;                  /* instructions; see count.c */
     double collections, bytes_reclaimed; /* by a collector, in one pass */
     bool has_breakdown;

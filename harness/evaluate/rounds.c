@@ -63,6 +63,8 @@ static void prepare(replay_t *replay, const timing_t *timing, const result_t *re
         .canary = timing->canary,
         .latency = latency,
     };
+    replay->job.parallel =
+        result->subject->rules.overrides.parallel && replay->job.turn_count > 0 && !latency;
     if (kind == ROUND_VERDICT)
         plan->target = plan->budget = 0;
     /* An allocator that got through the checked pass in time is not timed out by our repeats. */

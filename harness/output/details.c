@@ -1,4 +1,4 @@
-/* The tables of breakdowns, resident memory, latencies and collections. */
+/* The tables of breakdowns, threads, resident memory, latencies and collections. */
 #include "harness/output/details.h"
 
 #include "harness/base/paths.h"
@@ -82,32 +82,74 @@ void details_collections(const evaluation_t *evaluation, page_t *page)
     }
 }
 
-void details_resident(const evaluation_t *evaluation, page_t *page)
+static bool has_peer(const evaluation_t *evaluation)
 {
-    table_t table = {.folding = true};
-    size_t peers = 0;
     for (size_t s = 0; s < evaluation->subject_count; s++)
-        peers += subject_is_foreign(&evaluation->subjects[s]);
-    if (peers == 0)
+        if (subject_is_foreign(&evaluation->subjects[s]))
+            return true;
+    return false;
+}
+
+void details_threads(const evaluation_t *evaluation, page_t *page)
+{
+    uint32_t most = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++)
+        most = (uint32_t)max_u64(most, evaluation->traces[t].threads.count);
+    bool parallel = evaluation->subjects->rules.overrides.parallel, has_single = false;
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        has_single = has_single || !subject_is_foreign(&evaluation->subjects[s]);
+    if (most == 0) {
+        if (parallel)
+            page_sentence(page, TONE_FAINT, "No trace has threads, so --parallel changes nothing.");
         return;
+    }
+    text_t words = {0};
+    text_printf(&words, "%s %" PRIu32 " threads.",
+                evaluation->trace_count == 1 ? "The trace has" : "The traces have up to", most);
+    if (has_peer(evaluation))
+        text_add(&words, " Libraries are checked and their memory is measured with each request on "
+                         "its thread, in the recorded order.");
+    if (has_peer(evaluation) && evaluation_has(evaluation, STAGE_TIME))
+        text_add(&words, parallel ? " They are timed with the threads running freely."
+                                  : " They are timed on one thread; --parallel runs them all.");
+    if (has_single)
+        text_add(&words, " Built-ins and submissions are single-threaded, so they replay that one "
+                         "order on one thread.");
+    page_sentence(page, TONE_FAINT, "%s", text_string(&words));
+    text_free(&words);
+}
+
+void details_resident(const report_t *report, page_t *page)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    if (evaluation->subjects->rules.overrides.grading ||
+        (!has_peer(evaluation) && report->verbosity < 2))
+        return;
+    table_t table = {.folding = true};
     table_column(&table, "trace", false);
     table_column(&table, "peak payload", true);
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        table_column(&table, evaluation->subjects[s].name, true);
+    bool has_gap = false;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         table_cell(&table, TONE_PLAIN, "%s", details_trace_label(evaluation, t));
         table_cell(&table, TONE_PLAIN, "%s", units_size(evaluation->traces[t].peak_payload).text);
         for (size_t s = 0; s < evaluation->subject_count; s++) {
-            double bytes = evaluation_result(evaluation, s, t)->resident;
-            if (!subject_is_foreign(&evaluation->subjects[s]))
-                continue;
-            if (t == 0)
-                table_column(&table, evaluation->subjects[s].name, true);
+            const result_t *result = evaluation_result(evaluation, s, t);
+            has_gap = has_gap || (isnan(result->resident) && result->status == STATUS_OK);
             table_cell(&table, TONE_PLAIN, "%s",
-                       isnan(bytes) ? "-" : units_size((uint64_t)bytes).text);
+                       isnan(result->resident) ? "-" : units_size((uint64_t)result->resident).text);
         }
     }
     page_sentence(page, TONE_PLAIN,
-                  "Peak resident memory, in whole pages: not the same measure as utilization.");
+                  "Peak resident memory, start-up included: not the same measure as utilization.");
     page_table(page, &table);
+    page_sentence(page, TONE_FAINT,
+                  "Replay touches every byte, and a program may not; mdriver try runs the "
+                  "program.%s",
+                  has_gap ? " There is no figure where that would take more memory than this "
+                            "machine can spare."
+                          : "");
 }
 
 static void add_latency_row(table_t *table, const evaluation_t *evaluation, const result_t *result,

@@ -6,7 +6,8 @@
 
 /* The results from `first`, each with its allocator's name or else its trace's. */
 void details_breakdowns(const evaluation_t *evaluation, page_t *page, size_t first, size_t count);
-void details_resident(const evaluation_t *evaluation, page_t *page);
+void details_threads(const evaluation_t *evaluation, page_t *page);
+void details_resident(const report_t *report, page_t *page);
 void details_latencies(const report_t *report, page_t *page);
 void details_collections(const evaluation_t *evaluation, page_t *page);
 

@@ -85,6 +85,8 @@ void report_result(value_t *rows, const result_t *result)
         add_failure(value_object(warnings, NULL), &result->warnings.items[i]);
     value_number(row, "mean_utilization", result->mean_utilization);
     value_number(row, "min_heap", result->min_heap);
+    value_count(row, "threads",
+                subject_is_foreign(result->subject) ? max_u64(result->trace->threads.count, 1) : 1);
 }
 
 void report_means(value_t *object, const subject_t *subject)
@@ -145,6 +147,7 @@ static void add_settings(value_t *object, const report_t *report)
     value_count(object, "check_level", overrides->thorough ? 2 : 1);
     value_count(object, "jobs", report->evaluation->plan.jobs);
     value_bool(object, "strict", first->rules.strict);
+    value_bool(object, "parallel", overrides->parallel);
 }
 
 value_t *report_document(const report_t *report, value_t **rows)

@@ -27,6 +27,10 @@ void report_tables(const report_t *report, page_t *page);
 void report_failures(const report_t *report, page_t *page);
 void report_warnings(const report_t *report, page_t *page);
 
+/* A cell such as "1.12 +/- 0.02", or the word `best` for the one that the others are set against.
+ */
+void report_ratio(table_t *table, const ratio_t *ratio, const char *best);
+
 /* What the allocators printed, which belongs on standard error and never among results. */
 void report_output(const report_t *report, page_t *page);
 

@@ -58,13 +58,13 @@ static bool has_ratios(const report_t *report)
     return report->evaluation->subject_count > 1 && is_timed(report);
 }
 
-static void add_ratio(table_t *table, const ratio_t *ratio)
+void report_ratio(table_t *table, const ratio_t *ratio, const char *best)
 {
     int decimals = (ratio->value < 10) + (ratio->value < 100);
     if (isnan(ratio->value))
         table_cell(table, TONE_PLAIN, "-");
     else if (ratio->fastest)
-        table_cell(table, TONE_STRONG, "fastest");
+        table_cell(table, TONE_STRONG, "%s", best);
     else if (isnan(ratio->uncertainty))
         table_cell(table, TONE_PLAIN, "%.*f +/- ?", decimals, ratio->value);
     else
@@ -192,7 +192,7 @@ static void write_one_trace(const report_t *report, page_t *page)
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         add_result(&table, report, evaluation->subjects[s].name, &evaluation->results[s]);
         if (has_ratios(report))
-            add_ratio(&table, &evaluation->results[s].ratio);
+            report_ratio(&table, &evaluation->results[s].ratio, "fastest");
     }
     page_table(page, &table);
     write_ties(evaluation, page);
@@ -239,7 +239,7 @@ static void write_summary(const report_t *report, page_t *page)
         table_cell(&table, TONE_PLAIN, "%s", report->evaluation->subjects[s].name);
         add_summary(&table, report, &report->evaluation->summaries[s], TONE_PLAIN);
         if (has_ratios(report))
-            add_ratio(&table, &report->evaluation->summaries[s].ratio);
+            report_ratio(&table, &report->evaluation->summaries[s].ratio, "fastest");
         double score = report->evaluation->summaries[s].score;
         if (has_scores(report->evaluation))
             table_cell(&table, TONE_PLAIN, "%s",
@@ -399,7 +399,8 @@ void report_tables(const report_t *report, page_t *page)
         page_sentence(page, TONE_FAINT,
                       "The heap is how far its payloads reached. --min-heap finds the smallest "
                       "pool that works.");
-    details_resident(report->evaluation, page);
+    details_threads(report->evaluation, page);
+    details_resident(report, page);
     details_latencies(report, page);
     details_collections(report->evaluation, page);
 }

@@ -3,6 +3,7 @@
 
 #include "harness/runner/holes.h"
 #include "harness/runner/resident.h"
+#include "harness/runner/turns.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -20,6 +21,7 @@ typedef struct {
     uint32_t watch_slot;                 /* the probe's, or where its block has gone */
     uint32_t tracked;                    /* the value that the probe follows */
     resident_t resident;
+    const reachability_event_t *event; /* the next */
 } pass_t;
 
 static void verify_live(pass_t *pass, uint32_t slot)
@@ -127,7 +129,8 @@ static void call(pass_t *pass, uint64_t index)
         ledger_release(&runner->ledger, request->slot);
     }
 
-    resident_follow(&pass->resident, request);
+    if (request_releases(request))
+        resident_before_release(&pass->resident);
     memlib_take_refusal();
     const probe_t *probe = &runner->job->probe;
     if (probe->stepping && index == probe->watch_from)
@@ -150,6 +153,7 @@ static void call(pass_t *pass, uint64_t index)
         if (runner->job->collector)
             runner->slots[request->slot] = (void *)address;
         payloads_adopt(&pass->payloads, request, &old);
+        resident_after_placement(&pass->resident, address, request->size);
         track(pass, WRITER_PROGRAM);
     }
     check_break(runner, STRAY_BYTES);
@@ -170,6 +174,37 @@ static void check_watched(pass_t *pass, uint64_t index)
         verify_live(pass, pass->watch_slot);
 }
 
+static void make_requests(void *context, uint64_t first, uint64_t end)
+{
+    pass_t *pass = context;
+    runner_t *runner = pass->runner;
+    const job_t *job = runner->job;
+    channel_t *channel = runner->channel;
+    for (uint64_t i = first; i < end; i++) {
+        const request_t *request = &job->requests[i];
+        channel->phase = PHASE_CALL;
+        channel->request = i;
+        for (; pass->event->request == i; pass->event++)
+            follow_reachability(pass, pass->event);
+        if (request->kind == REQUEST_WRITE || request->kind == REQUEST_POINTER)
+            payloads_use(&pass->payloads, request);
+        else
+            call(pass, i);
+        channel->phase = PHASE_RETURN;
+        if (job->probe.watch_address)
+            check_watched(pass, i);
+        if (job->probe.tags.first)
+            tags_check(runner);
+        if (job->verify_all)
+            verify_all(pass);
+        if (job->call_checker && runner->allocator->check)
+            call_checker(runner);
+        if (i + 1 == job->walk_after && runner->allocator->walk)
+            call_walker(runner);
+    }
+    resident_before_release(&pass->resident); /* a thread that ends may give memory back */
+}
+
 void checked_pass(runner_t *runner)
 {
     const job_t *job = runner->job;
@@ -177,33 +212,12 @@ void checked_pass(runner_t *runner)
     pass_t pass = {
         .runner = runner, .payloads = payloads_new(runner), .watch_slot = job->probe.watch_slot};
     pass.resident = resident_begin(&pass.payloads);
-    const reachability_event_t *event = runner->ledger.reachability.events;
+    pass.event = runner->ledger.reachability.events;
     runner_begin_pass(runner);
     track(&pass, WRITER_INIT);
     check_break(runner, SIZE_MAX);
 
-    for (uint64_t i = 0; i < job->request_count; i++) {
-        const request_t *request = &job->requests[i];
-        channel->phase = PHASE_CALL;
-        channel->request = i;
-        for (; event->request == i; event++)
-            follow_reachability(&pass, event);
-        if (request->kind == REQUEST_WRITE || request->kind == REQUEST_POINTER)
-            payloads_use(&pass.payloads, request);
-        else
-            call(&pass, i);
-        channel->phase = PHASE_RETURN;
-        if (job->probe.watch_address)
-            check_watched(&pass, i);
-        if (job->probe.tags.first)
-            tags_check(runner);
-        if (job->verify_all)
-            verify_all(&pass);
-        if (job->call_checker && runner->allocator->check)
-            call_checker(runner);
-        if (i + 1 == job->walk_after && runner->allocator->walk)
-            call_walker(runner);
-    }
+    turns_take(runner, make_requests, &pass);
 
     channel->phase = PHASE_END;
     verify_all(&pass);

@@ -102,11 +102,15 @@ typedef struct {
     uint64_t piece_size;
 } split_t;
 
-/* A submission's runner reads this from a file, in which the requests follow it. */
+/* A submission's runner reads this from a file, in which the requests and the turns follow it. */
 typedef struct {
     job_mode_t mode;
     const request_t *requests;
     uint64_t request_count, placement_count, slot_count;
+    const turn_t *turns; /* none unless the requests are to be made on their threads */
+    uint64_t turn_count, thread_count;
+    bool parallel;           /* timed passes let those threads run freely */
+    uint64_t resident_limit; /* measure the memory in use, unless it would pass this; 0: do not */
     uint64_t alignment, heap_base, heap_limit;
     bool foreign_heap;
     bool collector; /* it is given the roots, and its free is never called */
@@ -209,7 +213,7 @@ typedef struct {
     uint64_t block_count; /* that the walker visited; more than there is room for, perhaps */
     uint64_t tally_seen; /* by a split replay's checker, at the last answer; no figure if it fell */
     allocator_collected_t collected; /* in a checked pass */
-    uint64_t resident;               /* a foreign heap's peak, in a checked pass */
+    uint64_t resident;               /* the peak of the memory in use, in a checked pass */
     latencies_t latency;
     findings_t findings;
     uint64_t sample_count;

@@ -31,6 +31,7 @@ void runner_inherit(runner_t *runner, job_t *job, const char *job_fd, const char
     const job_t *given = map_file((int)strtol(job_fd, NULL, 10), PROT_READ);
     *job = *given;
     job->requests = (const request_t *)(given + 1);
+    job->turns = (const turn_t *)(job->requests + job->request_count);
     runner->job = job;
     runner->channel = map_file((int)strtol(channel_fd, NULL, 10), PROT_READ | PROT_WRITE);
     memset(runner->channel, 0, sizeof *runner->channel); /* a debugger may run this many times */

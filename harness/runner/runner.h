@@ -13,6 +13,9 @@ typedef struct {
     const job_t *job;
     channel_t *channel;
     void (*unwind)(uint64_t *frames); /* optional: adds the callers of frames[0] */
+    /* Optional: ends the process at a fault, in place of the report through the channel. */
+    void (*abandon)(const fault_t *fault);
+    uint64_t startup_bytes; /* of a peer, as resident_at_startup found them */
 
     ledger_t ledger;
     void **slots; /* their payloads, in timed passes; for a collector these are the roots */

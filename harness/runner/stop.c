@@ -32,6 +32,8 @@ void runner_backtrace(const runner_t *runner, uint64_t *frames, uint64_t pc)
 void runner_report(runner_t *runner)
 {
     channel_t *channel = runner->channel;
+    if (runner->abandon)
+        runner->abandon(&runner->fault);
     if (channel->finished)
         leave();
     if (runner->fault.refusal == 0)

@@ -4,6 +4,7 @@
  */
 #include "harness/runner/passes.h"
 
+#include "harness/runner/parallel.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -71,8 +72,10 @@ static double measure_clock_cost(void)
 /* The seconds that one pass of a batch takes. */
 static double take_sample(bench_t *bench, uint64_t count)
 {
-    server_t *server =
-        bench->passes.runner->job->probe.debugging ? serve_for_debugger : passes_serve;
+    const job_t *job = bench->passes.runner->job;
+    server_t *server = job->probe.debugging ? serve_for_debugger : passes_serve;
+    if (job->parallel)
+        server = parallel_serve;
     if (bench->plan->scrub)
         memlib_scrub(bench->plan->heap_size);
     struct rusage before = usage_so_far();
@@ -89,6 +92,8 @@ static double take_sample(bench_t *bench, uint64_t count)
         seconds = cpu;
     if (seconds > 2 * bench->clock_cost)
         seconds -= bench->clock_cost;
+    if (job->parallel)
+        parallel_write_log(bench->passes.runner);
     passes_vet(&bench->passes, count);
     return (seconds > 1e-9 ? seconds : 1e-9) / (double)count;
 }
@@ -112,14 +117,14 @@ static uint64_t warm_up(bench_t *bench)
         memlib_scrub(plan->heap_size);
         return 1;
     }
-    if (plan->touch) {
+    if (plan->touch && !job->parallel) {
         passes_run(&bench->passes, 1, serve_and_touch);
         passes_vet(&bench->passes, 1);
     }
     double first = take_sample(bench, 1);
     uint64_t count = 1, room = CHANNEL_BATCH_ROOM / max_u64(job->placement_count, 1);
     uint64_t most = min_u64(PASSES_MAX_BATCH, 1 + room);
-    if (job->holes || plan->scrub || plan->target == 0 || plan->latency ||
+    if (job->holes || job->parallel || plan->scrub || plan->target == 0 || plan->latency ||
         first > 50 * SHORTEST_SAMPLE)
         most = 1;
     while (count < most && take_sample(bench, count) * (double)count < SHORTEST_SAMPLE) {
@@ -149,6 +154,8 @@ void timed_passes(runner_t *runner)
     channel_t *channel = runner->channel;
     static bench_t bench;
     passes_open(&bench.passes, runner);
+    if (runner->job->parallel)
+        parallel_open(runner);
     bench.plan = &runner->job->timing;
     bench.clock_cost = measure_clock_cost();
     uint64_t count = warm_up(&bench);

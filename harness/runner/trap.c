@@ -1,6 +1,7 @@
 /* Catches the signals that would kill the child, so that the fault can be described. */
 #include "harness/runner/runner.h"
 
+#include "harness/runner/parallel.h"
 #include "harness/runner/platform.h"
 #include "memlib_control.h"
 
@@ -15,6 +16,7 @@ static void on_signal(int number, siginfo_t *info, void *context)
 {
     if (watch_serve(trapped, number, info, context))
         return;
+    parallel_blame(trapped);
     fault_t *fault = &trapped->fault;
     *fault = (fault_t){.number = number, .code = info->si_code};
     trapped->unwind_from = platform_pc(context);

@@ -4,6 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/subject/build/build.h"
 #include "harness/subject/builtin.h"
+#include "harness/subject/installed.h"
 #include "harness/subject/keys.h"
 #include "harness/subject/peer.h"
 
@@ -43,13 +44,9 @@ static bool names_library(const char *name)
     return length > 3 && strncmp(name + length - 3, ".so", 3) == 0 && !paths_is_folder(name);
 }
 
-/* A bare name that is no file here is left for the system's loader to find. */
-static bool add_library(subjects_t *subjects, const char *name, text_t *error)
+/* Takes over `library`. */
+static bool add_peer(subjects_t *subjects, const char *name, char *library, text_t *error)
 {
-    bool is_bare = !strchr(name, '/'), exists = access(name, R_OK) == 0;
-    if (!is_bare && !exists)
-        return FAIL(error, "cannot read %s: %s", name, strerror(errno));
-    char *library = text_format("%s%s", is_bare && exists ? "./" : "", name);
     const allocator_t *allocator = peer_examine(library, error);
     if (!allocator) {
         free(library);
@@ -58,6 +55,16 @@ static bool add_library(subjects_t *subjects, const char *name, text_t *error)
     add_builtin(subjects, allocator, name);
     subjects->items[subjects->count - 1].library = library;
     return true;
+}
+
+/* A bare name that is no file here is left for the system's loader to find. */
+static bool add_library(subjects_t *subjects, const char *name, text_t *error)
+{
+    bool is_bare = !strchr(name, '/'), exists = access(name, R_OK) == 0;
+    if (!is_bare && !exists)
+        return FAIL(error, "cannot read %s: %s", name, strerror(errno));
+    return add_peer(subjects, name, text_format("%s%s", is_bare && exists ? "./" : "", name),
+                    error);
 }
 
 static bool add_named(subjects_t *subjects, const char *name, const overrides_t *overrides,
@@ -74,6 +81,14 @@ static bool add_named(subjects_t *subjects, const char *name, const overrides_t 
         add_builtin(subjects, allocator, name);
         return true;
     }
+    const char *installed = installed_library(name);
+    if (installed)
+        return add_peer(subjects, name, memory_copy_string(installed), error);
+    if (installed_is_short_name(name) && !paths_is_folder(name))
+        return FAIL(error,
+                    "%s is not installed; install it, add its folder to LD_LIBRARY_PATH, or give "
+                    "the path of its .so",
+                    name);
     if (names_library(name))
         return add_library(subjects, name, error);
     if (strpbrk(name, "./") || paths_is_folder(name))

@@ -3,6 +3,7 @@
 
 #include "harness/base/process/child.h"
 #include "harness/base/units.h"
+#include "harness/runner/resident.h"
 #include "harness/runner/runner.h"
 
 #include <dlfcn.h>
@@ -190,6 +191,7 @@ __attribute__((constructor(101))) static void serve_if_ordered(void)
     peer.realloc = resize;
     static job_t job;
     static runner_t runner = {.allocator = &peer};
+    runner.startup_bytes = resident_at_startup();
     runner_inherit(&runner, &job, job_fd, channel_fd);
     runner_main(&runner);
 }

@@ -22,6 +22,7 @@ typedef struct {
     strings_t cflags;
     double timeout;
     bool strict;
+    bool parallel;      /* a peer is timed with the trace's threads running freely */
     bool quiet_checker; /* do not call a checker that the course always calls */
     bool thorough;      /* call the heap checker, and verify every live block, at each request */
 } overrides_t;

@@ -18,6 +18,7 @@ void builder_start(builder_t *builder, const char *name)
 trace_t builder_finish(builder_t *builder)
 {
     idmap_free(&builder->slots);
+    idmap_free(&builder->threads);
     huge_array_release(builder->sizes.items);
     huge_array_release(builder->spare_slots.items);
     return builder->trace;

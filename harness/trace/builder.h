@@ -22,6 +22,7 @@ typedef enum {
     WARNING_HEADER_IDS,
     WARNING_HEADER_REQUESTS,
     WARNING_HEADER_PEAK,
+    WARNING_THREADS,
 } warning_t;
 
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
     uint64_t live_payload;
     unsigned warned; /* a bit for each warning_t */
     idmap_t slots;
+    idmap_t threads;               /* from a thread's name to its number plus 1 */
     LIST_OF(uint64_t) sizes;       /* by slot */
     LIST_OF(uint32_t) spare_slots; /* a stack that grows down: its top is at `live_blocks` */
     size_t live_blocks;

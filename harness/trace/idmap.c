@@ -133,6 +133,16 @@ uint32_t idmap_get(const idmap_t *map, uint64_t id)
     return map->hashed.count ? map->hashed.entries[find(&map->hashed, id)].slot : SLOT_NULL;
 }
 
+void idmap_list(const idmap_t *map, idmap_entry_t *entries)
+{
+    for (size_t i = 0; map->recent && i <= map->recent_mask; i++)
+        if (map->recent[i].slot != SLOT_NULL)
+            *entries++ = (idmap_entry_t){map->recent[i].id, map->recent[i].slot};
+    for (size_t i = 0; i < map->hashed.capacity; i++)
+        if (map->hashed.entries[i].slot != SLOT_NULL)
+            *entries++ = map->hashed.entries[i];
+}
+
 void idmap_free(idmap_t *map)
 {
     huge_array_release(map->recent);

@@ -40,6 +40,9 @@ uint32_t idmap_get(const idmap_t *map, uint64_t id);
 uint32_t idmap_put(idmap_t *map, uint64_t id, uint32_t slot);
 uint32_t idmap_remove(idmap_t *map, uint64_t id);
 
+/* Writes the map's `count` entries, in no particular order. */
+void idmap_list(const idmap_t *map, idmap_entry_t *entries);
+
 void idmap_free(idmap_t *map);
 
 /* The rest is inline because nearly every line of a trace comes here. */

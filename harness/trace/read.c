@@ -5,12 +5,11 @@
 #include "harness/base/escape.h"
 #include "harness/base/huge_array.h"
 #include "harness/base/lines.h"
-#include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/trace/fast_read.h"
+#include "harness/trace/threads.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -267,6 +266,8 @@ static bool read_command(reader_t *reader, const char *command)
 static bool read_line(reader_t *reader, const char *line)
 {
     const char *start = reader->cursor = lines_skip_space(line);
+    if (*start == '#')
+        threads_read_comment(&reader->builder, start);
     if (at_line_end(start))
         return true;
     const trace_t *trace = &reader->builder.trace;
@@ -333,6 +334,7 @@ static bool read_end(reader_t *reader)
         return false;
     if (trace->requests.count == 0)
         return READER_FAIL(reader, "the file holds no requests");
+    threads_settle(&reader->builder, trace->requests.count);
     if (reader->header_count == 0)
         return true;
     compare_header(reader, HEADER_IDS, WARNING_HEADER_IDS, "the number of ids", trace->id_count);
@@ -368,20 +370,6 @@ bool trace_read(trace_t *trace, FILE *file, const char *name, text_t *error)
     *trace = builder_finish(&reader.builder);
     if (!read)
         trace_free(trace);
-    return read;
-}
-
-bool trace_load(trace_t *trace, const char *path, text_t *error)
-{
-    if (strcmp(path, "-") == 0)
-        return trace_read(trace, stdin, "<stdin>", error);
-    if (paths_is_folder(path))
-        return FAIL(error, "%s: this is a folder; -t takes a folder of traces", path);
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return FAIL(error, "%s: cannot open the trace: %s", path, strerror(errno));
-    bool read = trace_read(trace, file, path, error);
-    fclose(file);
     return read;
 }
 

@@ -70,14 +70,19 @@ unsigned trace_reduce(trace_t *trace, unsigned allowed)
     trace->line_runs.items = NULL;
     trace->line_runs.count = trace->line_runs.capacity = 0;
 
-    uint64_t next_line = UINT64_MAX;
+    uint64_t next_line = UINT64_MAX, turns = 0, turn_end = 0;
     for (size_t i = 0, placed = 0, run = 0; i < old.requests.count; i++) {
         request_t request = old.requests.items[i];
         uint64_t id = request_places(&request) ? old.ids.items[placed++] : TRACE_NO_ID;
         if (run + 1 < old.line_runs.count && old.line_runs.items[run + 1].request == i)
             run++;
-        if (!reduce_request(&reducer, &request))
+        while (turn_end <= i && turns < old.threads.turns.count)
+            turn_end += old.threads.turns.items[turns++].count;
+        if (!reduce_request(&reducer, &request)) {
+            if (turns > 0)
+                trace->threads.turns.items[turns - 1].count--;
             continue;
+        }
 
         size_t index = trace->requests.count++;
         trace->requests.items[index] = request;

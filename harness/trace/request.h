@@ -39,6 +39,12 @@ typedef struct {
 
 _Static_assert(sizeof(request_t) == 16, "long traces are mostly an array of these");
 
+/* The next `count` requests are made by one thread. Threads are numbered from 0 as they first
+ * appear. A thread ends after its last turn, so a turn of no requests says that it still exists. */
+typedef struct {
+    uint32_t thread, count;
+} turn_t;
+
 static inline bool request_places(const request_t *request)
 {
     return request->kind <= REQUEST_REALLOC;

@@ -11,6 +11,7 @@ void trace_free(trace_t *trace)
     huge_array_release(trace->requests.items);
     huge_array_release(trace->ids.items);
     free(trace->line_runs.items);
+    free(trace->threads.turns.items);
     strings_free(&trace->warnings);
     *trace = (trace_t){0};
 }

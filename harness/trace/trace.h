@@ -35,6 +35,12 @@ typedef struct {
     uint32_t line;
 } line_run_t;
 
+/* All zero for a trace of one thread. Otherwise the turns cover every request. */
+typedef struct {
+    LIST_OF(turn_t) turns;
+    uint32_t count;
+} threads_t;
+
 typedef struct {
     char *name;
     dialect_t dialect;
@@ -42,6 +48,7 @@ typedef struct {
     LIST_OF(request_t) requests; /* these two are in REGION_LASTING */
     LIST_OF(uint64_t) ids;       /* the file's id for each request that places a block, in order */
     LIST_OF(line_run_t) line_runs;
+    threads_t threads;
     uint64_t slot_count; /* SLOT_NULL included */
     uint64_t id_count;   /* the highest id plus one */
     uint64_t peak_payload;
@@ -52,15 +59,14 @@ typedef struct {
     strings_t warnings;    /* each "name:line: warning: ..." */
 } trace_t;
 
-/* Reads a file, or standard input for "-". Linear time. After an error, which is described as
- * "name:line: cause", there is nothing to free. */
-bool trace_load(trace_t *trace, const char *path, text_t *error);
+/* Reads a trace file. Linear time. After an error, which is described as "name:line: cause", there
+ * is nothing to free. convert/source.h opens files, and takes logs and packed files too. */
 bool trace_read(trace_t *trace, FILE *file, const char *name, text_t *error);
 
 /* Whether the start of the file is mostly trace lines. It may still hold mistakes. */
 bool trace_resembles(FILE *file);
 
-/* Writes the trace under the 2016 CMU header, with no comments: course drivers can read it. */
+/* Writes the trace under the 2016 CMU header, so that course drivers can read it. */
 void trace_write(const trace_t *trace, FILE *file);
 /* The same to a path, as outfile.h takes them. */
 bool trace_save(const trace_t *trace, const char *path, text_t *error);

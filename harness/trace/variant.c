@@ -93,6 +93,7 @@ trace_t variant_of(const trace_t *trace, uint64_t seed, uint64_t heap_limit)
     trace_t variant = *trace;
     variant.name = memory_copy_string(trace->name);
     variant.warnings = (strings_t){0};
+    variant.threads = (threads_t){0};
     COPY_LIST(variant.requests, trace->requests);
     COPY_LIST(variant.ids, trace->ids);
     COPY_LIST(variant.line_runs, trace->line_runs);

@@ -2,6 +2,7 @@
 #include "harness/trace/write.h"
 
 #include "harness/base/outfile.h"
+#include "harness/trace/threads.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -93,6 +94,7 @@ void trace_write_as(const trace_t *trace, dialect_t dialect, FILE *file)
         }
         trace_write_statement(&statement, file);
     }
+    threads_write(&trace->threads, file);
     free(id_in);
 }
 

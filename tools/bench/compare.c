@@ -6,6 +6,7 @@
 #include "harness/evaluate/evaluate.h"
 #include "harness/subject/builtin.h"
 #include "harness/subject/load.h"
+#include "harness/trace/convert/source.h"
 
 #include <stdlib.h>
 
@@ -101,7 +102,7 @@ static bool meets_targets(subjects_t *pair, const char *path)
                                        .realloc = counted_realloc};
     trace_t trace;
     text_t error = {0};
-    if (!trace_load(&trace, path, &error))
+    if (!source_load(&trace, path, 0, &error))
         give_up(&error);
     calls_in_a_pass = 0;
     for (size_t i = 0; i < trace.requests.count; i++)

@@ -4,6 +4,7 @@
  * The two take turns, and the figure is the median of the turns' ratios. */
 #include "harness/evaluate/statistics.h"
 #include "harness/runner/passes.h"
+#include "harness/trace/convert/source.h"
 #include "harness/trace/reduce.h"
 
 #include <stdlib.h>
@@ -91,7 +92,7 @@ int main(int argc, char **argv)
     for (int i = 1; i < argc; i++) {
         trace_t trace;
         text_t error = {0};
-        if (!trace_load(&trace, argv[i], &error)) {
+        if (!source_load(&trace, argv[i], 0, &error)) {
             fprintf(stderr, "loop: %s\n", text_string(&error));
             return EXIT_BAD_INPUT;
         }

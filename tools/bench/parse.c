@@ -1,9 +1,10 @@
-/* How many times as fast trace_load is as the fscanf loop of the course drivers.
+/* How many times as fast source_load is as the fscanf loop of the course drivers.
  * usage: parse LABEL TRACE...
  * Each round is a new process that loads every trace and keeps it, as a driver does, so both sides
  * pay for their memory: the target is for that. What a new page costs differs tenfold between
  * machines, so a second figure has malloc's pages mapped beforehand. Times are CPU times, the
  * kernel's included, and the best of the rounds. */
+#include "harness/trace/convert/source.h"
 #include "harness/trace/trace.h"
 
 #include <malloc.h>
@@ -49,7 +50,7 @@ static size_t load_with_mdriver(const char *path)
 {
     trace_t trace;
     text_t error = {0};
-    if (trace_load(&trace, path, &error))
+    if (source_load(&trace, path, 0, &error))
         return trace.requests.count;
     fprintf(stderr, "%s\n", text_string(&error));
     return 0;
@@ -113,7 +114,7 @@ static double measure_ratio(char **paths, bool mapped)
         round_t loop = run_round(load_with_fscanf, paths, mapped);
         round_t parser = run_round(load_with_mdriver, paths, mapped);
         if (parser.requests == 0 || loop.requests != parser.requests) {
-            fprintf(stderr, "parse: the fscanf loop read %zu requests and trace_load %zu\n",
+            fprintf(stderr, "parse: the fscanf loop read %zu requests and source_load %zu\n",
                     loop.requests, parser.requests);
             exit(EXIT_BAD_INPUT);
         }
@@ -122,7 +123,7 @@ static double measure_ratio(char **paths, bool mapped)
         spent += loop.seconds + parser.seconds;
         requests = (double)parser.requests;
     }
-    printf("  into %s memory: fscanf %.1f ns a request; trace_load %.1f ns; ratio %.1f\n",
+    printf("  into %s memory: fscanf %.1f ns a request; source_load %.1f ns; ratio %.1f\n",
            mapped ? "mapped" : "new", theirs / requests * 1e9, ours / requests * 1e9,
            theirs / ours);
     return theirs / ours;

@@ -26,6 +26,11 @@ static state_t *state; /* NULL if there is nothing to record for */
 static control_t *control;
 static pid_t first_pid;
 static RECORDER_THREAD_LOCAL bool inside;
+static RECORDER_THREAD_LOCAL uint32_t thread;    /* from 1, once it has made a call */
+static RECORDER_THREAD_LOCAL uint64_t fork_name; /* while it forks */
+static uint32_t thread_count, fork_count;        /* under the lock */
+static pthread_key_t ending_key;
+static bool has_ending_key;
 
 static void complain(const char *message)
 {
@@ -66,6 +71,7 @@ static void join(void)
     }
     madvise(ring, sizeof *ring, MADV_DONTFORK); /* a child must not keep it attached */
     atomic_store(&ring->forked, state->pid != first_pid);
+    ring->fork = fork_name;
     if (get_admitted(segment) && atomic_load(&ring->wanted))
         state->ring = ring;
     else
@@ -89,6 +95,14 @@ static void make_room(ring_t *ring)
     }
 }
 
+/* The key's value is of no use, except that its destructor then runs. */
+static void number_thread(void)
+{
+    thread = ++thread_count;
+    if (has_ending_key)
+        pthread_setspecific(ending_key, &thread);
+}
+
 void mdriver_recorder_log(uint64_t kind, uint64_t argument, uint64_t size, uint64_t result)
 {
     if (state->pid == 0) {
@@ -99,7 +113,10 @@ void mdriver_recorder_log(uint64_t kind, uint64_t argument, uint64_t size, uint6
     ring_t *ring = state->ring;
     if (!ring)
         return;
-    ring->events[state->head++ % RING_EVENTS] = (event_t){kind, argument, size, result};
+    if (thread == 0)
+        number_thread();
+    ring->events[state->head++ % RING_EVENTS] =
+        (event_t){(uint32_t)kind, thread, argument, size, result};
     atomic_store_explicit(&ring->head, state->head, memory_order_release);
     if (state->head % RING_BATCH == 0) {
         int saved = errno;
@@ -194,18 +211,59 @@ void mdriver_recorder_leave(void)
     inside = false;
 }
 
-/* For kernels before 4.14, and emulators, which do not wipe the page. */
-static void after_fork(void)
+static void note_thread_end(void *unused)
 {
-    if (state->pid != getpid())
-        memset(state, 0, sizeof *state);
+    (void)unused;
+    if (!mdriver_recorder_enter())
+        return;
+    mdriver_recorder_lock();
+    mdriver_recorder_log(EVENT_THREAD_END, 0, 0, 0);
+    mdriver_recorder_unlock();
+    mdriver_recorder_leave();
+}
+
+static void before_fork(void)
+{
+    if (!mdriver_recorder_enter())
+        return;
+    mdriver_recorder_lock();
+    uint64_t name = (uint64_t)getpid() << 32 | ++fork_count;
+    mdriver_recorder_log(EVENT_FORK, name, 0, 0);
+    fork_name = name;
+    mdriver_recorder_unlock();
+    mdriver_recorder_leave();
+}
+
+static void after_fork_in_parent(void)
+{
+    fork_name = 0;
+}
+
+/* The child joins at once, so that mdriver need not keep its inheritance past its exec. */
+static void after_fork_in_child(void)
+{
+    if (state->pid != getpid()) {
+        int saved = errno;
+        memset(state, 0, sizeof *state); /* kernels before 4.14, and emulators, do not wipe it */
+        join();
+        errno = saved;
+    }
+    fork_name = 0;
+}
+
+void mdriver_recorder_note_missed(const char *program)
+{
+    uint32_t index = atomic_fetch_add(&control->missed, 1);
+    if (index < MISSED_NAMED)
+        memcpy(control->missed_names[index], program, strnlen(program, MISSED_NAME_SIZE - 1));
 }
 
 /* A program joins even if it never allocates, so that mdriver can tell the user just that. */
 __attribute__((constructor)) static void note_start(void)
 {
     if (mdriver_recorder_enter()) {
-        pthread_atfork(NULL, NULL, after_fork);
+        pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+        has_ending_key = pthread_key_create(&ending_key, note_thread_end) == 0;
         mdriver_recorder_leave();
     }
 }

@@ -24,6 +24,9 @@ void mdriver_recorder_unlock(void);
  * memory, and reading it straight back stalls the processor. */
 void mdriver_recorder_log(uint64_t kind, uint64_t argument, uint64_t size, uint64_t result);
 
+/* Once entered: tells mdriver of a program that is about to run without the recorder. */
+void mdriver_recorder_note_missed(const char *program);
+
 /* Each library defines this: whether another copy of the core is to record this program. */
 bool mdriver_recorder_is_redundant(void);
 

@@ -1,12 +1,12 @@
-# The recorder that `mdriver record` puts inside a program. Its build folder is laid out as PREFIX
-# is, which harness/trace/recorder/library.c relies on.
+# The recorder that `mdriver record` puts inside a program, and the witness that `mdriver try` does.
+# Their build folder is laid out as PREFIX is, which harness/trace/recorder/library.c relies on.
 #
 # make bench-record       its slowdown beside heaptrack's and mtrace's, and its memory
 # make recorded-traces    record the real workloads in traces/ again
 
 RECORDER = $(BUILD)/recorder
 RECORDER_FILES = lib/mdriver/libmdriver-record.so lib/mdriver/libmdriver-record.a \
-                 include/mdriver_record.h
+                 lib/mdriver/libmdriver-witness.so include/mdriver_record.h
 RECORDER_BUILT = $(addprefix $(RECORDER)/,$(RECORDER_FILES))
 
 # It goes into other people's programs, so it must need no run-time library of ours. Without
@@ -30,7 +30,9 @@ $(RECORDER)/%.o: tools/recorder/%.c $(BUILD)/flags
 	@echo 'compile $<'
 	@$(RECORDER_CC) -fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
 
-$(RECORDER)/lib/mdriver/libmdriver-record.so: $(RECORDER)/core.o $(RECORDER)/preload.o
+$(RECORDER)/lib/mdriver/libmdriver-record.so: $(RECORDER)/core.o $(RECORDER)/preload.o $(RECORDER)/exec.o
+$(RECORDER)/lib/mdriver/libmdriver-witness.so: $(RECORDER)/witness.o
+$(filter %.so,$(RECORDER_BUILT)):
 	@mkdir -p $(@D)
 	@echo 'link    $@'
 	@$(RECORDER_CC) $(RECORDER_LDFLAGS) -shared -Wl,-z,now -o $@ $^ -ldl

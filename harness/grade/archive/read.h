@@ -2,18 +2,9 @@
  * disk, and an entry's name is only text: it may hold "..", or start with a slash. */
 #pragma once
 
+#include "harness/base/gzip.h"
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
-
-typedef struct {
-    const unsigned char *data;
-    size_t size;
-} bytes_t;
-
-static inline bytes_t bytes_of(const text_t *text)
-{
-    return (bytes_t){(const unsigned char *)text_string(text), text->length};
-}
 
 #define ARCHIVE_IS_LINK "links are not followed"
 #define ARCHIVE_IS_SPECIAL "it is not an ordinary file"
@@ -32,13 +23,6 @@ typedef struct {
     uint64_t bytes;   /* that a gzip file may grow to */
     uint64_t entries; /* files and folders */
 } archive_limits_t;
-
-typedef enum {
-    ARCHIVE_OK,
-    ARCHIVE_DAMAGED, /* or of a kind that is not read; the error says which */
-    ARCHIVE_TOO_LARGE,
-    ARCHIVE_TOO_MANY
-} archive_status_t;
 
 typedef struct {
     LIST_OF(archive_entry_t) entries;

@@ -163,12 +163,8 @@ static void run_on_low_stack(void)
     platform_switch_stack(run, stack + LOW_STACK_SIZE);
 }
 
-int main(int count, char **argv)
+static void present_allocator(void)
 {
-    if (count != 3)
-        return EXIT_BAD_INPUT;
-    submission_runner = (runner_t){.allocator = &allocator, .unwind = unwind};
-    runner_inherit(&submission_runner, &job, argv[1], argv[2]);
     allocator = (allocator_t){
         .init = call_init,
         .malloc = ENTRY(void *(*)(size_t), malloc),
@@ -185,6 +181,23 @@ int main(int count, char **argv)
     for (size_t i = 0; *job.entry.builtin && i < registered_count; i++)
         if (strcmp(registered[i]->name, job.entry.builtin) == 0)
             submission_runner.allocator = registered[i];
+}
+
+void submission_open(const job_t *given)
+{
+    job = *given;
+    submission_runner.job = &job;
+    submission_runner.allocator = &allocator;
+    present_allocator();
+}
+
+int main(int count, char **argv)
+{
+    if (count != 3)
+        return EXIT_BAD_INPUT;
+    submission_runner = (runner_t){.allocator = &allocator, .unwind = unwind};
+    runner_inherit(&submission_runner, &job, argv[1], argv[2]);
+    present_allocator();
     if (job.entry.bits == 32)
         run_on_low_stack();
     else

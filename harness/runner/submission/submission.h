@@ -22,6 +22,9 @@
 
 extern runner_t submission_runner;
 
+/* For a library, in place of main: gives that runner a copy of the job, and its allocator. */
+void submission_open(const job_t *given);
+
 uint64_t tally_read(void);
 void tally_charge(uint64_t amount);
 /* Charges for the length of a text that has been formatted in memory, and returns it. */

@@ -15,6 +15,8 @@ static const char *const suspect_names[] = {
 attempt_t attempt_again(const subject_t *subject, text_t *error)
 {
     const program_t *program = subject->program;
+    if (!program)
+        return (attempt_t){.subject = subject, .error = error};
     return (attempt_t){.subject = subject,
                        .cflags = &subject->rules.overrides.cflags,
                        .bits = program->entry.bits,
@@ -22,6 +24,11 @@ attempt_t attempt_again(const subject_t *subject, text_t *error)
                        .lenient = program->lenient,
                        .their_headers = program->their_headers,
                        .error = error};
+}
+
+program_t *attempt_build_again(attempt_t *attempt)
+{
+    return attempt->subject->program ? attempt_build(attempt) : attempt_build_builtin(attempt);
 }
 
 /* Adds the compiler's warnings to `warnings`. */

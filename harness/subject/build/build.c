@@ -143,6 +143,7 @@ static bool compile_to(attempt_t *attempt, const char *name, const char *object)
     strings_add_all(words, attempt->cflags);
     conf_split(words, attempt->more_flags ? attempt->more_flags : "");
     conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
+    conf_split(words, attempt->preloaded ? "-fPIC -fno-semantic-interposition" : "");
     const char *rest[] = {"-idirafter",
                           scratch_folder(),
                           "-idirafter",

@@ -13,6 +13,9 @@ bool build_submission(subject_t *subject, unsigned bits, text_t *error);
 /* Builds a subject that is ready to run once more, so that it counts its instructions. NULL, with
  * an obstacle or an error, if that cannot be done. */
 program_t *build_counting(const subject_t *subject, text_t *obstacle, text_t *error);
+/* Builds a built-in, or a submission that is ready to run at 64 bits, as a shared library that
+ * replaces malloc. The library is the program's file. NULL with an error if that fails. */
+program_t *build_preloaded(const subject_t *subject, text_t *error);
 /* For looking into a failure. Each is made once, and belongs to the submission's program. The first
  * is NULL if it cannot be had. The second is the few warnings that are usually a cause. */
 program_t *build_unoptimized(const subject_t *subject);
@@ -32,6 +35,7 @@ typedef struct {
     bool their_headers; /* the handout's headers beside the file come before ours */
     bool lenient;       /* make up for missing includes, and for inline without static */
     bool counting;
+    bool preloaded;         /* it makes a shared library */
     const char *more_flags; /* optional */
 
     bool too_slow;       /* a tool was, so no other try is made */
@@ -50,8 +54,9 @@ typedef struct {
     text_t *error;    /* why the system would not let us try */
 } attempt_t;
 
-/* A try that builds a submission as it was built before. */
+/* A try that builds a submission as it was built before, or a built-in; and the making of it. */
 attempt_t attempt_again(const subject_t *subject, text_t *error);
+program_t *attempt_build_again(attempt_t *attempt);
 
 /* A command that starts with the compiler. */
 tool_t attempt_command(const attempt_t *attempt);
@@ -60,6 +65,9 @@ bool attempt_run(attempt_t *attempt, tool_t *tool);
 
 /* The whole of a try at a submission; NULL with a complaint or an error. */
 program_t *attempt_build(attempt_t *attempt);
+
+/* The same for a built-in, from the source that mdriver carries. It finds the compiler itself. */
+program_t *attempt_build_builtin(attempt_t *attempt);
 
 /* Puts a source file, and the headers that it includes, in the scratch folder. */
 bool stage_source(attempt_t *attempt, const char *path, const char *name);

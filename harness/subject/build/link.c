@@ -115,10 +115,12 @@ static bool keep_in_memory(program_t *program, const object_t *linked, text_t *e
 
 program_t *link_program(attempt_t *attempt)
 {
-    const embedded_t *runner = embedded_find("runner.o");
+    const embedded_t *runner = embedded_find("runner.o"), *preload = embedded_find("preload.o");
     const char *outside_call = NULL;
     if (!rename_all(attempt, runner, &outside_call) ||
-        !scratch_write("runner.o", runner->bytes, runner->size, attempt->error))
+        !scratch_write("runner.o", runner->bytes, runner->size, attempt->error) ||
+        (attempt->preloaded &&
+         !scratch_write("preload.o", preload->bytes, preload->size, attempt->error)))
         return NULL;
     const char *path = scratch_path("program");
     tool_t tool = attempt_command(attempt);
@@ -126,7 +128,10 @@ program_t *link_program(attempt_t *attempt)
     strings_add_all(&tool.argv, &attempt->glue);
     strings_add(&tool.argv, scratch_path("runner.o"));
     strings_add_all(&tool.argv, attempt->cflags);
-    conf_split(&tool.argv, "-no-pie -static-libgcc -Wl,-z,now -lm -pthread -o");
+    if (attempt->preloaded)
+        strings_add(&tool.argv, scratch_path("preload.o"));
+    conf_split(&tool.argv, attempt->preloaded ? "-shared -Wl,-Bsymbolic" : "-no-pie");
+    conf_split(&tool.argv, "-static-libgcc -Wl,-z,now -lm -pthread -o");
     strings_add(&tool.argv, path);
     if (!attempt_run(attempt, &tool)) {
         text_replace(&attempt->complaint, SUBMISSION_PREFIX, "");

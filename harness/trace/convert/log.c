@@ -1,4 +1,4 @@
-/* What the readers of mtrace and valgrind logs share: the loop over lines, and the scanning. */
+/* What the readers of logs share: the loop over lines, and the scanning. */
 #include "harness/trace/convert/log.h"
 
 #include "harness/base/lines.h"
@@ -10,15 +10,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-const log_format_t *log_recognize(FILE *file)
+const log_format_t *log_recognize(FILE *file, uint64_t most)
 {
-    static const log_format_t *const formats[] = {&mtrace_format, &valgrind_format};
+    /* ltrace's lines have the loosest form, so it is asked last. */
+    static const log_format_t *const formats[] = {
+        &mtrace_format,   &valgrind_format, &heaptrack_format, &android_format,
+        &logalloc_format, &esp_format,      &esp_dump_format,  &ltrace_format};
     const log_format_t *found = NULL;
     text_t ignored = {0};
     lines_t *lines = lines_open(file, "");
-    for (char *line; !found && lines_next(lines, &line, &ignored) == LINES_LINE;)
-        for (size_t i = 0; i < COUNT_OF(formats) && !found; i++)
-            found = formats[i]->recognizes(lines_skip_space(line)) ? formats[i] : NULL;
+    for (char *line; !found && most > 0 && lines_next(lines, &line, &ignored) == LINES_LINE;) {
+        const char *start = lines_skip_space(line);
+        most -= *start != '\0';
+        for (size_t i = 0; i < COUNT_OF(formats) && !found && *start != '#'; i++)
+            found = formats[i]->recognizes(start) ? formats[i] : NULL;
+    }
     lines_close(lines);
     text_free(&ignored);
     return found;
@@ -33,6 +39,12 @@ static void add_warnings(log_t *log, const log_format_t *format)
         LIST_PUSH(log->warnings,
                   text_format("%s: warning: left out %s call%s with no result", log->name,
                               units_count(unanswered).text, plural(unanswered)));
+    if (log->incomplete > 0)
+        LIST_PUSH(log->warnings,
+                  text_format("%s: warning: left out %s call%s whose size or address is not in "
+                              "the log",
+                              log->name, units_count(log->incomplete).text,
+                              plural(log->incomplete)));
     if (log->doubts > 0)
         LIST_PUSH(log->warnings,
                   text_format("%s:%" PRIu64 ": warning: in %s place%s, %s", log->name,
@@ -43,12 +55,14 @@ static void add_warnings(log_t *log, const log_format_t *format)
 bool log_read(log_t *log, const log_format_t *format, FILE *file, const char *name, text_t *error)
 {
     *log = (log_t){.name = name};
+    if (format->refusal)
+        return FAIL(error, "%s: this is %s, %s", name, format->name, format->refusal);
     text_t mistake = {0};
     lines_t *lines = lines_open(file, name);
     lines_status_t status;
     for (char *line; (status = lines_next(lines, &line, error)) == LINES_LINE;) {
         const char *start = lines_skip_space(line);
-        if (*start == '\0')
+        if (*start == '\0' || log->ended)
             continue;
         if (mistake.length > 0) {
             text_add(error, text_string(&mistake));
@@ -79,6 +93,7 @@ void log_free(log_t *log)
         free(process);
     }
     free(log->processes.items);
+    free(log->kinds.items);
     strings_free(&log->warnings);
 }
 
@@ -89,6 +104,14 @@ log_process_t *log_add_process(log_t *log, uint64_t pid)
     translator_start(&process->translator, log->name);
     LIST_PUSH(log->processes, process);
     return process;
+}
+
+log_process_t *log_find_process(log_t *log, uint64_t pid)
+{
+    for (size_t i = log->processes.count; i-- > 0;)
+        if (log->processes.items[i]->pid == pid)
+            return log->processes.items[i];
+    return log_add_process(log, pid);
 }
 
 bool log_add_event(const log_t *log, log_process_t *process, const event_t *event, text_t *error)
@@ -116,7 +139,7 @@ bool log_scan_word(const char **cursor, const char *word)
 bool log_scan_number(const char **cursor, uint64_t *number)
 {
     *number = 0;
-    if (log_scan_word(cursor, "(nil)"))
+    if (log_scan_word(cursor, "(nil)") || log_scan_word(cursor, "nil"))
         return true;
     const char *start = lines_skip_space(*cursor);
     bool is_hex = start[0] == '0' && (start[1] == 'x' || start[1] == 'X');

@@ -49,8 +49,7 @@ static bool read_line(log_t *log, const char *line, text_t *error)
     /* A forked child writes its copy of the parent's buffer, first line and all. */
     if (is_mark(line, "Start") && log->processes.count > 0)
         log_doubt(log);
-    log_process_t *process =
-        log->processes.count ? log->processes.items[0] : log_add_process(log, 0);
+    log_process_t *process = log_find_process(log, 0);
     if (is_mark(line, "Start") || is_mark(line, "End"))
         return true;
 
@@ -58,7 +57,7 @@ static bool read_line(log_t *log, const char *line, text_t *error)
     if (!scan_entry(line, &entry))
         return LOG_FAIL(log, error,
                         "this is not a line of an mtrace log, such as \"+ 0x5a10 0x18\"");
-    event_t event = {EVENT_MALLOC, 0, entry.size, entry.address};
+    event_t event = {.kind = EVENT_MALLOC, .size = entry.size, .result = entry.address};
     if (entry.sign == '<') {
         LIST_PUSH(process->pending, (event_t){.kind = EVENT_REALLOC, .argument = entry.address});
         return true;

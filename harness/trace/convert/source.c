@@ -1,11 +1,11 @@
-/* Loads the input of `mdriver convert`, which may be a trace or another tool's log. */
+/* Loads a file that a command is given, which may be a trace or another tool's log. */
 #include "harness/trace/convert/source.h"
 
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
+#include "harness/trace/convert/input.h"
 #include "harness/trace/convert/log.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -81,57 +81,46 @@ static bool read_log(trace_t *trace, const log_format_t *format, FILE *file, con
     return chosen != NULL;
 }
 
-static bool read_any(trace_t *trace, FILE *file, const char *name, uint64_t pid, text_t *error)
+typedef struct {
+    bool is_trace;
+    const log_format_t *format;
+} guess_t;
+
+static void look_for_trace(FILE *start, void *guess)
 {
-    off_t start = ftello(file);
-    bool is_trace = trace_resembles(file);
-    fseeko(file, start, SEEK_SET);
-    const log_format_t *format = is_trace ? NULL : log_recognize(file);
-    fseeko(file, start, SEEK_SET);
-    if (format)
-        return read_log(trace, format, file, name, pid, error);
-    if (pid != 0)
-        return FAIL(error, "%s: --pid is for a valgrind log, and this is not one", name);
-    if (trace_read(trace, file, name, error))
-        return true;
-    if (!is_trace)
-        text_add(error,
-                 "\nconvert reads traces, mtrace logs and valgrind --trace-malloc=yes logs.");
-    return false;
+    ((guess_t *)guess)->is_trace = trace_resembles(start);
 }
 
-/* Telling the format takes a pass of its own, which a pipe does not allow. */
-static FILE *copy_of(FILE *pipe)
+/* heaptrack's lines can pass for a trace's, but its first cannot. */
+static void look_for_log(FILE *start, void *context)
 {
-    FILE *copy = tmpfile();
-    if (!copy)
-        return NULL;
-    char piece[65536];
-    for (size_t length; (length = fread(piece, 1, sizeof piece, pipe)) > 0;)
-        fwrite(piece, 1, length, copy);
-    if (!ferror(pipe) && fflush(copy) == 0 && !ferror(copy) && fseeko(copy, 0, SEEK_SET) == 0)
-        return copy;
-    int cause = errno;
-    fclose(copy);
-    errno = cause;
-    return NULL;
+    guess_t *guess = context;
+    guess->format = log_recognize(start, guess->is_trace ? 1 : UINT64_MAX);
+}
+
+static bool read_any(trace_t *trace, input_t *input, uint64_t pid, text_t *error)
+{
+    guess_t guess = {0};
+    input_peek(input, look_for_trace, &guess);
+    input_peek(input, look_for_log, &guess);
+    if (guess.format)
+        return read_log(trace, guess.format, input_whole(input), input->name, pid, error);
+    if (pid != 0)
+        return FAIL(error, "%s: --pid is for a log of several processes, and this is not one",
+                    input->name);
+    if (trace_read(trace, input_whole(input), input->name, error))
+        return true;
+    if (!guess.is_trace)
+        text_add(error, "\nmdriver reads traces, and logs of " LOG_FORMAT_NAMES ".");
+    return false;
 }
 
 bool source_load(trace_t *trace, const char *path, uint64_t pid, text_t *error)
 {
-    bool is_stdin = strcmp(path, "-") == 0;
-    const char *name = is_stdin ? "<stdin>" : path;
-    if (!is_stdin && paths_is_folder(path))
-        return FAIL(error, "%s: this is a folder; convert takes one file", path);
-    FILE *file = is_stdin ? stdin : fopen(path, "rb");
-    if (!file)
-        return FAIL(error, "%s: cannot open the file: %s", path, strerror(errno));
-    FILE *seekable = ftello(file) >= 0 ? file : copy_of(file);
-    bool read = seekable ? read_any(trace, seekable, name, pid, error)
-                         : FAIL(error, "%s: cannot keep a copy to read: %s", name, strerror(errno));
-    if (seekable && seekable != file)
-        fclose(seekable);
-    if (!is_stdin)
-        fclose(file);
+    if (paths_is_folder(path) && strcmp(path, "-") != 0)
+        return FAIL(error, "%s: this is a folder; -t takes a folder of traces", path);
+    input_t input;
+    bool read = input_open(&input, path, error) && read_any(trace, &input, pid, error);
+    input_close(&input);
     return read;
 }

@@ -3,6 +3,7 @@
 
 #include "harness/base/units.h"
 #include "harness/trace/reduce.h"
+#include "harness/trace/threads.h"
 
 #include <inttypes.h>
 
@@ -69,6 +70,7 @@ static bool renumber(const target_t *target, trace_t *trace, text_t *error)
 
 bool target_adapt(const target_t *target, trace_t *trace, text_t *error)
 {
+    threads_free(&trace->threads);
     unsigned changed = trace_reduce(trace, target->allowed);
     if (trace->ids.count == 0)
         return FAIL(error, "%s: no allocation is left that a %s driver can replay", trace->name,

@@ -20,7 +20,7 @@ bool collector_open(collector_t *collector, recording_t *recording, text_t *erro
     return true;
 }
 
-static void drain(const collector_t *collector, ring_reader_t *reader)
+static void drain(collector_t *collector, ring_reader_t *reader)
 {
     ring_t *ring = reader->ring;
     uint32_t head = atomic_load(&ring->head);
@@ -30,7 +30,11 @@ static void drain(const collector_t *collector, ring_reader_t *reader)
     }
     while (reader->tail != head) {
         event_t event = ring->events[reader->tail++ % RING_EVENTS];
-        process_add(reader->process, &event);
+        if (event.kind == EVENT_FORK)
+            LIST_PUSH(collector->forks,
+                      (fork_t){event.argument, process_live_blocks(reader->process)});
+        else
+            process_add(reader->process, &event);
         if (reader->tail % RING_BATCH == 0) {
             process_check(reader->process, collector->recording->folder);
             atomic_store(&ring->tail, reader->tail);
@@ -53,6 +57,21 @@ static void end_reader(collector_t *collector, size_t index)
     recording_end(collector->recording, reader.process);
 }
 
+/* The parent logged the fork before it made it, but that event may still be in its ring. */
+static blocks_t take_inheritance(collector_t *collector, uint64_t name)
+{
+    for (size_t i = 0; i < collector->readers.count; i++)
+        drain(collector, &collector->readers.items[i]);
+    for (size_t i = 0; i < collector->forks.count; i++) {
+        fork_t found = collector->forks.items[i];
+        if (found.name == name) {
+            collector->forks.items[i] = collector->forks.items[--collector->forks.count];
+            return found.blocks;
+        }
+    }
+    return (blocks_t){0};
+}
+
 /* The process that made the ring is waiting to be admitted, or dead. */
 static void admit(collector_t *collector, int segment)
 {
@@ -69,6 +88,8 @@ static void admit(collector_t *collector, int segment)
     }
     process_t *process = recording_add(collector->recording, info.shm_cpid);
     process->forked = atomic_load(&ring->forked);
+    if (ring->fork != 0)
+        process->inheritance = take_inheritance(collector, ring->fork);
     LIST_PUSH(collector->readers, (ring_reader_t){ring, segment, 0, process});
     atomic_store(&ring->wanted, true);
 }
@@ -96,12 +117,28 @@ void collector_serve(collector_t *collector)
     }
 }
 
+static void note_missed(const collector_t *collector)
+{
+    recording_t *recording = collector->recording;
+    uint32_t count = atomic_load(&collector->control->missed);
+    for (uint32_t i = 0; i < count && i < MISSED_NAMED; i++) {
+        char *name = text_format("%.*s", MISSED_NAME_SIZE, collector->control->missed_names[i]);
+        if (!strings_have(&recording->missed, name))
+            strings_add(&recording->missed, name);
+        free(name);
+    }
+}
+
 bool collector_close(collector_t *collector, text_t *error)
 {
     shmdt(collector->lifeline);
     while (collector->readers.count > 0)
         end_reader(collector, collector->readers.count - 1);
     free(collector->readers.items);
+    for (size_t i = 0; i < collector->forks.count; i++)
+        free(collector->forks.items[i].blocks.items);
+    free(collector->forks.items);
+    note_missed(collector);
     int failure = (int)atomic_load(&collector->control->failure);
     shmdt(collector->control);
     if (failure == 0)

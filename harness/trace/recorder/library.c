@@ -12,8 +12,7 @@
 #define ARCHIVE "lib/mdriver/libmdriver-record.a"
 #define HEADER "include/mdriver_record.h"
 
-/* The absolute path, for the caller to free. */
-static char *find(const char *file, text_t *error)
+char *library_find(const char *file, text_t *error)
 {
     /* The build folder's recorder/ is laid out as a prefix is. */
     static const char *const usual[] = {"build/recorder", "recorder", "..",
@@ -47,7 +46,7 @@ static void prepend(const char *variable, const char *item)
 
 bool library_preload(text_t *error)
 {
-    char *path = find(SHARED_LIBRARY, error);
+    char *path = library_find(SHARED_LIBRARY, error);
     if (!path)
         return false;
     /* The loader splits LD_PRELOAD at spaces and colons, and LD_LIBRARY_PATH at colons and
@@ -71,7 +70,7 @@ bool library_preload(text_t *error)
 
 static bool add_path(text_t *out, const char *before, const char *file, text_t *error)
 {
-    char *path = find(file, error);
+    char *path = library_find(file, error);
     if (!path)
         return false;
     text_printf(out, "%s%s", out->length ? " " : "", before);

@@ -3,6 +3,9 @@
 
 #include "harness/base/text.h"
 
+/* The absolute path of a file such as lib/mdriver/NAME, for the caller to free. */
+char *library_find(const char *file, text_t *error);
+
 /* Sets this process's environment so that the programs that it starts load the recorder. */
 bool library_preload(text_t *error);
 

@@ -5,6 +5,8 @@
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
+#include "harness/trace/recorder/python.h"
+#include "harness/trace/threads.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -57,6 +59,7 @@ static void identify(process_t *process)
     escape_line(&safe, text_string(&command));
     process->command = text_take(&safe);
     process->title = process_title(process->pid);
+    process->hides_calls = python_process_hides_calls(process->name, process->pid);
     text_free(&command);
 }
 
@@ -94,12 +97,38 @@ process_t *process_start(pid_t pid, const char *folder, uint64_t limit)
     return process;
 }
 
+static void drop_inheritance(process_t *process)
+{
+    free(process->inheritance.items);
+    process->inheritance = (blocks_t){0};
+}
+
+/* Most forked processes exec before they make a call, and so never get here. */
+static void inherit(process_t *process, uint32_t thread)
+{
+    if (!translator_inherit(&process->translator, &process->inheritance, thread, &process->error))
+        close_spool(process);
+    drop_inheritance(process);
+}
+
+blocks_t process_live_blocks(const process_t *process)
+{
+    if (!process->inheritance.items)
+        return translator_live_blocks(&process->translator);
+    blocks_t copy = {0};
+    for (size_t i = 0; i < process->inheritance.count; i++)
+        LIST_PUSH(copy, process->inheritance.items[i]);
+    return copy;
+}
+
 void process_add(process_t *process, const event_t *event)
 {
+    if (process->inheritance.items && process->spool && event->kind != EVENT_THREAD_END)
+        inherit(process, event->thread);
     if (!process->spool)
         return;
     process->translator.builder.line = process->translator.tally.requests + 1;
-    bool added = event->kind < EVENT_KINDS
+    bool added = event->kind <= EVENT_THREAD_END
                      ? translator_add(&process->translator, event, &process->error)
                      : FAIL(&process->error, "the program wrote over the recorder's memory");
     if (!added)
@@ -119,7 +148,10 @@ void process_end(process_t *process, const char *folder)
     trace_t trace = translator_finish(&process->translator);
     process->header = (header_t){DIALECT_CMU, trace.weight, trace.id_count,
                                  process->translator.tally.requests, trace.peak_payload};
+    process->threads = trace.threads;
+    trace.threads = (threads_t){0};
     trace_free(&trace);
+    drop_inheritance(process);
     if (!process_has_trace(process))
         close_spool(process);
 }
@@ -161,6 +193,7 @@ void process_save(process_t *process, const char *path)
         trace_write_header(&process->header, out.stream);
         if (!move_spool(fileno(process->spool), out.stream))
             text_printf(&process->error, "%s is cut short: %s", path, strerror(errno));
+        threads_write(&process->threads, out.stream);
         if (outfile_commit(&out, &process->error))
             process->path = memory_copy_string(path);
     }
@@ -170,6 +203,7 @@ void process_save(process_t *process, const char *path)
 void process_free(process_t *process)
 {
     close_spool(process);
+    threads_free(&process->threads);
     text_free(&process->error);
     free(process->name);
     free(process->command);

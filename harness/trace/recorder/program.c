@@ -1,4 +1,4 @@
-/* Finds the program to be recorded, and refuses one that the recorder cannot be loaded into. */
+/* Finds the program to be recorded or tried, and tells whether a library can be loaded into it. */
 #include "harness/trace/recorder/program.h"
 
 #include "harness/base/paths.h"
@@ -52,56 +52,45 @@ static bool changes_identity(const char *path)
            (info.st_mode & S_ISGID && info.st_mode & S_IXGRP && info.st_gid != getgid());
 }
 
-/* Whether a loader, or the program itself, brings in the recorder. */
-static bool gets_recorder(int fd, const Elf64_Ehdr *header)
+obstacle_t program_obstacle(const char *path)
 {
-    for (size_t i = 0; i < header->e_phnum; i++) {
-        Elf64_Phdr segment;
-        char notes[4096];
-        off_t at = (off_t)(header->e_phoff + i * sizeof segment);
-        if (pread(fd, &segment, sizeof segment, at) != sizeof segment)
-            return true; /* exec will say what is wrong */
-        if (segment.p_type == PT_INTERP)
-            return true;
-        if (segment.p_type != PT_NOTE)
-            continue;
-        ssize_t length =
-            pread(fd, notes, min_u64(segment.p_filesz, sizeof notes), (off_t)segment.p_offset);
-        segment.p_filesz = length > 0 ? (uint64_t)length : 0;
-        if (notes_mark_linked(notes, &segment))
-            return true;
+    Elf64_Ehdr header;
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    bool is_binary = fd >= 0 && header_read(fd, &header);
+    obstacle_t obstacle = OBSTACLE_NONE;
+    if ((fd < 0 || is_binary) && changes_identity(path)) { /* a script's bits are ignored */
+        obstacle = OBSTACLE_SETUID;
+    } else if (is_binary && header.e_ident[EI_CLASS] != ELFCLASS64) {
+        obstacle = OBSTACLE_32_BITS;
+    } else if (is_binary) {
+        linkage_t linkage = linkage_of(fd, &header, path);
+        if (linkage != LINKAGE_DYNAMIC)
+            obstacle = linkage == LINKAGE_STATIC ? OBSTACLE_STATIC : OBSTACLE_STATIC_RECORDING;
     }
-    return false;
+    if (fd >= 0)
+        close(fd);
+    return obstacle;
 }
 
-static bool check_binary(int fd, const Elf64_Ehdr *header, const char *path, text_t *error)
+const char *program_obstacle_words(obstacle_t obstacle)
 {
-    if (header->e_ident[EI_CLASS] != ELFCLASS64)
-        return FAIL(error, "cannot record %s: it is not a 64-bit program", path);
-    bool is_loader = strncmp(paths_base_name(path), "ld-", 3) == 0;
-    if (is_loader || gets_recorder(fd, header))
-        return true;
-    return FAIL(error,
-                "cannot record %s: it is statically linked, so nothing can be preloaded.\n"
-                "Link it again with the recorder: cc ... $(mdriver record --link-flags)",
-                path);
+    if (obstacle == OBSTACLE_SETUID)
+        return "it is setuid or setgid, so the loader will not preload anything";
+    if (obstacle == OBSTACLE_32_BITS)
+        return "it is not a 64-bit program";
+    return "it is statically linked, so nothing can be preloaded";
 }
 
 bool program_check(const char *path, text_t *error)
 {
-    Elf64_Ehdr header;
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    bool is_binary = fd >= 0 && read(fd, &header, sizeof header) == sizeof header &&
-                     memcmp(header.e_ident, ELFMAG, SELFMAG) == 0;
-    bool recordable = true;
-    if ((fd < 0 || is_binary) && changes_identity(path)) /* a script's bits are ignored */
-        recordable = FAIL(error,
-                          "cannot record %s: it is setuid or setgid, so the loader will not "
-                          "preload the recorder.\nRecord a copy without that mode.",
-                          path);
-    else if (is_binary)
-        recordable = check_binary(fd, &header, path, error);
-    if (fd >= 0)
-        close(fd);
-    return recordable;
+    obstacle_t obstacle = program_obstacle(path);
+    if (obstacle == OBSTACLE_NONE || obstacle == OBSTACLE_STATIC_RECORDING)
+        return true;
+    text_printf(error, "cannot record %s: %s", path, program_obstacle_words(obstacle));
+    if (obstacle == OBSTACLE_SETUID)
+        text_add(error, ".\nRecord a copy without that mode.");
+    if (obstacle == OBSTACLE_STATIC)
+        text_add(error,
+                 ".\nLink it again with the recorder: cc ... $(mdriver record --link-flags)");
+    return false;
 }

@@ -31,6 +31,9 @@
 
 typedef _Atomic uint32_t futex_t; /* one that can be waited on */
 
+enum { MISSED_NAMED = 4, MISSED_NAME_SIZE = 256 };
+
+/* Fields are only added, at the end: a program that was linked long ago knows the first ones. */
 typedef struct {
     uint64_t magic;
     uint32_t version;
@@ -38,6 +41,8 @@ typedef struct {
     futex_t wakeups;  /* changes when there is work for mdriver */
     futex_t new_ring; /* 0, or a ring's segment plus 1 */
     futex_t failure;  /* 0, or the errno of a process that could not make its ring */
+    futex_t missed;   /* static programs that were started, and so were not recorded */
+    char missed_names[MISSED_NAMED][MISSED_NAME_SIZE];
 } control_t;
 
 enum { RING_EVENTS = 1 << 15, RING_BATCH = RING_EVENTS / 4 };
@@ -47,6 +52,7 @@ typedef struct {
     futex_t head;   /* events put in; it wraps */
     futex_t forked; /* it began with fork, and so has blocks that it did not allocate */
     futex_t exited; /* it got as far as its exit handlers */
+    uint64_t fork;  /* the argument of its parent's EVENT_FORK, or 0 */
     /* mdriver writes these. */
     _Alignas(128) futex_t tail; /* events taken out */
     futex_t wanted;             /* mdriver is taking them out */

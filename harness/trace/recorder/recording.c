@@ -38,7 +38,7 @@ static bool outranks(const process_t *a, const process_t *b)
 {
     if (process_is_shell(a) != process_is_shell(b))
         return process_is_shell(b);
-    return a->header.requests > b->header.requests;
+    return process_calls(a) > process_calls(b);
 }
 
 /* Only the best stays unsaved, so a run of many processes needs few descriptors. */
@@ -102,6 +102,7 @@ void recording_free(recording_t *recording)
     for (size_t i = 0; i < recording->processes.count; i++)
         process_free(recording->processes.items[i]);
     free(recording->processes.items);
+    strings_free(&recording->missed);
     free(recording->stem);
     free(recording->folder);
 }

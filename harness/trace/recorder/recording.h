@@ -18,6 +18,7 @@ typedef struct {
     process_t *direct;              /* the latest program of the started process */
     process_t *busiest;             /* of the rest that have ended */
     process_t *main;                /* after recording_finish: the one for `output`, if any */
+    strings_t missed;               /* the first few static programs that were started */
 } recording_t;
 
 /* `program` names the other files if `output` is a device or a pipe. */

@@ -3,6 +3,8 @@
 
 #include "harness/base/escape.h"
 #include "harness/base/units.h"
+#include "harness/trace/recorder/program.h"
+#include "harness/trace/recorder/python.h"
 #include "memlib_control.h"
 
 #include <errno.h>
@@ -33,9 +35,11 @@ static void add_ending(const run_t *run, text_t *out)
 
 static void add_file(const process_t *process, text_t *out)
 {
-    text_printf(next_line(out), "%s: %s request%s, peak payload %s\n    process %d%s: %s",
+    uint32_t threads = process->threads.count;
+    text_printf(next_line(out), "%s: %s request%s, peak payload %s%s\n    process %d%s: %s",
                 process->path, units_count(process->header.requests).text,
                 plural(process->header.requests), units_size(process->header.peak_payload).text,
+                threads ? units_label(", %" PRIu32 " threads", threads).text : "",
                 (int)process->pid, process->forked ? ", forked from" : "", process->command);
     tally_describe(&process->translator.tally, "    ", out);
 }
@@ -80,6 +84,20 @@ static void explain_emptiness(const run_t *run, const recording_t *recording, te
                     run->argv[0]);
 }
 
+static void warn_of_unseen_calls(const recording_t *recording, text_t *out)
+{
+    for (size_t i = 0; i < recording->missed.count; i++)
+        text_printf(next_line(out),
+                    "warning: %s was started, but is statically linked, so it was not recorded; "
+                    "link it with $(mdriver record --link-flags)",
+                    recording->missed.items[i]);
+    bool hidden = false;
+    for (size_t i = 0; i < recording->processes.count; i++)
+        hidden = hidden || recording->processes.items[i]->hides_calls;
+    if (hidden)
+        text_add(next_line(out), PYTHON_WARNING);
+}
+
 /* An exec that loses the recorder shows only in the process's name. */
 static void warn_of_unrecorded(const run_t *run, const recording_t *recording, text_t *out)
 {
@@ -94,13 +112,15 @@ static void warn_of_unrecorded(const run_t *run, const recording_t *recording, t
                                  "allocated nothing, " NOT_LOADED);
 }
 
-static void add_next_command(const recording_t *recording, text_t *out)
+static void add_next_commands(const run_t *run, const recording_t *recording,
+                              const char *allocators, text_t *out)
 {
     const process_t *shown[] = {recording->main, recording->busiest};
     bool both = shown[1] && !process_is_shell(shown[1]) &&
-                shown[1]->header.requests > shown[0]->header.requests;
+                process_calls(shown[1]) > process_calls(shown[0]);
     text_add(out, "\nCompare the allocators on it:\n    ");
     escape_shell(out, program_invocation_name);
+    text_printf(out, " -m %s", allocators);
     uint64_t peak = 0;
     for (size_t i = 0; i < (both ? 2U : 1U); i++) {
         text_add(out, " -f ");
@@ -110,12 +130,23 @@ static void add_next_command(const recording_t *recording, text_t *out)
     if (peak > MEMLIB_DEFAULT_LIMIT / 2)
         text_printf(out, " --heap-limit %s",
                     units_option(min_u64((uint64_t)4 << floor_log2(peak), MEMLIB_MAX_LIMIT)).text);
+    if (program_obstacle(run->path) != OBSTACLE_NONE)
+        return;
+    text_add(out, "\nOr run the program itself on each:\n    ");
+    escape_shell(out, program_invocation_name);
+    text_add(out, " try --");
+    for (char *const *word = run->argv; *word; word++) {
+        text_add(out, " ");
+        escape_shell(out, *word);
+    }
 }
 
-void summary_write(const run_t *run, const recording_t *recording, text_t *out, text_t *error)
+void summary_write(const run_t *run, const recording_t *recording, const char *allocators,
+                   text_t *out, text_t *error)
 {
     add_ending(run, out);
     add_files(recording, out, error);
+    warn_of_unseen_calls(recording, out);
     if (error->length > 0)
         return;
     if (!recording->main) {
@@ -123,5 +154,5 @@ void summary_write(const run_t *run, const recording_t *recording, text_t *out, 
         return;
     }
     warn_of_unrecorded(run, recording, out);
-    add_next_command(recording, out);
+    add_next_commands(run, recording, allocators, out);
 }

@@ -5,4 +5,6 @@
 
 /* Describes the program's end and each file, and adds to `error` whatever was lost, or that
  * nothing was recorded. If there is then no error, `out` ends with the next command to run. */
-void summary_write(const run_t *run, const recording_t *recording, text_t *out, text_t *error);
+/* `allocators` is the list for -m in the commands that it suggests. */
+void summary_write(const run_t *run, const recording_t *recording, const char *allocators,
+                   text_t *out, text_t *error);

@@ -2,6 +2,7 @@
 #include "harness/trace/recorder/translate.h"
 
 #include "harness/base/units.h"
+#include "harness/trace/threads.h"
 #include "harness/trace/write.h"
 
 #include <stdlib.h>
@@ -12,8 +13,38 @@ void translator_start(translator_t *translator, const char *name)
     builder_start(&translator->builder, name);
 }
 
+static void pass_turn(translator_t *translator, uint32_t thread)
+{
+    threads_add_turn(&translator->builder, translator->thread,
+                     (uint32_t)(translator->tally.requests - translator->turn_start));
+    translator->thread = thread;
+    translator->turn_start = translator->tally.requests;
+}
+
+static void end_thread(translator_t *translator)
+{
+    pass_turn(translator, translator->thread);
+    uint32_t entry = idmap_get(&translator->builder.threads, translator->thread);
+    if (entry != 0)
+        idmap_put(&translator->ended_threads, entry - 1, 1);
+}
+
+/* A thread that was not seen to end holds on to its share of the heap, so it gets a last turn. */
+static void finish_threads(translator_t *translator)
+{
+    threads_t *threads = &translator->builder.trace.threads;
+    pass_turn(translator, 0);
+    for (uint32_t thread = 1; thread < threads->count; thread++)
+        if (idmap_get(&translator->ended_threads, thread) == 0)
+            LIST_PUSH(threads->turns, (turn_t){thread, 0});
+    threads_settle(&translator->builder, translator->tally.requests);
+    idmap_free(&translator->ended_threads);
+}
+
 trace_t translator_finish(translator_t *translator)
 {
+    if (translator->builder.trace.name)
+        finish_threads(translator);
     idmap_free(&translator->ids);
     free(translator->spare_ids.items);
     trace_t trace = builder_finish(&translator->builder);
@@ -94,7 +125,13 @@ static bool reallocate(translator_t *translator, const event_t *event, text_t *e
 bool translator_add(translator_t *translator, const event_t *event, text_t *error)
 {
     if (translator->tally.requests == translator->limit) {
-        translator->tally.excess++;
+        translator->tally.excess += event->kind != EVENT_THREAD_END;
+        return true;
+    }
+    if (event->thread != translator->thread)
+        pass_turn(translator, event->thread);
+    if (event->kind == EVENT_THREAD_END) {
+        end_thread(translator);
         return true;
     }
     if (event->kind == EVENT_FREE && event->argument == 0)
@@ -114,12 +151,48 @@ bool translator_add(translator_t *translator, const event_t *event, text_t *erro
     return place(translator, letters[event->kind], 0, event, error);
 }
 
+blocks_t translator_live_blocks(const translator_t *translator)
+{
+    const builder_t *builder = &translator->builder;
+    /* Past the limit on requests, the live blocks are no longer followed. */
+    size_t count = translator->tally.requests < translator->limit ? translator->ids.count : 0;
+    blocks_t blocks = {memory_new(count + 1, sizeof(event_t)), count, count + 1};
+    idmap_entry_t *live = memory_new(translator->ids.count + 1, sizeof *live);
+    idmap_list(&translator->ids, live);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t slot = idmap_get(&builder->slots, live[i].slot - 1);
+        blocks.items[i] = (event_t){
+            .kind = EVENT_MALLOC, .size = builder->sizes.items[slot], .result = live[i].id};
+    }
+    free(live);
+    return blocks;
+}
+
+static int by_address(const void *a, const void *b)
+{
+    return compare_u64(&((const event_t *)a)->result, &((const event_t *)b)->result);
+}
+
+bool translator_inherit(translator_t *translator, blocks_t *blocks, uint32_t thread, text_t *error)
+{
+    qsort(blocks->items, blocks->count, sizeof *blocks->items, by_address);
+    for (size_t i = 0; i < blocks->count; i++) {
+        blocks->items[i].thread = thread;
+        translator->builder.line = translator->tally.requests + 1;
+        if (!translator_add(translator, &blocks->items[i], error))
+            return false;
+    }
+    translator->tally.inherited = translator->tally.requests;
+    return true;
+}
+
 void tally_describe(const tally_t *tally, const char *indent, text_t *out)
 {
     const struct {
         uint64_t count;
         const char *verb, *noun, *rest;
     } lines[] = {
+        {tally->inherited, "starts with the", "block", "that it inherited"},
         {tally->failed, "left out", "call", "that failed"},
         {tally->unseen, "left out", "free", "of memory that was not seen allocated"},
         {tally->missed, "added", "free", "for addresses that were given out while still live"},

@@ -1,5 +1,7 @@
 /* Decompresses deflate (RFC 1951), the method of zip and gzip files. */
-#include "harness/grade/archive/formats.h"
+#include "harness/base/gzip.h"
+
+#include "harness/base/memory.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Reads a gzip file (RFC 1952), and computes the checksum that it shares with zip. */
-#include "harness/grade/archive/formats.h"
+#include "harness/base/gzip.h"
 
 #include <string.h>
 
