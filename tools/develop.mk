@@ -13,7 +13,7 @@ FUZZ_SECONDS ?= 120
 ALL_C := $(sort $(wildcard *.[ch] $(foreach folder,allocators courses harness tests tools, \
                                     $(folder)/*.[ch] $(folder)/*/*.[ch] $(folder)/*/*/*.[ch])))
 # These fixtures are wrong on purpose, or as careless as students' files are.
-SOUND_C := $(filter-out tests/broken/% tests/peers/% tests/release/% tests/submissions/%,$(filter %.c,$(ALL_C)))
+SOUND_C := $(filter-out tests/broken/% tests/peers/% tests/release/% tests/submissions/% tests/try/faulty.c,$(filter %.c,$(ALL_C)))
 SCRIPTS := .ci/run $(wildcard tests/*.sh tests/*/*.sh tools/*.sh tools/*/*.sh traces/*/*.sh harness/*/assets/*.sh)
 STRICT = -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
          -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual

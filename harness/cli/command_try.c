@@ -37,9 +37,9 @@ static const option_t option_runs = {
 static void add_examples(text_t *out)
 {
     text_add(out,
-             "The program runs many times, each with the same standard input. Its output is only\n"
-             "compared with that of a run under libc. Here -s limits one run, by default to 60\n"
-             "seconds plus 20 times libc's; and the heap is 64G unless --heap-limit is given.\n\n"
+             "The program runs many times, each with the same standard input. Its output is\n"
+             "only compared with that of a run under libc. Here -s limits one run, by default\n"
+             "to 60 seconds plus 20 times libc's; and --heap-limit is 64G by default.\n\n"
              "  mdriver try -- ./app input.txt\n"
              "  mdriver try -m libc,mm.c -- sqlite3 :memory: <queries.sql\n\n"
              "Exit status: 0 if every run was ok, 1 if not, 2 for bad usage or input.\n");

@@ -103,20 +103,20 @@ void details_threads(const evaluation_t *evaluation, page_t *page)
             page_sentence(page, TONE_FAINT, "No trace has threads, so --parallel changes nothing.");
         return;
     }
-    text_t words = {0};
-    text_printf(&words, "%s %" PRIu32 " threads.",
+    text_t lines = {0};
+    text_printf(&lines, "%s %" PRIu32 " threads.\n",
                 evaluation->trace_count == 1 ? "The trace has" : "The traces have up to", most);
     if (has_peer(evaluation))
-        text_add(&words, " Libraries are checked and their memory is measured with each request on "
-                         "its thread, in the recorded order.");
+        text_add(&lines, "Libraries are checked with each request on its thread, in the recorded "
+                         "order.\n");
     if (has_peer(evaluation) && evaluation_has(evaluation, STAGE_TIME))
-        text_add(&words, parallel ? " They are timed with the threads running freely."
-                                  : " They are timed on one thread; --parallel runs them all.");
+        text_add(&lines, parallel ? "They are timed with the threads running freely.\n"
+                                  : "They are timed on one thread; --parallel runs them all.\n");
     if (has_single)
-        text_add(&words, " Built-ins and submissions are single-threaded, so they replay that one "
-                         "order on one thread.");
-    page_sentence(page, TONE_FAINT, "%s", text_string(&words));
-    text_free(&words);
+        text_add(&lines, "Built-ins and submissions are single-threaded, and replay that one "
+                         "order.\n");
+    page_verbatim(page, TONE_PLAIN, text_string(&lines));
+    text_free(&lines);
 }
 
 void details_resident(const report_t *report, page_t *page)
@@ -144,12 +144,12 @@ void details_resident(const report_t *report, page_t *page)
     page_sentence(page, TONE_PLAIN,
                   "Peak resident memory, start-up included: not the same measure as utilization.");
     page_table(page, &table);
-    page_sentence(page, TONE_FAINT,
-                  "Replay touches every byte, and a program may not; mdriver try runs the "
-                  "program.%s",
-                  has_gap ? " There is no figure where that would take more memory than this "
-                            "machine can spare."
-                          : "");
+    page_sentence(
+        page, TONE_FAINT,
+        "Replay touches every byte, and a program may not; mdriver try runs the program.");
+    if (has_gap)
+        page_sentence(page, TONE_FAINT,
+                      "A dash: touching every byte would take more memory than can be spared.");
 }
 
 static void add_latency_row(table_t *table, const evaluation_t *evaluation, const result_t *result,

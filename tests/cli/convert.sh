@@ -120,7 +120,7 @@ refused 'must call mtrace()'
 run "$MDRIVER" convert kept -o ./kept
 refused 'would overwrite'
 run "$MDRIVER" convert kept
-refused 'convert reads traces, mtrace logs and valgrind'
+refused 'mdriver reads traces, and logs of valgrind'
 trace log 'a 1 0' 'f 1'
 run "$MDRIVER" convert log --to csapp -o kept
 refused 'no allocation is left'

@@ -12,15 +12,15 @@ run "$MDRIVER" -m libc,bump -c peak.rep --format json
 status_is 0
 between "$(json results.0.peak_resident)" $((11 * MIB)) $((17 * MIB))
 json_is results.0.utilization null
-json_is results.1.peak_resident null
+between "$(json results.1.peak_resident)" $((11 * MIB)) $((17 * MIB))
 run "$MDRIVER" -m libc -c peak.rep
 out_has 'not the same measure as utilization'
 
-begin 'a payload that is not touched in full leaves no resident peak'
+begin 'a payload that the pattern only samples still counts in full'
 trace huge.rep "a 0 $((65 * MIB))"
 run "$MDRIVER" -m libc -c huge.rep --format json
 json_is results.0.status ok
-json_is results.0.peak_resident null
+between "$(json results.0.peak_resident)" $((65 * MIB)) $((80 * MIB))
 
 # library FILE [FLAG]
 library() {

@@ -24,7 +24,7 @@ example_was_recorded example.rep
 run "$MDRIVER" record -o "it's a \$trace.rep" ./example <input
 run sh -c "$(tail -n 1 err) --check-only"
 status_is 0
-out_has explicit-lifo
+out_matches '^libc +yes'
 
 begin 'bad usage is refused before the program runs'
 run "$MDRIVER" record

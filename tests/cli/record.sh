@@ -64,22 +64,24 @@ for _ in 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20; do
     replays app.rep
 done
 
-begin 'each forked child has a file, and the blocks that it inherits are counted'
+begin 'each forked child has a file, and starts with the blocks that it inherits'
 run "$MDRIVER" record -o forks.rep "$SUBJECT" forks
 status_is 0
 requests_are forks.rep 'a 0 100, f 0'
 equal "$(for file in forks.record-subject.*.rep; do
     requests "$file"
     echo
-done | grep . | sort)" 'a 0 201, f 0
+done | grep . | sort)" 'a 0 100, f 0, a 0 201, f 0
 a 0 202, f 0'
 count_is err 'process [0-9]*, forked from: record-subject forks' 2
-count_is err 'left out 1 free of memory that was not seen allocated' 2
+count_is err 'starts with the 1 block that it inherited' 1
+# The second child is made by the bare system call, which tells the recorder nothing.
+count_is err 'left out 1 free of memory that was not seen allocated' 1
 
 begin 'a fork while another thread is recording does not hang the child'
 run "$MDRIVER" record --ops 1000 -o busy.rep "$SUBJECT" forks-while-busy 25
 status_is 0
-equal "$(cat busy.*.rep | grep -c '^a 0 77$')" 25
+equal "$(cat busy.*.rep | grep -c '^a [0-9]* 77$')" 25
 err_has 'and 4 more, named busy.PROGRAM.PID.rep'
 replays busy.rep
 

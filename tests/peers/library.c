@@ -4,9 +4,19 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #define HEADER 16
 #define ODD_SIZE 777 /* which no program asks for by itself */
+
+#ifdef EAGER
+__attribute__((constructor)) static void start(void)
+{
+    enum { TABLES = 8 << 20 };
+    memset(malloc(TABLES), 1, TABLES);
+}
+#endif
 
 #ifdef FORWARDS
 void *__libc_malloc(size_t size);
@@ -25,6 +35,15 @@ void *malloc(size_t size)
 #endif
 #ifdef CRASHES
     if (size == ODD_SIZE)
+        abort();
+#endif
+#ifdef MAIN_THREAD_ONLY
+    if (size == ODD_SIZE && syscall(SYS_gettid) != getpid())
+        abort();
+#endif
+#ifdef SECOND_ON_MAIN_THREAD /* a checked pass asks just once */
+    static int asked;
+    if (size == ODD_SIZE && asked++ > 0 && syscall(SYS_gettid) != getpid())
         abort();
 #endif
     size_t *pages =

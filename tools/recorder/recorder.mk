@@ -2,6 +2,7 @@
 # Their build folder is laid out as PREFIX is, which harness/trace/recorder/library.c relies on.
 #
 # make bench-record       its slowdown beside heaptrack's and mtrace's, and its memory
+# make bench-prediction   whether replay and try choose the same allocator for real programs
 # make recorded-traces    record the real workloads in traces/ again
 
 RECORDER = $(BUILD)/recorder
@@ -17,10 +18,10 @@ RECORDER_CC = $(CC) $(LANGUAGE) -Wall -Wextra $(CPPFLAGS) $(call uninstrumented,
               -fno-builtin -pthread
 RECORDER_LDFLAGS = $(call uninstrumented,$(LDFLAGS))
 
-.PHONY: install-recorder uninstall-recorder bench-record recorded-traces
+.PHONY: install-recorder uninstall-recorder bench-record bench-prediction recorded-traces
 
 all: $(RECORDER_BUILT)
-test: $(RECORDER_BUILT) $(BUILD)/tests/record-subject
+test: $(RECORDER_BUILT) $(BUILD)/tests/record-subject $(BUILD)/tests/try-program
 install: install-recorder
 uninstall: uninstall-recorder
 bench: bench-record
@@ -48,9 +49,11 @@ $(RECORDER)/include/mdriver_record.h: tools/recorder/mdriver_record.h
 	@cp $< $@
 
 $(BUILD)/tests/record-subject: tests/record/subject.c $(BUILD)/flags
+$(BUILD)/tests/try-program: tests/try/program.c $(BUILD)/flags
+$(BUILD)/tests/record-subject $(BUILD)/tests/try-program:
 	@mkdir -p $(@D)
-	@echo 'compile $<'
-	@$(RECORDER_CC) $(RECORDER_LDFLAGS) -o $@ $<
+	@echo 'compile $(filter %.c,$^)'
+	@$(RECORDER_CC) $(RECORDER_LDFLAGS) -o $@ $(filter %.c,$^)
 
 # The old files are removed first: a running program may have the library mapped.
 install-recorder: $(RECORDER_BUILT)
@@ -65,6 +68,9 @@ uninstall-recorder:
 
 bench-record: $(PROGRAM) $(RECORDER_BUILT) $(BUILD)/tests/record-subject
 	@sh tools/bench/recorder.sh ./$(PROGRAM) $(BUILD)/tests/record-subject
+
+bench-prediction: $(PROGRAM) $(RECORDER_BUILT) $(BUILD)/tests/try-program
+	@sh tools/bench/prediction.sh ./$(PROGRAM) $(BUILD)/tests/try-program
 
 recorded-traces: $(PROGRAM) $(RECORDER_BUILT)
 	sh traces/recorded/record.sh ./$(PROGRAM) traces

@@ -1,5 +1,5 @@
 /* Tells `mdriver try` whose malloc a program really calls, and does nothing else. */
-#include "harness/evaluate/try/witness.h"
+#include "harness/trace/recorder/witness.h"
 #include "harness/trace/recorder/python.h"
 
 #include <dlfcn.h>

@@ -59,21 +59,26 @@ static bool build_as_usual(subject_t *subject, text_t *error)
     return false;
 }
 
-/* A file that its course would run at 32 bits often works at 64 too. */
+/* A file that its course would run at 32 bits often works at 64 too. One that fails at both
+ * widths has some other fault, which the program will show. */
 static bool prepare_submission(subject_t *subject, text_t *error)
 {
     if (!build_as_usual(subject, error))
         return false;
     if (subject->program->entry.bits == 64)
         return true;
+    plan_t plan = {.subjects = {subject, 1, 1}};
+    text_t ignored = {0};
+    bool works_at_32 = evaluate_try(plan, "", &ignored);
+    text_free(&ignored);
     program_free(subject->program);
     subject->program = NULL;
     subject->rules.overrides.bits = 64;
     char *lead = text_format("cannot try %s: it needs 32-bit pointers, and a real program has "
                              "64-bit ones. At 64 bits it fails",
                              subject->name);
-    bool works = build_as_usual(subject, error) &&
-                 evaluate_try((plan_t){.subjects = {subject, 1, 1}}, lead, error);
+    bool works =
+        build_as_usual(subject, error) && (!works_at_32 || evaluate_try(plan, lead, error));
     free(lead);
     return works;
 }

@@ -2,7 +2,7 @@
 #include "harness/evaluate/try/launcher.h"
 
 #include "harness/base/units.h"
-#include "harness/evaluate/try/witness.h"
+#include "harness/trace/recorder/witness.h"
 
 #include <errno.h>
 #include <fcntl.h>

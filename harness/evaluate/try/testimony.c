@@ -2,8 +2,8 @@
 #include "harness/evaluate/try/tryout.h"
 
 #include "harness/base/paths.h"
-#include "harness/evaluate/try/witness.h"
 #include "harness/trace/recorder/python.h"
+#include "harness/trace/recorder/witness.h"
 
 #include <stdlib.h>
 #include <string.h>

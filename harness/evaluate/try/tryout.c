@@ -2,8 +2,8 @@
 #include "harness/evaluate/try/tryout.h"
 
 #include "harness/base/fingerprint.h"
-#include "harness/evaluate/try/witness.h"
 #include "harness/trace/recorder/library.h"
+#include "harness/trace/recorder/witness.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

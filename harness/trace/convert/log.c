@@ -10,20 +10,33 @@
 #include <stdlib.h>
 #include <string.h>
 
-const log_format_t *log_recognize(FILE *file, uint64_t most)
+static const log_format_t *format_of(const char *line)
 {
-    /* ltrace's lines have the loosest form, so it is asked last. */
     static const log_format_t *const formats[] = {
         &mtrace_format,   &valgrind_format, &heaptrack_format, &android_format,
         &logalloc_format, &esp_format,      &esp_dump_format,  &ltrace_format};
+    for (size_t i = 0; i < COUNT_OF(formats) && *line != '#'; i++)
+        if (formats[i]->recognizes(line))
+            return formats[i];
+    return NULL;
+}
+
+/* A program may print what looks like a line of ltrace's, so after one the search goes on a while.
+ */
+const log_format_t *log_recognize(FILE *file, uint64_t most)
+{
+    enum { FURTHER_LINES = 1000 };
     const log_format_t *found = NULL;
     text_t ignored = {0};
     lines_t *lines = lines_open(file, "");
-    for (char *line; !found && most > 0 && lines_next(lines, &line, &ignored) == LINES_LINE;) {
+    for (char *line; most > 0 && lines_next(lines, &line, &ignored) == LINES_LINE;) {
         const char *start = lines_skip_space(line);
+        const log_format_t *format = format_of(start);
         most -= *start != '\0';
-        for (size_t i = 0; i < COUNT_OF(formats) && !found && *start != '#'; i++)
-            found = formats[i]->recognizes(start) ? formats[i] : NULL;
+        if (format) {
+            found = format;
+            most = min_u64(most, format == &ltrace_format ? FURTHER_LINES : 0);
+        }
     }
     lines_close(lines);
     text_free(&ignored);

@@ -48,12 +48,22 @@ static const call_t *scan_call(const char *line, event_t *event)
     return call;
 }
 
+static bool is_unfinished(const char *line)
+{
+    return strstr(line, "<unfinished") || strstr(line, "<no return");
+}
+
+static bool is_call(const char *line, event_t *event)
+{
+    const char *end = strrchr(line, ')');
+    return scan_call(line, event) &&
+           (is_unfinished(line) || (end && *lines_skip_space(end + 1) == '='));
+}
+
 static bool recognizes(const char *line)
 {
     event_t event;
-    const char *end = strrchr(line, ')');
-    return scan_call(line, &event) &&
-           (strstr(line, "<unfinished") || (end && *lines_skip_space(end + 1) == '='));
+    return is_call(line, &event);
 }
 
 static bool is_resumption(const char *line)
@@ -114,7 +124,7 @@ static bool read_line(log_t *log, const char *line, text_t *error)
         event = process->pending.items[--process->pending.count];
         return finish_call(log, process, &event, line, error);
     }
-    if (!scan_call(line, &event))
+    if (!is_call(line, &event))
         return true;
     log_process_t *process = find_process(log, line);
     process->inner_calls = process->pending.count > 0 ? process->inner_calls + 1 : 0;
@@ -122,7 +132,7 @@ static bool read_line(log_t *log, const char *line, text_t *error)
         log_doubt(log);
         process->pending.count = 0;
     }
-    if (!strstr(line, "<unfinished") && !strstr(line, "<no return"))
+    if (!is_unfinished(line))
         return finish_call(log, process, &event, line, error);
     LIST_PUSH(process->pending, event);
     return true;

@@ -112,13 +112,26 @@ static void warn_of_unrecorded(const run_t *run, const recording_t *recording, t
                                  "allocated nothing, " NOT_LOADED);
 }
 
+static void add_try_command(const run_t *run, text_t *out)
+{
+    text_add(out, "\nRun the program itself on each allocator:\n    ");
+    escape_shell(out, program_invocation_name);
+    text_add(out, " try --");
+    for (char *const *word = run->argv; *word; word++) {
+        text_add(out, " ");
+        escape_shell(out, *word);
+    }
+}
+
 static void add_next_commands(const run_t *run, const recording_t *recording,
                               const char *allocators, text_t *out)
 {
     const process_t *shown[] = {recording->main, recording->busiest};
     bool both = shown[1] && !process_is_shell(shown[1]) &&
                 process_calls(shown[1]) > process_calls(shown[0]);
-    text_add(out, "\nCompare the allocators on it:\n    ");
+    if (program_obstacle(run->path) == OBSTACLE_NONE)
+        add_try_command(run, out);
+    text_add(out, "\nCompare the allocators on the trace:\n    ");
     escape_shell(out, program_invocation_name);
     text_printf(out, " -m %s", allocators);
     uint64_t peak = 0;
@@ -130,15 +143,6 @@ static void add_next_commands(const run_t *run, const recording_t *recording,
     if (peak > MEMLIB_DEFAULT_LIMIT / 2)
         text_printf(out, " --heap-limit %s",
                     units_option(min_u64((uint64_t)4 << floor_log2(peak), MEMLIB_MAX_LIMIT)).text);
-    if (program_obstacle(run->path) != OBSTACLE_NONE)
-        return;
-    text_add(out, "\nOr run the program itself on each:\n    ");
-    escape_shell(out, program_invocation_name);
-    text_add(out, " try --");
-    for (char *const *word = run->argv; *word; word++) {
-        text_add(out, " ");
-        escape_shell(out, *word);
-    }
 }
 
 void summary_write(const run_t *run, const recording_t *recording, const char *allocators,
