@@ -45,6 +45,11 @@ equal "$(requests parent.try-program.*.rep | sed 's/[0-9]* \([34]000\)/\1/g; s/f
     tr -d ' ' | tr , '\n' | sort | tr '\n' ' ')" 'a3000 a4000 f '
 err_has 'starts with the 2 blocks that it inherited'
 
+begin 'one that soon calls exec does not'
+run "$MDRIVER" record -o execs.rep "$PROGRAM" execs
+requests_are execs.try-program.*.rep 'a 0 5000'
+requests_are execs.rep 'a 0 3000, a 1 4000'
+
 begin 'memory is counted where it is touched, for a built-in and a submission as for a peer'
 "$MDRIVER" new lab --course cmu >/dev/null 2>&1
 trace large.rep 'a 0 70000000' 'a 1 100' 'f 0'

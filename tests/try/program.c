@@ -178,18 +178,28 @@ static void leaves_child(void)
     free(kept[1]);
 }
 
+/* The child frees a block of its parent's, and becomes another program. */
+static void execs(void)
+{
+    static void *volatile kept[2];
+    kept[0] = malloc(3000);
+    kept[1] = malloc(4000);
+    if (fork() == 0) {
+        free(kept[1]);
+        kept[1] = malloc(5000);
+        execl("/proc/self/exe", "again", "nothing", (char *)NULL);
+    }
+    EXPECT(wait(NULL) > 0);
+}
+
 int main(int count, char **words)
 {
     static const struct {
         const char *name;
         void (*run)(void);
-    } scenarios[] = {{"family", family},
-                     {"forks", forks},
-                     {"holds", holds},
-                     {"turns", turns},
-                     {"relay", relay},
-                     {"odd", odd},
-                     {"leaves-child", leaves_child}};
+    } scenarios[] = {
+        {"family", family}, {"forks", forks}, {"holds", holds}, {"turns", turns},
+        {"relay", relay},   {"odd", odd},     {"execs", execs}, {"leaves-child", leaves_child}};
     number = count > 2 ? strtol(words[2], NULL, 10) : 0;
     for (size_t i = 0; count > 1 && i < sizeof scenarios / sizeof *scenarios; i++) {
         if (strcmp(scenarios[i].name, words[1]) == 0) {

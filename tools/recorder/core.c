@@ -239,7 +239,7 @@ static void after_fork_in_parent(void)
     fork_name = 0;
 }
 
-/* The child joins at once, so that mdriver need not keep its inheritance past its exec. */
+/* The child joins at once, so that mdriver learns of its exec, and can forget the fork. */
 static void after_fork_in_child(void)
 {
     if (state->pid != getpid()) {
@@ -249,6 +249,13 @@ static void after_fork_in_child(void)
         errno = saved;
     }
     fork_name = 0;
+}
+
+/* After vfork, the state is the parent's. */
+void mdriver_recorder_note_exec(bool begins)
+{
+    if (state && state->ring && state->pid == getpid())
+        atomic_store(&state->ring->execs, begins);
 }
 
 void mdriver_recorder_note_missed(const char *program)

@@ -27,6 +27,9 @@ void mdriver_recorder_log(uint64_t kind, uint64_t argument, uint64_t size, uint6
 /* Once entered: tells mdriver of a program that is about to run without the recorder. */
 void mdriver_recorder_note_missed(const char *program);
 
+/* Tells mdriver that this process is about to exec, or that it has failed to. */
+void mdriver_recorder_note_exec(bool begins);
+
 /* Each library defines this: whether another copy of the core is to record this program. */
 bool mdriver_recorder_is_redundant(void);
 

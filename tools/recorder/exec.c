@@ -1,6 +1,6 @@
-/* Stands in front of exec and posix_spawn, only to tell mdriver when the program is static: nothing
- * else would show that it ran. These may be called between vfork and exec, so they never allocate.
- */
+/* Stands in front of exec and posix_spawn, to tell mdriver of an exec, and of a program that is
+ * static: nothing else would show that it ran. These may be called between vfork and exec, so they
+ * never allocate. */
 #include "harness/trace/recorder/note.h"
 #include "tools/recorder/core.h"
 
@@ -84,7 +84,10 @@ static void examine(const char *program, bool searches)
 static int execute(const char *program, bool searches, char *const *argv, char *const *envp)
 {
     examine(program, searches);
-    return (searches ? next_execvpe : next_execve)(program, argv, envp);
+    mdriver_recorder_note_exec(true);
+    int result = (searches ? next_execvpe : next_execve)(program, argv, envp);
+    mdriver_recorder_note_exec(false);
+    return result;
 }
 
 /* For the forms whose words end with NULL; after that, execle has the environment. */

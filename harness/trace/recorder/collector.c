@@ -30,11 +30,7 @@ static void drain(collector_t *collector, ring_reader_t *reader)
     }
     while (reader->tail != head) {
         event_t event = ring->events[reader->tail++ % RING_EVENTS];
-        if (event.kind == EVENT_FORK)
-            LIST_PUSH(collector->forks,
-                      (fork_t){event.argument, process_live_blocks(reader->process)});
-        else
-            process_add(reader->process, &event);
+        forks_add_event(&collector->forks, reader->process, &event);
         if (reader->tail % RING_BATCH == 0) {
             process_check(reader->process, collector->recording->folder);
             atomic_store(&ring->tail, reader->tail);
@@ -52,24 +48,18 @@ static void end_reader(collector_t *collector, size_t index)
     collector->readers.items[index] = collector->readers.items[--collector->readers.count];
     atomic_store(&reader.ring->wanted, false);
     drain(collector, &reader);
+    forks_end(&collector->forks, reader.process, atomic_load(&reader.ring->execs));
     reader.process->exited = atomic_load(&reader.ring->exited);
     shmdt(reader.ring);
     recording_end(collector->recording, reader.process);
 }
 
 /* The parent logged the fork before it made it, but that event may still be in its ring. */
-static blocks_t take_inheritance(collector_t *collector, uint64_t name)
+static void claim_fork(collector_t *collector, process_t *child, uint64_t name)
 {
     for (size_t i = 0; i < collector->readers.count; i++)
         drain(collector, &collector->readers.items[i]);
-    for (size_t i = 0; i < collector->forks.count; i++) {
-        fork_t found = collector->forks.items[i];
-        if (found.name == name) {
-            collector->forks.items[i] = collector->forks.items[--collector->forks.count];
-            return found.blocks;
-        }
-    }
-    return (blocks_t){0};
+    forks_claim(&collector->forks, child, name);
 }
 
 /* The process that made the ring is waiting to be admitted, or dead. */
@@ -89,7 +79,7 @@ static void admit(collector_t *collector, int segment)
     process_t *process = recording_add(collector->recording, info.shm_cpid);
     process->forked = atomic_load(&ring->forked);
     if (ring->fork != 0)
-        process->inheritance = take_inheritance(collector, ring->fork);
+        claim_fork(collector, process, ring->fork);
     LIST_PUSH(collector->readers, (ring_reader_t){ring, segment, 0, process});
     atomic_store(&ring->wanted, true);
 }
@@ -135,9 +125,7 @@ bool collector_close(collector_t *collector, text_t *error)
     while (collector->readers.count > 0)
         end_reader(collector, collector->readers.count - 1);
     free(collector->readers.items);
-    for (size_t i = 0; i < collector->forks.count; i++)
-        free(collector->forks.items[i].blocks.items);
-    free(collector->forks.items);
+    forks_free(&collector->forks);
     note_missed(collector);
     int failure = (int)atomic_load(&collector->control->failure);
     shmdt(collector->control);

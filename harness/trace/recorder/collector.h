@@ -1,6 +1,7 @@
 /* mdriver's side of protocol.h: it admits processes, and moves their events into a recording. */
 #pragma once
 
+#include "harness/trace/recorder/forks.h"
 #include "harness/trace/recorder/protocol.h"
 #include "harness/trace/recorder/recording.h"
 
@@ -11,19 +12,13 @@ typedef struct {
     process_t *process;
 } ring_reader_t;
 
-/* The live blocks of a process when it forked, until the child joins and takes them. */
-typedef struct {
-    uint64_t name;
-    blocks_t blocks;
-} fork_t;
-
 typedef struct {
     recording_t *recording;
     control_t *control;
     int control_segment;
     void *lifeline;
     LIST_OF(ring_reader_t) readers;
-    LIST_OF(fork_t) forks;
+    forks_t forks;
 } collector_t;
 
 bool collector_open(collector_t *collector, recording_t *recording, text_t *error);

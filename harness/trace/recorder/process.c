@@ -97,34 +97,15 @@ process_t *process_start(pid_t pid, const char *folder, uint64_t limit)
     return process;
 }
 
-static void drop_inheritance(process_t *process)
+void process_inherit(process_t *process, events_t *blocks, uint32_t thread)
 {
-    free(process->inheritance.items);
-    process->inheritance = (blocks_t){0};
-}
-
-/* Most forked processes exec before they make a call, and so never get here. */
-static void inherit(process_t *process, uint32_t thread)
-{
-    if (!translator_inherit(&process->translator, &process->inheritance, thread, &process->error))
+    if (process->spool &&
+        !translator_inherit(&process->translator, blocks, thread, &process->error))
         close_spool(process);
-    drop_inheritance(process);
-}
-
-blocks_t process_live_blocks(const process_t *process)
-{
-    if (!process->inheritance.items)
-        return translator_live_blocks(&process->translator);
-    blocks_t copy = {0};
-    for (size_t i = 0; i < process->inheritance.count; i++)
-        LIST_PUSH(copy, process->inheritance.items[i]);
-    return copy;
 }
 
 void process_add(process_t *process, const event_t *event)
 {
-    if (process->inheritance.items && process->spool && event->kind != EVENT_THREAD_END)
-        inherit(process, event->thread);
     if (!process->spool)
         return;
     process->translator.builder.line = process->translator.tally.requests + 1;
@@ -151,14 +132,13 @@ void process_end(process_t *process, const char *folder)
     process->threads = trace.threads;
     trace.threads = (threads_t){0};
     trace_free(&trace);
-    drop_inheritance(process);
     if (!process_has_trace(process))
         close_spool(process);
 }
 
 bool process_has_trace(const process_t *process)
 {
-    return process->error.length == 0 && process->header.ids > 0;
+    return process->error.length == 0 && process->header.ids > 0 && process_calls(process) > 0;
 }
 
 bool process_is_shell(const process_t *process)

@@ -13,11 +13,11 @@ typedef struct {
     char *command; /* the start of its command line */
     char *title;   /* see process_title */
     bool forked, exited;
-    bool hides_calls;        /* it is Python, with its own allocator for small objects */
-    blocks_t inheritance;    /* if it was forked: its trace starts with these, at its first call */
-    translator_t translator; /* only its tally outlasts process_end */
-    header_t header;         /* once it has ended */
-    threads_t threads;       /* likewise */
+    bool hides_calls;                  /* it is Python, with its own allocator for small objects */
+    struct fork *as_parent, *as_child; /* while its events are held back; see forks.h */
+    translator_t translator;           /* only its tally outlasts process_end */
+    header_t header;                   /* once it has ended */
+    threads_t threads;                 /* likewise */
     FILE *spool;
     char *path;   /* once it is saved */
     text_t error; /* if this is not empty, the recording is lost */
@@ -26,8 +26,8 @@ typedef struct {
 /* The process must be waiting, since it is looked up in /proc. `folder` takes the spool. */
 process_t *process_start(pid_t pid, const char *folder, uint64_t limit);
 void process_add(process_t *process, const event_t *event);
-/* What a child that it forked now would inherit, for the caller to free. */
-blocks_t process_live_blocks(const process_t *process);
+/* Before its first event: starts its trace with these blocks. */
+void process_inherit(process_t *process, events_t *blocks, uint32_t thread);
 /* After some events: notices a failed write. */
 void process_check(process_t *process, const char *folder);
 void process_end(process_t *process, const char *folder);

@@ -52,6 +52,7 @@ typedef struct {
     futex_t head;   /* events put in; it wraps */
     futex_t forked; /* it began with fork, and so has blocks that it did not allocate */
     futex_t exited; /* it got as far as its exit handlers */
+    futex_t execs;  /* it is calling exec */
     uint64_t fork;  /* the argument of its parent's EVENT_FORK, or 0 */
     /* mdriver writes these. */
     _Alignas(128) futex_t tail; /* events taken out */

@@ -151,12 +151,12 @@ bool translator_add(translator_t *translator, const event_t *event, text_t *erro
     return place(translator, letters[event->kind], 0, event, error);
 }
 
-blocks_t translator_live_blocks(const translator_t *translator)
+events_t translator_live_blocks(const translator_t *translator)
 {
     const builder_t *builder = &translator->builder;
     /* Past the limit on requests, the live blocks are no longer followed. */
     size_t count = translator->tally.requests < translator->limit ? translator->ids.count : 0;
-    blocks_t blocks = {memory_new(count + 1, sizeof(event_t)), count, count + 1};
+    events_t blocks = {memory_new(count + 1, sizeof(event_t)), count, count + 1};
     idmap_entry_t *live = memory_new(translator->ids.count + 1, sizeof *live);
     idmap_list(&translator->ids, live);
     for (size_t i = 0; i < count; i++) {
@@ -173,7 +173,7 @@ static int by_address(const void *a, const void *b)
     return compare_u64(&((const event_t *)a)->result, &((const event_t *)b)->result);
 }
 
-bool translator_inherit(translator_t *translator, blocks_t *blocks, uint32_t thread, text_t *error)
+bool translator_inherit(translator_t *translator, events_t *blocks, uint32_t thread, text_t *error)
 {
     qsort(blocks->items, blocks->count, sizeof *blocks->items, by_address);
     for (size_t i = 0; i < blocks->count; i++) {

@@ -33,13 +33,12 @@ void translator_start(translator_t *translator, const char *name);
 /* False if the event passes a limit of the trace format. */
 bool translator_add(translator_t *translator, const event_t *event, text_t *error);
 
-/* Blocks, each as the malloc that would make it. */
-typedef LIST_OF(event_t) blocks_t;
+typedef LIST_OF(event_t) events_t;
 
-/* The live blocks, for the caller to free. Linear. */
-blocks_t translator_live_blocks(const translator_t *translator);
+/* The live blocks, each as the malloc that would make it, for the caller to free. Linear. */
+events_t translator_live_blocks(const translator_t *translator);
 /* Starts a trace with them, in order of address, as if `thread` had allocated them. */
-bool translator_inherit(translator_t *translator, blocks_t *blocks, uint32_t thread, text_t *error);
+bool translator_inherit(translator_t *translator, events_t *blocks, uint32_t thread, text_t *error);
 
 /* Releases all but the tally, and hands over the trace; a second call gives an empty one. */
 trace_t translator_finish(translator_t *translator);
