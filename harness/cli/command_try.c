@@ -12,7 +12,7 @@
 #include <string.h>
 #include <unistd.h>
 
-static uint64_t runs = 5;
+static uint64_t runs = 10;
 static const char *program_name;
 
 static const option_t option_allocators = {
@@ -31,7 +31,7 @@ static const option_t option_runs = {
     .target = &runs,
     .min = 1,
     .max = RESULT_MAX_ROUNDS,
-    .help = "under each allocator; by default 5",
+    .help = "under each allocator; by default 10",
 };
 
 static void add_examples(text_t *out)
@@ -83,7 +83,9 @@ static bool add_allocators(tryout_t *tryout, inputs_t *inputs, text_t *error)
     for (size_t s = 0; s < inputs->subjects.count; s++)
         if (!tryout_add(tryout, &inputs->subjects.items[s], error))
             return false;
-    return tryout->candidates.count > 0 || FAIL(error, "%s", tryout->notes.items[0]);
+    for (size_t i = 0; tryout->candidates.count == 0 && i < tryout->notes.count; i++)
+        text_printf(error, "%s%s", i ? "\n" : "", tryout->notes.items[i]);
+    return tryout->candidates.count > 0;
 }
 
 static int report(const tryout_t *tryout, text_t *error)

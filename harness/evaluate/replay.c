@@ -127,13 +127,11 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
                               .position = position,
                               .context = replay,
                               .limits = limits_for(rules, trace)};
-    if (subject_is_foreign(subject))
-        add_threads(replay);
     if (subject->program) {
         replay->job.entry = subject->program->entry;
         replay->child.body = run_submission;
     }
-    if (subject->source) {
+    if (subject->source && rules->course) {
         replay->job.heap_base =
             replay->job.entry.bits == 32 ? LOW_HEAP_BASE : rules->course->heap_base;
         replay->job.segment = rules->course->heap == HEAP_SEGMENT;
@@ -142,6 +140,8 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         if (replay->child.limits.memory == 0) /* watched all the same, to warn of grading's limit */
             replay->child.limits.memory = UINT64_MAX;
     }
+    if (subject_is_foreign(subject))
+        add_threads(replay);
 }
 
 static bool write_all(int fd, const void *bytes, size_t size)
@@ -266,9 +266,6 @@ static uint64_t requests_logged(const replay_t *replay)
 static bool needs_audit(const replay_t *replay)
 {
     const job_t *job = &replay->job;
-    if (job->parallel && replay->fault.kind != FAULT_NONE &&
-        replay->fault.phase == PHASE_CALL) /* it had logged nothing yet */
-        return false;
     return job->mode != JOB_TIME || replay->fault.kind != FAULT_NONE ||
            !ledger_is_plainly_valid(job, &replay->placements, job->timing.digest,
                                     job->timing.heap_size);
@@ -286,6 +283,23 @@ static void audit(replay_t *replay)
                fault->phase != PHASE_END) {
         ledger_audit(&replay->ledger, &replay->placements, fault->request, &found);
     }
+}
+
+/* Threads that ran freely leave no order to audit. A message needs only the block that the failing
+ * request was given. */
+static void enter_operand(replay_t *replay)
+{
+    const request_t *requests = replay->job.requests, *failing = &requests[replay->fault.request];
+    uint64_t origin = 0, address = 0;
+    for (uint64_t i = 0, placed = 0; request_releases(failing) && i < replay->fault.request; i++) {
+        placed += request_places(&requests[i]);
+        if (request_places(&requests[i]) && requests[i].slot == failing->slot) {
+            origin = i;
+            address = replay->placements.addresses[placed - 1];
+        }
+    }
+    if (address != 0)
+        ledger_place(&replay->ledger, origin, address, 0, &(fault_t){0});
 }
 
 /* A heap that is handed over whole is as large as the highest payload reaches. */
@@ -359,7 +373,9 @@ bool replay_finish(replay_t *replay, text_t *error)
     };
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
         return FAIL(error, "cannot allocate memory for a map of the heap: %s", strerror(errno));
-    if (needs_audit(replay))
+    if (job->parallel && replay->fault.kind != FAULT_NONE && replay->fault.phase == PHASE_CALL)
+        enter_operand(replay);
+    else if (needs_audit(replay))
         audit(replay);
     bool unfinished = replay->fault.kind != FAULT_NONE && replay->fault.phase != PHASE_END;
     replay->requests_done = unfinished ? replay->fault.request : job->request_count;

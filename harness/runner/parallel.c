@@ -36,8 +36,10 @@ static _Thread_local __attribute__((tls_model("initial-exec"))) const step_t *vo
 
 void parallel_blame(const runner_t *runner)
 {
-    if (current)
-        runner->channel->request = current->index;
+    if (!current)
+        return;
+    parallel_write_log(runner);
+    runner->channel->request = current->index;
 }
 
 static void work(const worker_t *worker)

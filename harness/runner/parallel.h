@@ -12,5 +12,6 @@ void parallel_open(runner_t *runner);
 void parallel_serve(const runner_t *runner, uint64_t *log);
 void parallel_write_log(const runner_t *runner);
 
-/* In a signal handler: makes the channel name the request that this thread is at, if any. */
+/* In a signal handler: makes the channel name the request that this thread is at, if any, and
+ * logs the addresses so far. */
 void parallel_blame(const runner_t *runner);

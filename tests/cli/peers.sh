@@ -7,10 +7,14 @@ MIB=1048576
 trace peak.rep "a 0 $((8 * MIB))" "c 1 $((4 * MIB))" 'm 2 256 100' 'r 2 5000' 'f 0' 'f 1' 'a 3 10'
 trace odd.rep 'a 0 777' 'a 1 777' 'a 2 8' 'r 0 100'
 
+# What the system's malloc takes to start, which is much under a sanitizer.
+"$MDRIVER" -m libc -c odd.rep --format json >out
+start=$(json results.0.peak_resident)
+
 begin "the system's malloc has a resident peak, and no utilization"
 run "$MDRIVER" -m libc,bump -c peak.rep --format json
 status_is 0
-between "$(json results.0.peak_resident)" $((11 * MIB)) $((17 * MIB))
+between "$(json results.0.peak_resident)" $((11 * MIB)) $((start + 17 * MIB))
 json_is results.0.utilization null
 between "$(json results.1.peak_resident)" $((11 * MIB)) $((17 * MIB))
 run "$MDRIVER" -m libc -c peak.rep
@@ -20,7 +24,7 @@ begin 'a payload that the pattern only samples still counts in full'
 trace huge.rep "a 0 $((65 * MIB))"
 run "$MDRIVER" -m libc -c huge.rep --format json
 json_is results.0.status ok
-between "$(json results.0.peak_resident)" $((65 * MIB)) $((80 * MIB))
+between "$(json results.0.peak_resident)" $((65 * MIB)) $((start + 80 * MIB))
 
 # library FILE [FLAG]
 library() {

@@ -53,9 +53,11 @@ requests_are execs.rep 'a 0 3000, a 1 4000'
 begin 'memory is counted where it is touched, for a built-in and a submission as for a peer'
 "$MDRIVER" new lab --course cmu >/dev/null 2>&1
 trace large.rep 'a 0 70000000' 'a 1 100' 'f 0'
+run "$MDRIVER" -m libc -c remark.rep --format json
+start=$(resident 0)
 run "$MDRIVER" -m libc,bump,lab -c large.rep --format json
 for row in 0 1 2; do
-    between "$(resident $row)" 70000000 $((70000000 + 12 * MIB))
+    between "$(resident $row)" 70000000 $((70000000 + start + 12 * MIB))
 done
 trace small.rep 'a 0 100'
 run "$MDRIVER" -m implicit-first:grow=64M -c small.rep --format json
@@ -81,12 +83,13 @@ json_is results.0.error.line 2
 
 begin '--parallel times a peer on its threads, and without it they are timed on one'
 library libshy.so -DSECOND_ON_MAIN_THREAD
-trace twice.rep 'a 0 8' 'a 1 777' 'f 1' 'f 0' '# threads: 0*1 1*1 0*2'
+trace twice.rep 'a 0 8' 'a 1 777' 'f 1' 'f 0' '# threads: 0*1 1*2 0*1'
 run "$MDRIVER" -m libshy.so -f twice.rep --format json
 json_is results.0.status ok
 run "$MDRIVER" -m libshy.so -f twice.rep --parallel --format json
 json_is results.0.status crash
-json_is results.0.error.line 2
+json_is results.0.error.line 3
+json_has results.0.error.message 'allocated at line 2'
 
 begin 'blocks that pass between freely running threads are waited for'
 "$MDRIVER" record -o passing.rep "$SUBJECT" threads 2000 2>/dev/null

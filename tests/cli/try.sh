@@ -42,9 +42,9 @@ json_is results.0.served_by libc
 json_is results.1.served_by bump
 
 begin 'the allocator really serves the calls: one that never reuses memory takes far more'
-run "$MDRIVER" try -m tight,bump --runs 2 -- "$PROGRAM" relay 10000
+run "$MDRIVER" try -m tight,bump --runs 2 -- "$PROGRAM" relay 20000
 out_matches '^tight +ok .* smallest$'
-out_matches '^bump +ok .* 3[0-9.]+ MiB +[3-9][0-9.]+ \+/- '
+out_matches '^bump +ok .* [67][0-9.]+ MiB +[2-9][0-9.]+ \+/- '
 out_has 'bump in try-program'
 
 begin 'the whole malloc family, threads and fork work on built-ins and on an 8-byte aligned file'

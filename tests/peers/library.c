@@ -41,11 +41,6 @@ void *malloc(size_t size)
     if (size == ODD_SIZE && syscall(SYS_gettid) != getpid())
         abort();
 #endif
-#ifdef SECOND_ON_MAIN_THREAD /* a checked pass asks just once */
-    static int asked;
-    if (size == ODD_SIZE && asked++ > 0 && syscall(SYS_gettid) != getpid())
-        abort();
-#endif
     size_t *pages =
         mmap(NULL, HEADER + size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED)
@@ -70,6 +65,12 @@ void free(void *payload)
 {
 #ifdef FORWARDS
     payload = NULL;
+#endif
+#ifdef SECOND_ON_MAIN_THREAD /* a checked pass frees it just once */
+    static int freed;
+    if (payload && *header_of(payload) == ODD_SIZE && freed++ > 0 &&
+        syscall(SYS_gettid) != getpid())
+        abort();
 #endif
     if (payload)
         munmap(header_of(payload), HEADER + *header_of(payload));
