@@ -247,7 +247,7 @@ static const char *find_command(const char *cursor)
 static bool read_command(reader_t *reader, const char *command)
 {
     trace_t *trace = &reader->builder.trace;
-    const char *word = reader->cursor = after_word(reader->cursor + strlen(command));
+    const char *word = reader->cursor = lines_skip_space(reader->cursor + strlen(command));
     trace->dialect = DIALECT_DMAS;
     if (strcmp(command, "dataseg") == 0) {
         char *end;
