@@ -3,14 +3,13 @@
 #include "harness/base/paths.h"
 #include "harness/cli/inputs.h"
 #include "harness/cli/output.h"
+#include "harness/evaluate/try/stdin.h"
 #include "harness/output/tryout_report.h"
 #include "harness/subject/installed.h"
 #include "harness/trace/recorder/program.h"
 
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static uint64_t runs = 10;
 static const char *program_name;
@@ -60,17 +59,6 @@ static bool check_program(const char *path, text_t *error)
     return outfile_check(options.output, error);
 }
 
-/* A pipe that nobody closes would look like a hang. */
-static bool copy_input(launcher_t *launcher, text_t *error)
-{
-    enum { PATIENCE_MS = 1000 };
-    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-    if (!isatty(STDIN_FILENO) && poll(&input, 1, PATIENCE_MS) == 0)
-        command_note("waiting for the end of standard input, which each run gets a copy of; "
-                     "</dev/null gives none");
-    return launcher_copy_input(launcher, error);
-}
-
 static bool add_allocators(tryout_t *tryout, inputs_t *inputs, text_t *error)
 {
     if (options.allocator_lists.count == 0) {
@@ -118,8 +106,8 @@ static int try_program(const char *path, char *const *argv, text_t *error)
                        .progress = show_progress};
     program_name = path;
     bool ran = launcher_open(&launcher, path, argv, error) &&
-               add_allocators(&tryout, &inputs, error) && copy_input(&launcher, error) &&
-               tryout_run(&tryout, error);
+               add_allocators(&tryout, &inputs, error) &&
+               stdin_copy(&launcher, tryout.timeout, error) && tryout_run(&tryout, error);
     output_end_progress();
     int status = ran ? report(&tryout, error) : EXIT_BAD_INPUT;
     launcher_close(&launcher);

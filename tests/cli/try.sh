@@ -127,8 +127,15 @@ run env LD_LIBRARY_PATH="$PWD/lib" "$MDRIVER" -m mimalloc -c "$ROOT/traces/learn
 out_matches '^mimalloc +yes'
 
 begin 'every run gets the same standard input'
-printf 'one\ntwo\n' | "$MDRIVER" try -m libc --runs 3 -- sh -c 'cat >>seen' >out 2>err
+trace input one two
+run "$MDRIVER" try -m libc --runs 3 -- sh -c 'cat >>seen' <input
 equal "$(sort seen | uniq -c | tr -d ' \n')" 4one4two
+
+begin 'a slow pipe is read to its end, and an endless one only as far as the program reads'
+{ echo one && sleep 1 && echo two; } | "$MDRIVER" try -m libc --runs 2 -- sh -c 'cat >last' >out 2>err
+same_files last input
+yes 2>/dev/null | "$MDRIVER" try -m libc --runs 2 -- sh -c 'head -n 1 >last' >out 2>err
+equal "$? $(cat last)" '0 y'
 
 begin 'output that varies even under libc is not held against an allocator'
 try -m ./libpages.so -- sh -c 'echo $$'

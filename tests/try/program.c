@@ -160,9 +160,9 @@ static void relay(void)
 /* The tests' faulty allocators go wrong at this size. */
 static void odd(void)
 {
-    char *first = malloc(777), *second = malloc(777);
-    printf("%s\n", first == second ? "the same block" : "two blocks");
-    free(first);
+    char *block = allocate_somehow(0, 777);
+    puts("done");
+    free(block);
 }
 
 static void leaves_child(void)

@@ -109,7 +109,7 @@ static int execute_list(const char *program, bool searches, bool has_environment
 
 #define EXPORTED __attribute__((visibility("default")))
 
-#define LIST_FORM(name, searches, has_environment)                                                 \
+#define LIST_FORM(name, path, searches, has_environment)                                           \
     EXPORTED int name(const char *path, const char *arg, ...)                                      \
     {                                                                                              \
         va_list rest;                                                                              \
@@ -119,9 +119,9 @@ static int execute_list(const char *program, bool searches, bool has_environment
         return result;                                                                             \
     }
 
-LIST_FORM(execl, false, false)
-LIST_FORM(execle, false, true)
-LIST_FORM(execlp, true, false)
+LIST_FORM(execl, path, false, false)
+LIST_FORM(execle, path, false, true)
+LIST_FORM(execlp, file, true, false)
 
 EXPORTED int execve(const char *path, char *const argv[], char *const envp[])
 {

@@ -12,7 +12,6 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -20,6 +19,7 @@ typedef struct {
     const launcher_t *launcher;
     const char *path;
     char *const *argv;
+    int pipe;
     sigset_t awaited, usual_mask;
 } server_t;
 
@@ -32,6 +32,8 @@ static _Noreturn void become_program(const server_t *server)
     setenv(WITNESS_VARIABLE, units_label("/proc/%d/fd/%d", (int)getppid(), witness).text, true);
     for (int fd = LAUNCHER_INPUT; fd <= LAUNCHER_ERRORS; fd++)
         dup2(fileno(launcher->files[fd]), fd);
+    if (launcher->launch->from_pipe)
+        dup2(server->pipe, STDIN_FILENO);
     setsid();
     prctl(PR_SET_PDEATHSIG, (long)SIGKILL, 0L, 0L, 0L);
     sigprocmask(SIG_SETMASK, &server->usual_mask, NULL);
@@ -101,7 +103,7 @@ static _Noreturn void serve(server_t *server, int socket)
 
 bool launcher_open(launcher_t *launcher, const char *path, char *const *argv, text_t *error)
 {
-    *launcher = (launcher_t){.socket = -1};
+    *launcher = (launcher_t){.socket = -1, .pipe = -1};
     for (size_t i = 0; i < LAUNCHER_FILES; i++) {
         launcher->files[i] = tmpfile();
         if (!launcher->files[i])
@@ -110,17 +112,22 @@ bool launcher_open(launcher_t *launcher, const char *path, char *const *argv, te
     }
     void *shared =
         mmap(NULL, sizeof(launch_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    int sockets[2];
-    if (shared == MAP_FAILED || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0)
+    int sockets[2], ends[2];
+    if (shared == MAP_FAILED || pipe2(ends, O_CLOEXEC) != 0 ||
+        socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0)
         return FAIL(error, "cannot prepare to run %s: %s", path, strerror(errno));
     launcher->launch = shared;
     launcher->socket = sockets[0];
+    launcher->pipe = ends[1];
     launcher->pid = fork();
     if (launcher->pid == 0) {
         close(sockets[0]);
-        serve(&(server_t){.launcher = launcher, .path = path, .argv = argv}, sockets[1]);
+        close(ends[1]);
+        serve(&(server_t){.launcher = launcher, .path = path, .argv = argv, .pipe = ends[0]},
+              sockets[1]);
     }
     close(sockets[1]);
+    close(ends[0]);
     return launcher->pid > 0 || FAIL(error, "cannot start a process: %s", strerror(errno));
 }
 
@@ -128,25 +135,14 @@ void launcher_close(launcher_t *launcher)
 {
     if (launcher->socket >= 0)
         close(launcher->socket);
+    if (launcher->pipe >= 0)
+        close(launcher->pipe);
     if (launcher->pid > 0)
         waitpid(launcher->pid, NULL, 0);
     if (launcher->launch)
         munmap(launcher->launch, sizeof(launch_t));
     for (size_t i = 0; i < LAUNCHER_FILES && launcher->files[i]; i++)
         fclose(launcher->files[i]);
-}
-
-bool launcher_copy_input(launcher_t *launcher, text_t *error)
-{
-    struct stat info;
-    if (fstat(STDIN_FILENO, &info) != 0 || S_ISCHR(info.st_mode))
-        return true;
-    FILE *copy = launcher->files[LAUNCHER_INPUT];
-    char piece[65536];
-    for (size_t length; !ferror(copy) && (length = fread(piece, 1, sizeof piece, stdin)) > 0;)
-        fwrite(piece, 1, length, copy);
-    return (fflush(copy) == 0 && !ferror(copy) && !ferror(stdin)) ||
-           FAIL(error, "cannot keep a copy of standard input: %s", strerror(errno));
 }
 
 bool launcher_run(launcher_t *launcher, text_t *error)

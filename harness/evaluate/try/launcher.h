@@ -17,6 +17,7 @@ typedef struct {
     /* The caller sets these. */
     char preload[2 * PATH_MAX]; /* goes in front of LD_PRELOAD */
     double timeout;             /* 0 for none */
+    bool from_pipe;             /* its input is the launcher's pipe, and not the file */
 
     pid_t pid;
     int refusal; /* errno, if it could not be executed */
@@ -32,14 +33,12 @@ typedef struct {
     launch_t *launch;            /* shared with the process */
     pid_t pid;
     int socket;
+    int pipe; /* the end for writing, or -1 once that is closed */
 } launcher_t;
 
 /* Close it even after a failure. */
 bool launcher_open(launcher_t *launcher, const char *path, char *const *argv, text_t *error);
 void launcher_close(launcher_t *launcher);
-
-/* Keeps a copy of mdriver's standard input for the runs, unless that is a terminal. */
-bool launcher_copy_input(launcher_t *launcher, text_t *error);
 
 /* Makes one run, and ends whatever it leaves running in its process group. */
 bool launcher_run(launcher_t *launcher, text_t *error);
