@@ -109,19 +109,32 @@ static int execute_list(const char *program, bool searches, bool has_environment
 
 #define EXPORTED __attribute__((visibility("default")))
 
-#define LIST_FORM(name, path, searches, has_environment)                                           \
-    EXPORTED int name(const char *path, const char *arg, ...)                                      \
-    {                                                                                              \
-        va_list rest;                                                                              \
-        va_start(rest, arg);                                                                       \
-        int result = execute_list(path, searches, has_environment, arg, &rest);                    \
-        va_end(rest);                                                                              \
-        return result;                                                                             \
-    }
+EXPORTED int execl(const char *path, const char *arg, ...)
+{
+    va_list rest;
+    va_start(rest, arg);
+    int result = execute_list(path, false, false, arg, &rest);
+    va_end(rest);
+    return result;
+}
 
-LIST_FORM(execl, path, false, false)
-LIST_FORM(execle, path, false, true)
-LIST_FORM(execlp, file, true, false)
+EXPORTED int execle(const char *path, const char *arg, ...)
+{
+    va_list rest;
+    va_start(rest, arg);
+    int result = execute_list(path, false, true, arg, &rest);
+    va_end(rest);
+    return result;
+}
+
+EXPORTED int execlp(const char *file, const char *arg, ...)
+{
+    va_list rest;
+    va_start(rest, arg);
+    int result = execute_list(file, true, false, arg, &rest);
+    va_end(rest);
+    return result;
+}
 
 EXPORTED int execve(const char *path, char *const argv[], char *const envp[])
 {
