@@ -50,7 +50,7 @@ static bool hold(const fork_t *fork, events_t *held, const event_t *event)
     return event->kind != EVENT_FORK && held->count < fork->patience;
 }
 
-void forks_add_event(forks_t *forks, process_t *process, const event_t *event)
+void forks_follow(forks_t *forks, process_t *process, const event_t *event)
 {
     if (process->as_child) {
         if (!hold(process->as_child, &process->as_child->child_events, event))
@@ -58,15 +58,13 @@ void forks_add_event(forks_t *forks, process_t *process, const event_t *event)
     } else if (process->as_parent) {
         if (!hold(process->as_parent, &process->as_parent->parent_events, event))
             release_parent(forks, process->as_parent, true);
-    } else if (event->kind == EVENT_FORK) {
+    } else {
         process->as_parent = memory_new(1, sizeof(fork_t));
         *process->as_parent =
             (fork_t){.name = event->argument,
                      .patience = max_u64(process->translator.ids.count, LEAST_PATIENCE),
                      .parent = process};
         LIST_PUSH(*forks, process->as_parent);
-    } else {
-        process_add(process, event);
     }
 }
 

@@ -9,8 +9,17 @@
 
 typedef LIST_OF(struct fork *) forks_t;
 
+/* Takes an EVENT_FORK, or any event of a process that is held back. */
+void forks_follow(forks_t *forks, process_t *process, const event_t *event);
+
 /* Every event of a process goes through here. */
-void forks_add_event(forks_t *forks, process_t *process, const event_t *event);
+static inline void forks_add_event(forks_t *forks, process_t *process, const event_t *event)
+{
+    if (process->as_child || process->as_parent || event->kind == EVENT_FORK)
+        forks_follow(forks, process, event);
+    else
+        process_add(process, event);
+}
 
 /* Joins a new process to the EVENT_FORK of this name, which must have been added. */
 void forks_claim(forks_t *forks, process_t *child, uint64_t name);
