@@ -1,8 +1,12 @@
 #include <stdint.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "starter_chunks.h"
+
+void *malloc(size_t size);
+void free(void *payload);
+void *realloc(void *payload, size_t size);
+void *calloc(size_t count, size_t size);
 
 static char *grow(size_t *size)
 {

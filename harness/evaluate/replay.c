@@ -15,6 +15,8 @@
 
 /* Above the runner's low stack, and low enough that every address is a positive int. */
 #define LOW_HEAP_BASE ((uint64_t)0x50000000)
+/* Between two turns a thread must be woken, which can take this long on a busy machine. */
+#define SECONDS_A_TURN 0.005
 
 static void run_builtin(void *context)
 {
@@ -84,6 +86,17 @@ static uint64_t position(void *context)
     return channel->pass << 32 ^ channel->request;
 }
 
+/* Only a peer is safe to call from several threads, and only there would it make a difference. */
+static void add_threads(replay_t *replay)
+{
+    const threads_t *threads = &replay->trace->threads;
+    replay->job.turns = threads->turns.items;
+    replay->job.turn_count = threads->turns.count;
+    replay->job.thread_count = threads->count;
+    if (replay->child.limits.total > 0)
+        replay->child.limits.total += SECONDS_A_TURN * (double)threads->turns.count;
+}
+
 void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *trace)
 {
     ASSERT(subject_can_run(subject) && (subject->allocator || subject->program));
@@ -129,6 +142,8 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         if (replay->child.limits.memory == 0) /* watched all the same, to warn of grading's limit */
             replay->child.limits.memory = UINT64_MAX;
     }
+    if (subject_is_foreign(subject))
+        add_threads(replay);
 }
 
 static bool write_all(int fd, const void *bytes, size_t size)
@@ -163,6 +178,7 @@ bool replay_open_files(replay_t *replay, text_t *error)
     replay->channel_fd = replay->tally_fd = -1;
     return (write_all(replay->job_fd, job, sizeof *job) &&
             write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
+            write_all(replay->job_fd, job->turns, job->turn_count * sizeof(turn_t)) &&
             open_shared(&replay->channel_fd, "mdriver-channel", channel_size(job)) &&
             (!job->entry.counts || open_tally(replay))) ||
            FAIL(error, "cannot make a file in memory for the replay: %s", strerror(errno));
@@ -271,6 +287,23 @@ static void audit(replay_t *replay)
     }
 }
 
+/* Threads that ran freely leave no order to audit. A message needs only the block that the failing
+ * request was given. */
+static void enter_operand(replay_t *replay)
+{
+    const request_t *requests = replay->job.requests, *failing = &requests[replay->fault.request];
+    uint64_t origin = 0, address = 0;
+    for (uint64_t i = 0, placed = 0; request_releases(failing) && i < replay->fault.request; i++) {
+        placed += request_places(&requests[i]);
+        if (request_places(&requests[i]) && requests[i].slot == failing->slot) {
+            origin = i;
+            address = replay->placements.addresses[placed - 1];
+        }
+    }
+    if (address != 0)
+        ledger_place(&replay->ledger, origin, address, 0, &(fault_t){0});
+}
+
 /* A heap that is handed over whole is as large as the highest payload reaches. */
 static void measure_segment(replay_t *replay)
 {
@@ -342,7 +375,9 @@ bool replay_finish(replay_t *replay, text_t *error)
     };
     if (!ledger_open(&replay->ledger, job, replay->heap_base, replay->placements.heap_size))
         return FAIL(error, "cannot allocate memory for a map of the heap: %s", strerror(errno));
-    if (needs_audit(replay))
+    if (job->parallel && replay->fault.kind != FAULT_NONE && replay->fault.phase == PHASE_CALL)
+        enter_operand(replay);
+    else if (needs_audit(replay))
         audit(replay);
     bool unfinished = replay->fault.kind != FAULT_NONE && replay->fault.phase != PHASE_END;
     replay->requests_done = unfinished ? replay->fault.request : job->request_count;

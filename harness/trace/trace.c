@@ -12,6 +12,7 @@ void trace_free(trace_t *trace)
     huge_array_release(trace->requests.items);
     huge_array_release(trace->ids.items);
     free(trace->line_runs.items);
+    free(trace->threads.turns.items);
     strings_free(&trace->warnings);
     *trace = (trace_t){0};
 }
@@ -60,6 +61,7 @@ trace_t trace_copy(const trace_t *trace)
     trace_t copy = *trace;
     copy.name = memory_copy_string(trace->name);
     copy.warnings = (strings_t){0};
+    copy.threads = (threads_t){0};
     COPY_LIST(copy.requests, trace->requests);
     COPY_LIST(copy.ids, trace->ids);
     COPY_LIST(copy.line_runs, trace->line_runs);

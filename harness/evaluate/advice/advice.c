@@ -252,7 +252,7 @@ static bool measure_suggestions(advice_t *advice, text_t *error)
     baseline_t baseline = {0};
     design_t design = advice->design;
     bool going = choose_model(advice, &design, &baseline, error);
-    if (going && 3 * advice->close >= 2 * advice->modelled && advice->close > 0) {
+    if (going && baseline.heaps && 3 * advice->close >= 2 * advice->modelled && advice->close > 0) {
         advice->suggestion_count = 0;
         for (remedy_t remedy = 0; going && remedy < REMEDIES; remedy++) {
             design_t changed = design;

@@ -161,7 +161,7 @@ bool waste_find(waste_t *waste, const result_t *result, const design_t *design, 
     free_space_t space = {.replay = &replay, .design = design};
     if (ran && replay.fault.kind == FAULT_NONE &&
         ranges_open(&space.free, 3 * trace->requests.count + replay.placements.change_count + 1)) {
-        bool attributes = (double)trace->requests.count * trace->slot_count < MOST_WORK;
+        bool attributes = (double)trace->requests.count * (double)trace->slot_count < MOST_WORK;
         *waste = (waste_t){result, .breakdown = breakdown_at_peak(&replay)};
         follow(&space, waste, attributes);
         if (!replay.job.holes && replay.held > space.reach + block_rule_size(&design->rule, 1))

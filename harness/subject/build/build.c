@@ -148,6 +148,7 @@ static bool compile_to(attempt_t *attempt, const char *name, const char *object)
     conf_split(words, attempt->more_flags ? attempt->more_flags : "");
     conf_split(words, attempt->counting ? COUNTING_FLAGS : "");
     conf_split(words, attempt->counting && attempt->line_map ? "-g1 -gdwarf-4" : "");
+    conf_split(words, attempt->preloaded ? "-fPIC -fno-semantic-interposition" : "");
     const char *rest[] = {"-idirafter",
                           scratch_folder(),
                           "-idirafter",

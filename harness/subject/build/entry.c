@@ -34,12 +34,13 @@ static void collect_symbols(program_t *program, const object_t *linked)
         if (!symbol->defined || !has_prefix(symbol, SUBMISSION_PREFIX))
             continue;
         bool is_global = symbol->is_data && symbol->writable;
-        symbols_t *list = symbol->is_function                  ? &program->functions
-                          : is_global && !symbol->thread_local ? &program->globals
-                                                               : NULL;
-        if (list)
-            LIST_PUSH(*list,
-                      (symbol_t){plain_name(symbol->name + skip), symbol->address, symbol->size});
+        if (symbol->is_function || (is_global && !symbol->thread_local)) {
+            symbol_t found = {plain_name(symbol->name + skip), symbol->address, symbol->size};
+            if (symbol->is_function)
+                LIST_PUSH(program->functions, found);
+            else
+                LIST_PUSH(program->globals, found);
+        }
         program->global_bytes += is_global ? symbol->size : 0;
     }
     if (program->globals.count > 0)

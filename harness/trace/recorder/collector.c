@@ -20,7 +20,7 @@ bool collector_open(collector_t *collector, recording_t *recording, text_t *erro
     return true;
 }
 
-static void drain(const collector_t *collector, ring_reader_t *reader)
+static void drain(collector_t *collector, ring_reader_t *reader)
 {
     ring_t *ring = reader->ring;
     uint32_t head = atomic_load(&ring->head);
@@ -30,7 +30,7 @@ static void drain(const collector_t *collector, ring_reader_t *reader)
     }
     while (reader->tail != head) {
         event_t event = ring->events[reader->tail++ % RING_EVENTS];
-        process_add(reader->process, &event);
+        forks_add_event(&collector->forks, reader->process, &event);
         if (reader->tail % RING_BATCH == 0) {
             process_check(reader->process, collector->recording->folder);
             atomic_store(&ring->tail, reader->tail);
@@ -48,9 +48,18 @@ static void end_reader(collector_t *collector, size_t index)
     collector->readers.items[index] = collector->readers.items[--collector->readers.count];
     atomic_store(&reader.ring->wanted, false);
     drain(collector, &reader);
+    forks_end(&collector->forks, reader.process, atomic_load(&reader.ring->execs));
     reader.process->exited = atomic_load(&reader.ring->exited);
     shmdt(reader.ring);
     recording_end(collector->recording, reader.process);
+}
+
+/* The parent logged the fork before it made it, but that event may still be in its ring. */
+static void claim_fork(collector_t *collector, process_t *child, uint64_t name)
+{
+    for (size_t i = 0; i < collector->readers.count; i++)
+        drain(collector, &collector->readers.items[i]);
+    forks_claim(&collector->forks, child, name);
 }
 
 /* The process that made the ring is waiting to be admitted, or dead. */
@@ -69,6 +78,8 @@ static void admit(collector_t *collector, int segment)
     }
     process_t *process = recording_add(collector->recording, info.shm_cpid);
     process->forked = atomic_load(&ring->forked);
+    if (ring->fork != 0)
+        claim_fork(collector, process, ring->fork);
     LIST_PUSH(collector->readers, (ring_reader_t){ring, segment, 0, process});
     atomic_store(&ring->wanted, true);
 }
@@ -96,12 +107,26 @@ void collector_serve(collector_t *collector)
     }
 }
 
+static void note_missed(const collector_t *collector)
+{
+    recording_t *recording = collector->recording;
+    uint32_t count = atomic_load(&collector->control->missed);
+    for (uint32_t i = 0; i < count && i < MISSED_NAMED; i++) {
+        char *name = text_format("%.*s", MISSED_NAME_SIZE, collector->control->missed_names[i]);
+        if (!strings_have(&recording->missed, name))
+            strings_add(&recording->missed, name);
+        free(name);
+    }
+}
+
 bool collector_close(collector_t *collector, text_t *error)
 {
     shmdt(collector->lifeline);
     while (collector->readers.count > 0)
         end_reader(collector, collector->readers.count - 1);
     free(collector->readers.items);
+    forks_free(&collector->forks);
+    note_missed(collector);
     int failure = (int)atomic_load(&collector->control->failure);
     shmdt(collector->control);
     if (failure == 0)

@@ -1,6 +1,7 @@
 /* mdriver's side of protocol.h: it admits processes, and moves their events into a recording. */
 #pragma once
 
+#include "harness/trace/recorder/forks.h"
 #include "harness/trace/recorder/protocol.h"
 #include "harness/trace/recorder/recording.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     int control_segment;
     void *lifeline;
     LIST_OF(ring_reader_t) readers;
+    forks_t forks;
 } collector_t;
 
 bool collector_open(collector_t *collector, recording_t *recording, text_t *error);
