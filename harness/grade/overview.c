@@ -104,6 +104,9 @@ static void add_names(text_t *out, const roster_t *roster)
         if (counts[fate] > 0)
             text_printf(out, "%s %zu %s", listed++ ? "," : ":", counts[fate], fate_name(fate));
     text_add(out, "\n");
+    if (counts[FATE_SUPERSEDED] > 0)
+        text_printf(out, "         %zu superseded file%s not graded; files.csv lists them\n",
+                    counts[FATE_SUPERSEDED], counts[FATE_SUPERSEDED] == 1 ? " is" : "s are");
     if (roster->list) {
         text_add(out, "roster:  ");
         escape_line(out, roster->list->name);

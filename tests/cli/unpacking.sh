@@ -33,6 +33,18 @@ refused 'name the folder that holds them as a path of its own'
 quickly -o graded sections/*
 equal "$(rows graded 1)" 'a b c d '
 
+begin 'nor do other names beside them let a merge through'
+stub parts/sec1_1_mm.c parts/sec1_2_mm.c parts/sec2_1_mm.c parts/sec3_1_mm.c parts/sec4_1_mm.c \
+    staffed/student-1-mm.c staffed/student-2-mm.c staffed/student-3-mm.c staffed/ta-1-mm.c \
+    signed/lab-1-a.c signed/lab-1-b.c signed/ta-1-mm.c signed/tb-1-mm.c \
+    few/lab_5_650001_mm.c few/lab_5_650002_mm.c few/lab_6_650003_mm.c few/lab_7_650004_mm.c
+for class in parts staffed signed few; do
+    quickly -o unmade $class
+    refused 'add --names plain'
+done
+quickly -o graded --names handin staffed
+out_has '2 superseded files are not graded; files.csv lists them'
+
 begin 'a class inside wrapper folders is a class, and the handout is no student'
 stub wrapped/spring/class/student_a/mm.c wrapped/spring/class/student_b.c \
     wrapped/spring/class/malloclab-handout/mm.c wrapped/__MACOSX/spring/._mm.c

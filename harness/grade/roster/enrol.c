@@ -140,6 +140,7 @@ static bool add_class(roster_t *roster, const node_t *folder, text_t *error)
 typedef struct {
     const node_t *first, *second;
     size_t count;
+    bool is_grave; /* it is enough by itself to stop the run */
 } clash_t;
 
 static bool is_own_allocator(const roster_t *roster, const upload_t *upload)
@@ -159,25 +160,20 @@ static clash_t find_canvas_clash(const roster_t *roster, const student_t *studen
     clash_t same = {0}, own = {0};
     const upload_t *uploads = student->uploads.items;
     for (size_t i = 0; i < student->uploads.count; i++) {
-        clash_t clash = {uploads[i].node, NULL, 1};
         for (size_t j = i + 1; j < student->uploads.count; j++)
             if (strcmp(uploads[i].naming.file, uploads[j].naming.file) == 0 &&
                 uploads[i].naming.version != uploads[j].naming.version)
-                clash = (clash_t){clash.first, uploads[j].node, clash.count + 1};
-        if (clash.second && clash.count > same.count)
-            same = clash;
+                same = (clash_t){uploads[i].node, uploads[j].node, 2, true};
         if (is_own_allocator(roster, &uploads[i]))
-            own =
-                (clash_t){own.first ? own.first : uploads[i].node, uploads[i].node, own.count + 1};
+            own = (clash_t){own.first ? own.first : uploads[i].node, uploads[i].node,
+                            own.count + 1, false};
     }
     return same.count > 0 || own.count < student->uploads.count || own.count < 2 ? same : own;
 }
 
-static clash_t find_clash(const roster_t *roster, const student_t *student, size_t all_uploads)
+static clash_t find_clash(const roster_t *roster, const student_t *student)
 {
-    enum { MANY_VERSIONS = 10 };
     const upload_t *first = student->uploads.items;
-    size_t count = student->uploads.count;
     if (student->scheme == SCHEME_CANVAS)
         return find_canvas_clash(roster, student);
     if (student->scheme == SCHEME_PLAIN) {
@@ -191,32 +187,36 @@ static clash_t find_clash(const roster_t *roster, const student_t *student, size
         }
         return clash;
     }
-    /* lab_1_mm.c and lab_2_mm.c may be two versions, or two students. */
-    bool is_most = count == all_uploads || (count >= MANY_VERSIONS && 2 * count > all_uploads);
-    if (!first->naming.is_certain && count > 1 && is_most)
-        return (clash_t){first->node, first[count - 1].node, count};
-    return (clash_t){0};
+    /* lab_1_mm.c and lab_2_mm.c may be two versions, or two students. Only a roster can tell. */
+    clash_t clash = {.is_grave = true};
+    if (first->naming.is_certain || matching_knows(roster->list, student->name))
+        return clash;
+    for (const upload_t *upload = first; upload < first + student->uploads.count; upload++) {
+        if (upload->naming.version == first->naming.version && !survey_has_work(roster, upload->node))
+            continue;
+        clash.second = clash.first || upload->naming.version != first->naming.version ? upload->node : NULL;
+        clash.first = first->node;
+    }
+    return clash;
 }
 
-/* One student with a second try or a backup is no cause to stop; that is listed with the strays. */
+/* One student with a second allocator or a backup is no cause to stop; that is listed with the strays. */
 static bool check_merges(roster_t *roster, text_t *error)
 {
     enum { MANY_FILES = 3, MANY_FOLDERS = 5 };
-    size_t all_uploads = 0, suspects = 0;
-    for (size_t i = 0; i < roster->students.count; i++)
-        all_uploads += roster->students.items[i].uploads.count;
+    size_t suspects = 0;
     clash_t worst = {0};
     const student_t *merged = NULL;
     for (size_t i = 0; i < roster->students.count; i++) {
         student_t *student = &roster->students.items[i];
-        clash_t clash = find_clash(roster, student, all_uploads);
+        clash_t clash = find_clash(roster, student);
         if (!clash.second)
             continue;
         suspects++;
         if (student->scheme != SCHEME_PLAIN)
             roster_note(roster, student, "%s and %s are taken to be one student's",
                         clash.first->name, clash.second->name);
-        if (clash.count > worst.count) {
+        if (!worst.is_grave && (clash.is_grave || clash.count > worst.count)) {
             worst = clash;
             merged = student;
         }
@@ -224,7 +224,7 @@ static bool check_merges(roster_t *roster, text_t *error)
     if (!merged)
         return true;
     bool is_plain = merged->scheme == SCHEME_PLAIN;
-    if (2 * suspects < roster->students.count &&
+    if (!worst.is_grave && 2 * suspects < roster->students.count &&
         worst.count < (is_plain ? MANY_FOLDERS : MANY_FILES))
         return true;
     text_printf(error,

@@ -193,6 +193,21 @@ static bool by_login(const claim_t *claim, const person_t *person)
     return false;
 }
 
+bool matching_knows(const class_list_t *list, const char *name)
+{
+    char *key = person_key(name);
+    bool knows = false;
+    for (size_t i = 0; list && *key && i < list->people.count; i++) {
+        const person_t *person = &list->people.items[i];
+        knows = knows || strcmp(person->key, key) == 0 || strcasecmp(person->group, name) == 0;
+        for (size_t a = 0; a < person->aliases.count; a++)
+            knows = knows || strcmp(person->aliases.items[a], key) == 0 ||
+                    is_login_of(key, person->aliases.items[a]);
+    }
+    free(key);
+    return knows;
+}
+
 /* In either order, as "Last, First" and "First Last" are. */
 static bool by_name(const claim_t *claim, const person_t *person)
 {

@@ -70,6 +70,9 @@ void handin_settle(roster_t *roster, student_t *student);
 void matching_label(roster_t *roster);
 void matching_add_submitters(roster_t *roster);
 
+/* Whether the list, which may be NULL, has someone of that id or login, or a group of that name. */
+bool matching_knows(const class_list_t *list, const char *name);
+
 /* Matches the rows with the teacher's list, adds the people who have none, and withholds the rows
  * that no gradebook could be sure of. */
 void matching_apply_list(roster_t *roster);
