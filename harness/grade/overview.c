@@ -178,9 +178,15 @@ static bool is_unreadable(const class_t *class, size_t student)
     return strcmp(class_status(class, student), "unreadable") == 0;
 }
 
+static bool has_rivals(const class_t *class, size_t student)
+{
+    return class->roster->students.items[student].has_rivals && !is_unreadable(class, student);
+}
+
 static bool is_guessed(const class_t *class, size_t student)
 {
-    return *class->roster->students.items[student].notes && !is_unreadable(class, student);
+    return *class->roster->students.items[student].notes && !is_unreadable(class, student) &&
+           !has_rivals(class, student);
 }
 
 static bool is_absent(const class_t *class, size_t student)
@@ -244,6 +250,7 @@ void class_overview(const class_t *class, text_t *out)
     add_conditions(out, class);
     add_named(out, class, "Handed in but unreadable, so with no score", is_unreadable, SIZE_MAX);
     add_named(out, class, "On the roster only, so with no score", is_absent, STRAYS_ON_TERMINAL);
+    add_named(out, class, "Handed in several allocators", has_rivals, SIZE_MAX);
     add_named(out, class, "To check", is_guessed, STRAYS_ON_TERMINAL);
     if (class->roster->strays.count > 0)
         text_add(out, "\nNot graded, or not matched to a student:\n");

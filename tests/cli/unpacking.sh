@@ -81,6 +81,37 @@ student drafts/astudent_101_9001_mm.c
 student drafts/astudent_101_9002_mm-naive.c "$wasteful"
 quickly -o graded drafts
 equal "$(of astudent score)" 73.93
+out_has 'astudent: of 2 allocators, mm.c is graded'
+
+begin "the student's own allocator counts, and not a starter or a backup"
+mkdir -p given/lab rivals/e_105_9008_lab/examples
+printf '%s\n' 'int mm_init(void) { return 0; }' 'void *mm_malloc(size_t size) { return 0; }' \
+    'void mm_free(void *ptr)' '{' '    /* To do. */' '}' >given/lab/mm.c
+student other/lab/mm.c "$wasteful"
+pack tar given rivals/a_101_9001_lab.tar
+student rivals/a_101_9002_a_mm.c
+student rivals/b_102_9003_mm.c
+pack zip other rivals/b_102_9004_lab.zip
+student rivals/c_103_9005_lab/backup/mm.c "$wasteful"
+student rivals/c_103_9005_lab/src/mm.c
+pack zip good rivals/d_104_9006_malloclab-handout.zip
+cp given/lab/mm.c rivals/d_104_9007_mm.c
+cp given/lab/mm.c rivals/e_105_9008_lab
+student rivals/e_105_9008_lab/mm-lists.c
+student rivals/e_105_9008_lab/examples/mm.c
+pack tar other rivals/f_106_9009_malloclab-handout.tar
+student rivals/f_106_9010_f_mm.c
+quickly -o graded rivals
+for name in a b c d f; do
+    equal "$(of $name score)" 73.93
+    out_has "$name: of 2 allocators, "
+done
+equal "$(of e file)" rivals/e_105_9008_lab/mm.c
+
+begin 'every such choice is named, however many there are'
+for number in $(seq 10 34); do stub "crowd/s$number/mm.c" "crowd/s$number/old/mm.c"; done
+quickly -o crowded crowd
+equal "$(grep -c 'of 2 allocators, mm.c is graded' out)" 25
 
 begin 'src/ and include/ keep their places, in a folder or an archive'
 student project/src/mm.c

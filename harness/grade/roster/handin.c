@@ -1,11 +1,8 @@
-/* One student's files: which versions count, which file is the allocator, and what comes with it.
- */
+/* One student's files: which versions count, what comes with the allocator, and each one's fate. */
 #include "harness/base/paths.h"
 #include "harness/grade/roster/parts.h"
 
 #include <stdlib.h>
-
-#define SOURCE_FOLDER_NAME "src"
 
 /* On Canvas a version replaces the earlier files of its name; elsewhere, all earlier files. */
 static bool replaces(const naming_t *later, const naming_t *earlier)
@@ -100,61 +97,9 @@ void handin_collect(roster_t *roster, student_t *student)
     }
 }
 
-static size_t depth_of(const char *name)
-{
-    size_t depth = 0;
-    for (; *name; name++)
-        depth += *name == '/';
-    return depth;
-}
-
-static bool is_likely(const roster_t *roster, const handin_t *file)
-{
-    return roster_is_usual(roster, file->node, paths_base_name(file->name)) ||
-           node_allocator(file->node, roster->course);
-}
-
-/* The file with the course's usual name counts even if it is too broken to recognise, or cannot be
- * read; or else another allocator; failing all, any C file. Of equals, the latest, nearest the top.
- */
-const handin_t *handin_choose(const roster_t *roster, const student_t *student)
-{
-    const handin_t *best = NULL;
-    uint64_t best_rank[5] = {0};
-    for (const handin_t *file = student->files.items;
-         file < student->files.items + student->files.count; file++) {
-        const char *name = paths_base_name(file->name);
-        if (!download_is_c(name) || file->node->kind != NODE_FILE)
-            continue;
-        bool is_usual = roster->course ? strcmp(name, roster->course->file) == 0
-                                       : roster_is_usual(roster, file->node, name);
-        uint64_t rank[5] = {1 + is_likely(roster, file), is_usual, !file->node->is_disguised,
-                            file->upload->naming.version, UINT64_MAX - depth_of(file->name)};
-        size_t i = 0;
-        while (i < COUNT_OF(rank) - 1 && rank[i] == best_rank[i])
-            i++;
-        if (rank[i] > best_rank[i]) {
-            best = file;
-            memcpy(best_rank, rank, sizeof rank);
-        }
-    }
-    return best;
-}
-
-/* The length of the path of the student's root: the allocator's folder, or if that is src/, the
- * folder above, so that include/ comes along. */
-static size_t root_length(const char *main)
-{
-    size_t length = (size_t)(paths_base_name(main) - main), source = strlen(SOURCE_FOLDER_NAME "/");
-    bool is_in_source = length >= source &&
-                        text_starts_with(main + length - source, SOURCE_FOLDER_NAME "/") &&
-                        (length == source || main[length - source - 1] == '/');
-    return is_in_source ? length - source : length;
-}
-
 static const char *source_name(const handin_t *main, const handin_t *file)
 {
-    size_t root = root_length(main->name);
+    size_t root = choice_root_length(main->name);
     bool is_beside = file->archive == main->archive && strncmp(file->name, main->name, root) == 0;
     if (file != main && (file->node->is_disguised || strcmp(file->name, main->name) == 0))
         return NULL;
@@ -229,12 +174,12 @@ static const char *describe_files(roster_t *roster, const student_t *student)
 void handin_settle(roster_t *roster, student_t *student)
 {
     handin_t *files = student->files.items;
-    const handin_t *main = handin_choose(roster, student), *unread = NULL;
+    const handin_t *main = choice_allocator(roster, student), *unread = NULL;
     for (size_t i = student->files.count; i-- > 0;)
         if (node_is_unread_work(files[i].node) && (unread != main || !main))
             unread = &files[i];
     /* A C file that is no allocator is not graded in place of one that could not be read. */
-    if (unread && (!main || main == unread || !is_likely(roster, main)))
+    if (unread && (!main || main == unread || !choice_is_likely(roster, main)))
         student->unreadable = describe_trouble(roster, unread);
     else if (!main && student->files.count > 0)
         student->unreadable = describe_files(roster, student);
@@ -248,7 +193,8 @@ void handin_settle(roster_t *roster, student_t *student)
     for (size_t i = 0; i < student->files.count; i++) {
         files[i].source = main ? source_name(main, &files[i]) : NULL;
         account_for(roster, student, &files[i]);
-        rivals += files[i].node->is_notable && !files[i].node->trouble;
+        rivals += main && &files[i] != main && !files[i].node->trouble &&
+ choice_is_likely(roster, &files[i]);
     }
     for (size_t i = 0; i < student->uploads.count; i++)
         set_owner(student->uploads.items[i].node, student->label);
@@ -256,6 +202,7 @@ void handin_settle(roster_t *roster, student_t *student)
         roster_note(roster, student, "%s", student->latest->doubt);
     if (main && main->node->is_disguised)
         roster_note(roster, student, "%s is read as C", main->node->name);
+    student->has_rivals = rivals > 0;
     if (main && rivals > 0)
         roster_note(roster, student, "of %zu allocators, %s is graded", rivals + 1, main->name);
     if (student->unread)

@@ -53,13 +53,22 @@ const node_t *survey_sole_work(const roster_t *roster, const node_t *folder);
 /* How many of a folder's own folders have work, if it has no allocator of its own. */
 size_t survey_projects(const roster_t *roster, const node_t *folder);
 
+/* choice.c: which of a student's files is the allocator */
+
+/* The allocator, or NULL. With no course, it takes any course's. */
+const handin_t *choice_allocator(const roster_t *roster, const student_t *student);
+
+/* Whether it has the course's usual name, or defines an allocator. */
+bool choice_is_likely(const roster_t *roster, const handin_t *file);
+
+/* The length of the path of the student's root: the allocator's folder, or if that is src/, the
+ * folder above, so that include/ comes along. */
+size_t choice_root_length(const char *main);
+
 /* handin.c: one student's files */
 
 /* Drops the uploads that later ones replace, and lists the files of the rest. */
 void handin_collect(roster_t *roster, student_t *student);
-
-/* The allocator, or NULL. With no course, it takes any course's. */
-const handin_t *handin_choose(const roster_t *roster, const student_t *student);
 
 /* Sets the allocator and its sources, or why there is none, and each file's fate. */
 void handin_settle(roster_t *roster, student_t *student);
