@@ -170,6 +170,19 @@ quickly -o graded lacking
 equal "$(rows graded 1-3)" 'student_a,unreadable, student_b,ok,73.93 '
 out_has 'student_b: traces.rar cannot be read: it is packed with RAR'
 
+begin 'a document that is named as C is unreadable, and gives no 0'
+mkdir documents
+echo '%PDF-1.4' >documents/a_101_9001_mm.c
+{ printf '{\\rtf1\\ansi\n' && cat good/mm.c && echo '}'; } |
+    tee documents/b_102_9002_mm.c >documents/c_103_9003_mm.c.txt
+printf '\001\002\000\003' >documents/d_104_9004_mm.c
+cp good/mm.c documents/e_105_9005_mm.c
+quickly -o graded --gradebook canvas documents
+equal "$(rows graded 1-3)" 'a,unreadable, b,unreadable, c,unreadable, d,unreadable, e,ok,73.93 '
+file_is graded/canvas.csv 'Student,ID,Section,Malloc Lab' e,105,,73.93
+out_has 'a: mm.c cannot be read: it is a PDF, not C'
+out_has 'b: mm.c cannot be read: it is rich text'
+
 begin 'a download that is cut short is refused whole'
 dd if=limits.zip of=cut.zip bs=1000 count=20 2>/dev/null
 quickly -o unmade cut.zip

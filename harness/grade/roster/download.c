@@ -4,6 +4,7 @@
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/grade/archive/read.h"
+#include "harness/grade/roster/content.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -121,7 +122,7 @@ static void store(walk_t *walk, node_t *node, bytes_t content, bool is_disguised
 static bool is_disguised_allocator(walk_t *walk, node_t *node, bytes_t content)
 {
     static const char wide[] = {'l', 0, 'l', 0, 'o', 0, 'c'}; /* as UTF-16 has it */
-    if (content.size > MAX_DISGUISED || strlen(node->name) > MAX_NAME ||
+    if (content.size > MAX_DISGUISED || strlen(node->name) > MAX_NAME || content_why_not_source(content) ||
         (!memmem(content.data, content.size, "lloc", 4) &&
          !memmem(content.data, content.size, wide, sizeof wide)))
         return false;
@@ -294,6 +295,8 @@ static void read_content(walk_t *walk, node_t *node, bytes_t content, allowance_
         set_trouble(node, units_label("it is larger than the limit of %s",
                                       units_size(SOURCE_MAX_BYTES).text)
                               .text);
+    } else if (is_source && content_why_not_source(content)) {
+        set_trouble(node, content_why_not_source(content));
     } else if (is_source || download_is_metadata(node->name)) {
         if (!node->path || text_ends_with(node->name, ".C"))
             store(walk, node, content, false);
