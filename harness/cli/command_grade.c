@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 static unsigned export, gradebook, scheme;
-static const char *column = "Malloc Lab", *problems, *list_path;
+static const char *column = "Malloc Lab", *problems, *list_path, *question;
 static time_t due;
 
 /* The choices are stored as 1, 2 and so on. */
@@ -83,6 +83,8 @@ static bool check_usage(const strings_t *paths, text_t *error)
     if (export && (list_path || due || scheme))
         return FAIL(error,
                     "--format is for one submission, so it takes no --roster, --names or --due");
+    if (export && question)
+        return FAIL(error, "--format is for one submission, so it takes no --question");
     for (size_t i = 0; options.output && i < paths->count; i++)
         if (paths_are_same_file(paths->items[i], options.output))
             return FAIL(error, "%s holds the submissions; give -o a folder of its own",
@@ -211,7 +213,7 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
 static int run(const strings_t *paths, text_t *error)
 {
     class_list_t list = {0};
-    roster_t roster = {.chosen = (scheme_t)scheme, .list = list_path ? &list : NULL, .due = due};
+    roster_t roster = {.chosen = (scheme_t)scheme, .list = list_path ? &list : NULL, .question = question, .due = due};
     assignment_t assignment = {0};
     class_t class = {.assignment = &assignment,
                      .roster = &roster,
@@ -267,6 +269,8 @@ static const option_t class_options[] = {
     {0, "due", "TIME", "the deadline, as in '2026-03-02 23:59'", set_due, &due, 0, 0},
     {0, "problems", "LIST", "Autolab's problems, in the assessment's order", option_set_string,
      &problems, 0, 0},
+    {0, "question", "QID", "PrairieLearn's question, if several have allocators", option_set_string,
+     &question, 0, 0},
 };
 
 static const command_t command_grade = {
@@ -275,7 +279,7 @@ static const command_t command_grade = {
     .usage = "[options] -o OUTDIR PATH...",
     .options = (const option_t *const[]){&own_options[0], OPTIONS_FOR_GRADING, &own_options[1],
                                          &class_options[0], &class_options[1], &class_options[2],
-                                         &own_options[2], &own_options[3], &class_options[3],
+                                         &own_options[2], &own_options[3], &class_options[3], &class_options[4],
                                          &own_options[4], NULL},
     .takes_arguments = true,
     .run = run,

@@ -197,6 +197,26 @@ file_is graded/prairielearn.csv uid,qid,submission_id,score_perc,feedback \
     'student_a@example.edu,labs/malloc_5,1002,73.92,36.96 of 50 (ok)' \
     'student_b@example.edu,labs/malloc_5,1000,37.04,18.52 of 50 (ok)'
 
+begin 'PrairieLearn: neither a variant nor a year in the question is the submission'
+student years/H/student_a@example.edu_1_malloc_2026_900_1_801_mm.c "$wasteful"
+student years/H/student_a@example.edu_1_malloc_2026_900_2_805_mm.c
+student years/H/student_b@example.edu_1_malloc_2026_901_1_802_mm.c "$wasteful"
+grade "$@" years
+equal "$(sed 1d graded/prairielearn.csv | cut -d, -f2-4 | tr '\n' ' ')" \
+    'malloc_2026,805,73.92 malloc_2026,802,37.04 '
+
+begin 'PrairieLearn: everyone is graded on one question'
+student years/H/student_a@example.edu_1_warmup_910_1_950_mm.c "$wasteful"
+student years/H/student_c@example.edu_1_warmup_911_1_951_mm.c
+grade "$@" years
+refused 'name one with --question; there are some for malloc_2026, warmup'
+grade "$@" --question malloc years
+refused 'no allocator was handed in for --question malloc'
+grade "$@" --question malloc_2026 years
+equal "$(sed 1d graded/prairielearn.csv | cut -d, -f2-4 | tr '\n' ' ')" \
+    'malloc_2026,805,73.92 malloc_2026,802,37.04 '
+out_has 'student_c@example.edu: what was handed in is for other questions than malloc_2026'
+
 begin "PrairieLearn's own sheet is filled in, which groups need"
 student teams/Homework5/team_1_malloc_41_mm.c
 student teams/Homework5/team_2_malloc_42_mm.c "$wasteful"

@@ -263,7 +263,7 @@ bool roster_find_students(roster_t *roster, text_t *error)
         return FAIL(error, "no name in %s is of the form that --names %s reads, such as %s",
                     first->shown, naming_scheme_name(roster->chosen),
                     naming_example(roster->chosen));
-    if (!roster->chosen && !check_merges(roster, error))
+    if ((!roster->chosen && !check_merges(roster, error)) || !question_settle(roster, error))
         return false;
     for (size_t i = 0; i < roster->students.count; i++)
         handin_collect(roster, &roster->students.items[i]);

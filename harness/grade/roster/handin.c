@@ -81,6 +81,10 @@ void handin_collect(roster_t *roster, student_t *student)
 {
     for (const upload_t *upload = student->uploads.items;
          upload < student->uploads.items + student->uploads.count; upload++) {
+        if (question_is_other(roster, &upload->naming)) {
+            node_account(upload->node, FATE_UNUSED, "it answers another question");
+            continue;
+        }
         const upload_t *later = find_replacement(student, upload);
         if (later) {
             node_account(upload->node, FATE_SUPERSEDED,
@@ -94,6 +98,11 @@ void handin_collect(roster_t *roster, student_t *student)
         free(name);
         if (!student->latest || upload->naming.version > student->latest->version)
             student->latest = &upload->naming;
+    }
+    if (!student->latest) {
+        student->latest = &student->uploads.items->naming;
+        student->unreadable =
+            roster_keep(roster, "what was handed in is for other questions than %s", roster->question);
     }
 }
 

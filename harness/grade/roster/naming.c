@@ -74,16 +74,13 @@ naming_t naming_plain(const char *student, const char *file)
                       .doubt = memory_copy_string("")};
 }
 
-static bool list_has(const class_list_t *list, const char *id, bool is_submission)
+static bool list_has(const class_list_t *list, const char *id)
 {
     char *key = person_key(id);
     bool has = false;
     for (size_t i = 0; list && !has && i < list->people.count; i++) {
         const person_t *person = &list->people.items[i];
-        if (is_submission)
-            has = strings_have(&person->submissions, key);
-        else
-            has = strcmp(person->key, key) == 0 || strings_have(&person->aliases, key);
+        has = strcmp(person->key, key) == 0 || strings_have(&person->aliases, key);
     }
     free(key);
     return has;
@@ -95,7 +92,7 @@ static void finish_blackboard(naming_t *naming, const char *time, const class_li
 {
     const char *first = naming->student + 1 + strcspn(naming->student + 1, "_"), *user = first;
     ASSERT(*first == '_');
-    while (user && !list_has(list, user + 1, false))
+    while (user && !list_has(list, user + 1))
         user = strchr(user + 1, '_');
     user = (user ? user : first) + 1;
     set(&naming->id, user, strlen(user));
@@ -199,8 +196,8 @@ static bool is_near(uint64_t a, uint64_t b)
 static size_t choose_user(const pieces_t *pieces, size_t first, const naming_hints_t *hints,
                           bool *is_guess)
 {
-    bool is_first = list_has(hints->list, label_of(pieces, first).text, false);
-    bool is_second = list_has(hints->list, label_of(pieces, first + 1).text, false);
+    bool is_first = list_has(hints->list, label_of(pieces, first).text);
+    bool is_second = list_has(hints->list, label_of(pieces, first + 1).text);
     *is_guess = is_first == is_second;
     if (is_first == is_second) { /* the attachments of one assignment have ids that lie close */
         is_first = is_near(number_of(pieces, first + 1), hints->attachment);
@@ -267,28 +264,83 @@ static bool parse_canvas(const char *name, const naming_hints_t *hints, naming_t
     return finish_canvas(&pieces, user + 1, is_marked_late, naming);
 }
 
-/* UID_UIN_QID_SUBMISSIONID_FILE, with _VARIANT_NUMBER before the id in the longer form. QID and
- * FILE can hold numbers too, but the id is the largest. A group's name stands for UID and UIN. */
+/* Whether PrairieLearn's sheet has that submission for the person or group that starts the name. */
+static bool is_on_sheet(const class_list_t *list, const char *name, const char *submission)
+{
+    bool is_there = false;
+    for (size_t i = 0; list && list->kind == LIST_PRAIRIELEARN && i < list->people.count; i++) {
+        const person_t *person = &list->people.items[i];
+        if (!strings_have(&person->submissions, submission))
+            continue;
+        const char *owners[] = {person->email, person->id, person->group};
+        char *folded = person_fold(name);
+        for (size_t o = 0; o < COUNT_OF(owners); o++) {
+            char *owner = person_fold(owners[o]);
+            is_there = is_there || (*owner && text_starts_with(folded, owner));
+            free(owner);
+        }
+        free(folded);
+    }
+    return is_there;
+}
+
+/* VARIANT_NUMBER_SUBMISSIONID, where the number counts the attempts, and so cannot pass the id. */
+static bool ends_long_form(const pieces_t *pieces, size_t question, size_t id)
+{
+    return id >= question + 3 && digits_of(pieces, id - 2) && digits_of(pieces, id - 1) &&
+           digits_of(pieces, id - 1) <= 3 && number_of(pieces, id - 1) <= number_of(pieces, id);
+}
+
+/* QID and FILE can hold numbers too, so the id is known by its place: it is the last that ends the
+ * longer form, or else the last that is long enough for an id, or else the last. 0 if there is none.
+ */
+static size_t find_submission(const pieces_t *pieces, size_t question, bool may_be_long,
+                              bool *is_guess)
+{
+    size_t id = 0;
+    int best = 0;
+    for (size_t i = question + 1; i < pieces->count; i++) {
+        if (!digits_of(pieces, i))
+            continue;
+        int rank = digits_of(pieces, i) > 2 ? 2 : 1;
+        if (may_be_long && ends_long_form(pieces, question, i))
+            rank = digits_of(pieces, i - 1) > 2 ? 3 : 4;
+        *is_guess = rank < best || (rank == best && rank == 2);
+        if (rank >= best) {
+            best = rank;
+            id = i;
+        }
+    }
+    return id;
+}
+
+/* UID_UIN_QID_SUBMISSIONID_FILE, or the longer UID_INSTANCE_QID_VARIANT_NUMBER_SUBMISSIONID_FILE,
+ * whose INSTANCE is a small number. A group's name stands for UID and UIN. */
 static bool parse_prairielearn(const char *name, const naming_hints_t *hints, naming_t *naming)
 {
     pieces_t pieces = cut(name);
     const char *at_sign = memchr(name, '@', strcspn(name, "/"));
-    size_t question = 0, id = 0;
+    size_t question = 0;
     while (at_sign && pieces.starts[question] <= at_sign)
         question++;
-    size_t uid_end = question++;
-    bool is_listed = false;
-    for (size_t i = question + 1; i < pieces.count && !is_listed; i++) {
-        if (!digits_of(&pieces, i))
-            continue;
-        is_listed = hints->list && hints->list->kind == LIST_PRAIRIELEARN &&
-                    list_has(hints->list, label_of(&pieces, i).text, true);
-        if (is_listed || id == 0 || number_of(&pieces, i) >= number_of(&pieces, id))
-            id = i;
+    size_t uid_end = question++, instance = digits_of(&pieces, uid_end);
+    bool may_be_long = !at_sign || (instance > 0 && instance <= 3);
+    bool is_guess = false, is_listed = false;
+    size_t id = find_submission(&pieces, question, may_be_long, &is_guess);
+    bool is_fixed = id > 0 && at_sign && may_be_long && !is_guess &&
+                    ends_long_form(&pieces, question, id);
+    for (size_t i = pieces.count; !is_fixed && !is_listed && i-- > question + 1;) {
+        is_listed = digits_of(&pieces, i) && is_on_sheet(hints->list, name, label_of(&pieces, i).text);
+        id = is_listed ? i : id;
     }
     if (id == 0 || (!at_sign && !is_listed && !hints->is_chosen))
         return false;
-    bool is_long = id >= question + 3 && digits_of(&pieces, id - 1) && digits_of(&pieces, id - 2);
+    if (is_guess && !is_listed) {
+        free(naming->doubt);
+        naming->doubt = text_format("the submission id is taken to be %s; --roster settles it",
+                                    label_of(&pieces, id).text);
+    }
+    bool is_long = may_be_long && ends_long_form(&pieces, question, id);
     size_t question_end = is_long ? id - 2 : id;
     set_pieces(&naming->student, &pieces, 0, at_sign ? uid_end : question_end);
     set_pieces(&naming->id, &pieces, 0, uid_end);

@@ -53,6 +53,14 @@ const node_t *survey_sole_work(const roster_t *roster, const node_t *folder);
 /* How many of a folder's own folders have work, if it has no allocator of its own. */
 size_t survey_projects(const roster_t *roster, const node_t *folder);
 
+/* question.c: PrairieLearn's questions */
+
+/* Sets the roster's question. It is an error if the teacher has to name one, or named a wrong one. */
+bool question_settle(roster_t *roster, text_t *error);
+
+/* Whether an upload answers a question that is not graded. */
+bool question_is_other(const roster_t *roster, const naming_t *naming);
+
 /* choice.c: which of a student's files is the allocator */
 
 /* The allocator, or NULL. With no course, it takes any course's. */

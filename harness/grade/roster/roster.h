@@ -54,6 +54,7 @@ typedef struct {
     download_t download;
     scheme_t chosen;          /* by --names, or SCHEME_NONE */
     const class_list_t *list; /* or NULL */
+    const char *question; /* PrairieLearn's; if NULL, the one with allocators is found */
     time_t due;               /* or 0 */
 
     const course_t *course;        /* NULL while it is not known */
