@@ -157,6 +157,14 @@ strictly -o graded --gradebook canvas --roster gradebook.csv "$@"
 file_is graded/canvas.csv 'Student,ID,Section,Malloc Lab (4321)' '"Student, A",101,One,73.93' \
     '"Student, B",102,One,73.93' '"Student, C",103,Two,29.63'
 
+begin 'a namesake with another number or another email does not get the score'
+printf '%s\n' sid,name,email '650009,Student C,c@example.edu' ',Student B,b@example.edu' \
+    '650001,Student A,a@example.edu' >namesakes.csv
+quickly -o graded --gradebook autolab --roster namesakes.csv gradescope.zip
+file_is graded/autolab.csv a@example.edu,73.93
+err_has "Student B is not in the gradebook's file: it matches no one"
+err_has "Student C is not in the gradebook's file: it matches no one"
+
 begin "Gradescope's metadata as CSV"
 rm $export/submission_metadata.yml
 printf '%s\n' 'First Name,Last Name,Student ID,Email,Status,Submission ID' \

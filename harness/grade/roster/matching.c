@@ -184,12 +184,33 @@ static bool is_login_of(const char *login, const char *email)
     return *login && text_starts_with(email, login) && email[strlen(login)] == '@';
 }
 
+static bool is_number(const char *key)
+{
+    return *key && !key[strspn(key, "0123456789")];
+}
+
+/* Whether the download and the list both give the school's number for a student, and differ. */
+static bool has_other_number(const claim_t *claim, const person_t *person)
+{
+    const student_t *student = claim->student;
+    bool is_platforms = student->scheme == SCHEME_CANVAS || student->scheme == SCHEME_MOODLE ||
+                        (student->scheme == SCHEME_GRADESCOPE && student->latest &&
+                         student->id == student->latest->id);
+    if (is_platforms || !is_number(claim->id) || strcmp(person->key, claim->id) == 0 ||
+        strings_have(&person->aliases, claim->id))
+        return false;
+    bool has_number = is_number(person->key) && shares_numbers(claim);
+    for (size_t i = 0; i < person->aliases.count; i++)
+        has_number = has_number || is_number(person->aliases.items[i]);
+    return has_number;
+}
+
 static bool by_login(const claim_t *claim, const person_t *person)
 {
     for (size_t i = 0; i < person->aliases.count; i++)
         if (is_login_of(person->aliases.items[i], claim->email) ||
             (!*claim->email && is_login_of(claim->name, person->aliases.items[i])))
-            return true;
+            return !has_other_number(claim, person);
     return false;
 }
 
@@ -222,7 +243,9 @@ static bool by_name(const claim_t *claim, const person_t *person)
     free(turned);
     free(forms[0]);
     free(forms[1]);
-    return is_same && *claim->folded && !has_other_id;
+    bool has_other_email = *claim->email && *person->email && !by_email(claim, person);
+    return is_same && *claim->folded && !has_other_id && !has_other_email &&
+           !has_other_number(claim, person);
 }
 
 static bool has_part(const char *name, const char *key)
