@@ -113,6 +113,16 @@ tabelle 73,93 >expected
 same_files graded/moodle.csv expected
 err_has "Team Y is not in the gradebook's file: it matches no one"
 
+begin 'groups whose names differ only in punctuation are kept apart'
+student 'teams.1/Team 1.1_14_assignsubmission_file/mm.c'
+student 'teams.1/Team 11_15_assignsubmission_file/mm.c' "$wasteful"
+student 'teams.1/C++_16_assignsubmission_file/mm.c'
+student 'teams.1/Team 2.1_17_assignsubmission_file/mm.c'
+printf '%s\n' email,group 'a@example.edu,Team 1.1' 'b@example.edu,Team 11' c@example.edu,C++ \
+    d@example.edu,C 'e@example.edu,Team 21' >groups.csv
+quickly -o graded --gradebook autolab --roster groups.csv teams.1
+file_is graded/autolab.csv a@example.edu,73.93 b@example.edu,37.04 c@example.edu,73.93
+
 begin "Gradescope: the metadata gives names, groups and times, and Canvas's roster the ids"
 export=gradescope/assignment_77_export
 student $export/submission_1001/mm.c
@@ -260,6 +270,14 @@ pack tgz clones clones.tgz
 quickly -o graded --gradebook autolab --roster list.csv clones.tgz
 file_is graded/autolab.csv a@example.edu,73.93
 out_has 'malloclab-student_a is matched to the roster by part of the name'
+
+begin 'a file that is not C, but is named after someone with no other work, is theirs'
+student reports/student_a.c
+echo '%PDF' | tee reports/student_a.pdf >reports/student_b.pdf
+quickly -o graded --gradebook autolab --roster list.csv reports
+file_is graded/autolab.csv a@example.edu,73.93
+equal "$(of b@example.edu status)" unreadable
+out_has 'b@example.edu: there is no C file in what was handed in: student_b.pdf'
 
 begin 'two submissions of one person are both kept out of the gradebook'
 student twice/student_a.c

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#define DIGITS "0123456789"
 #define SEPARATORS "-_ ."
 
 static bool has_submitted(const person_t *person, const student_t *student)
@@ -96,6 +97,20 @@ typedef struct {
     char *id, *email, *name, *folded;
 } claim_t;
 
+static claim_t claim_of(const roster_t *roster, const student_t *work)
+{
+    return (claim_t){work, roster->list, person_key(work->id), person_key(work->email),
+                     person_key(work->name), person_fold(work->name)};
+}
+
+static void claim_free(claim_t *claim)
+{
+    free(claim->id);
+    free(claim->email);
+    free(claim->name);
+    free(claim->folded);
+}
+
 /* Canvas and Moodle number their users, and those numbers mean nothing anywhere else. */
 static bool shares_numbers(const claim_t *claim)
 {
@@ -142,16 +157,43 @@ static bool by_submission(const claim_t *claim, const person_t *person)
     return !*student->email && has_submitted(person, student);
 }
 
+/* "Team 1.1" and "Team 11" have the same letters and digits, but not the same numbers. */
+static bool have_same_numbers(const char *a, const char *b)
+{
+    for (size_t length = 1; length > 0; a += length, b += length) {
+        a += strcspn(a, DIGITS);
+        b += strcspn(b, DIGITS);
+        length = strspn(a, DIGITS);
+        if (length != strspn(b, DIGITS) || strncmp(a, b, length) != 0)
+            return false;
+    }
+    return true;
+}
+
+/* Platforms change the punctuation of a name, and Canvas drops it. */
+static bool may_be_group(const claim_t *claim, const char *group)
+{
+    char *folded = person_fold(group);
+    bool is_alike = strcmp(folded, claim->folded) == 0;
+    free(folded);
+    return is_alike && (claim->student->scheme == SCHEME_CANVAS ||
+                        have_same_numbers(group, claim->student->name));
+}
+
 static bool by_group(const claim_t *claim, const person_t *person)
 {
     scheme_t scheme = claim->student->scheme;
-    if (!*person->group || !*claim->folded || scheme == SCHEME_GRADESCOPE)
-        return false;
-    char *group = person_fold(person->group);
-    bool is_member = strcmp(group, claim->folded) == 0;
-    free(group);
     /* Moodle's students in no group are listed under one, but each hands in alone. */
-    return is_member && (scheme != SCHEME_MOODLE || *claim->id);
+    if (!*person->group || !*claim->folded || scheme == SCHEME_GRADESCOPE ||
+        (scheme == SCHEME_MOODLE && !*claim->id) || !may_be_group(claim, person->group))
+        return false;
+    if (scheme != SCHEME_CANVAS && strcasecmp(person->group, claim->student->name) == 0)
+        return true;
+    const people_t *people = &claim->list->people;
+    for (const person_t *other = people->items; other < people->items + people->count; other++)
+        if (strcasecmp(other->group, person->group) != 0 && may_be_group(claim, other->group))
+            return false;
+    return true;
 }
 
 static bool by_email(const claim_t *claim, const person_t *person)
@@ -186,7 +228,7 @@ static bool is_login_of(const char *login, const char *email)
 
 static bool is_number(const char *key)
 {
-    return *key && !key[strspn(key, "0123456789")];
+    return *key && !key[strspn(key, DIGITS)];
 }
 
 /* Whether the download and the list both give the school's number for a student, and differ. */
@@ -305,12 +347,7 @@ static void try_way(roster_t *roster, size_t index, size_t way, bool *is_taken)
 {
     const people_t *people = &roster->list->people;
     student_t work = roster->students.items[index];
-    claim_t claim = {&work,
-                     roster->list,
-                     person_key(work.id),
-                     person_key(work.email),
-                     person_key(work.name),
-                     person_fold(work.name)};
+    claim_t claim = claim_of(roster, &work);
     LIST_OF(size_t) found = {0};
     for (size_t i = 0; i < people->count; i++)
         if (ways[way].matches(&claim, &people->items[i]))
@@ -327,10 +364,38 @@ static void try_way(roster_t *roster, size_t index, size_t way, bool *is_taken)
                         ways[way].guess);
     }
     free(found.items);
-    free(claim.id);
-    free(claim.email);
-    free(claim.name);
-    free(claim.folded);
+    claim_free(&claim);
+}
+
+static bool is_named_after(const roster_t *roster, const node_t *node, const person_t *person)
+{
+    const char *dot = node->kind == NODE_FILE ? strrchr(node->name, '.') : NULL;
+    char *stem = text_format("%.*s", dot ? (int)(dot - node->name) : (int)strlen(node->name), node->name);
+    student_t work = {.name = stem, .id = "", .email = "", .scheme = SCHEME_PLAIN};
+    claim_t claim = claim_of(roster, &work);
+    bool is_theirs = false;
+    for (size_t way = 0; way < COUNT_OF(ways); way++)
+        is_theirs = is_theirs || ways[way].matches(&claim, person);
+    claim_free(&claim);
+    free(stem);
+    return is_theirs;
+}
+
+/* Someone with no work may have handed in what was passed over, such as LOGIN.pdf. */
+static void claim_strays(roster_t *roster, student_t *student, node_t *node)
+{
+    if (node->fate == FATE_UNMATCHED && node->is_notable &&
+        is_named_after(roster, node, student->person)) {
+        student->unreadable =
+            roster_keep(roster, "there is no C file in what was handed in: %s", node->name);
+        node->fate = FATE_UNUSED;
+        node->owner = student->label;
+        node->is_notable = false;
+        free(node->reason);
+        node->reason = memory_copy_string(node->trouble ? node->trouble : "it is not a C file");
+    }
+    for (size_t i = 0; node->fate == FATE_NONE && i < node->children.count; i++)
+        claim_strays(roster, student, node->children.items[i]);
 }
 
 static void withhold(roster_t *roster, student_t *student, const char *why)
@@ -362,6 +427,7 @@ static void match_all(roster_t *roster)
         take_person(roster, student, &people->items[i]);
         if (student->lateness.late != LATE_UNKNOWN)
             mark_missing(roster, student, "the worksheet");
+        claim_strays(roster, student, &roster->download.root);
     }
     free(is_taken);
 }
