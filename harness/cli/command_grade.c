@@ -194,7 +194,7 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
     /* On a platform, a student could hand in again until a sample missed. */
     assignment->audit = options_audit(export ? AUDIT_ALL : AUDIT_SAMPLE);
     if (!gradebook_check(class, error) ||
-        !grading_set_sandbox(assignment, paths, class->folder, error))
+        !grading_set_sandbox(assignment, paths, list_path, class->folder, error))
         return false;
     class->jobs = options_jobs();
     if (rubric_needs_clock(assignment->rules.rubric) && class->jobs > 1 &&

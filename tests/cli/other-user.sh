@@ -45,6 +45,28 @@ done
 holds 'no secret in the results' fails grep -rq TOP_SECRET graded
 equal "$(modes)" '644 644 644 755 755 '
 
+begin "nor the roster, the download, what was unpacked from it, or the reference's files"
+student reference/src/solution.c
+mkdir reference/include
+echo TOP_SECRET | tee reference/src/beside.h >reference/include/below.h
+rubric staff.txt 'reference = reference/src/solution.c'
+printf '%s\n' login,name someone,TOP_SECRET >roster.csv
+mv class earlier
+includes roster "$PWD/roster.csv"
+includes download "$PWD/class.zip"
+includes unpacked "$PWD/zipped/.unpacked/0/mm.c"
+includes solution "$PWD/reference/src/solution.c"
+includes helper "$PWD/reference/src/beside.h"
+includes header "$PWD/reference/include/below.h"
+pack zip class class.zip
+rm -r class && mv earlier class
+lacking --rubric staff.txt --roster roster.csv -f t.rep -o zipped class.zip
+for name in roster download unpacked solution helper header; do
+    file_has "zipped/feedback/$name.html" 'Permission denied'
+done
+equal "$(stat -c %a roster.csv class.zip reference/src/beside.h reference/include | tr '\n' ' ')" \
+    '644 644 644 755 '
+
 begin 'the same file leaks the trace where no other user can be had'
 temporary=$PWD/ours
 mkdir -m 700 ours
