@@ -213,7 +213,10 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
 static int run(const strings_t *paths, text_t *error)
 {
     class_list_t list = {0};
-    roster_t roster = {.chosen = (scheme_t)scheme, .list = list_path ? &list : NULL, .question = question, .due = due};
+    roster_t roster = {.chosen = (scheme_t)scheme,
+                       .list = list_path ? &list : NULL,
+                       .question = question,
+                       .due = due};
     assignment_t assignment = {0};
     class_t class = {.assignment = &assignment,
                      .roster = &roster,
@@ -279,8 +282,8 @@ static const command_t command_grade = {
     .usage = "[options] -o OUTDIR PATH...",
     .options = (const option_t *const[]){&own_options[0], OPTIONS_FOR_GRADING, &own_options[1],
                                          &class_options[0], &class_options[1], &class_options[2],
-                                         &own_options[2], &own_options[3], &class_options[3], &class_options[4],
-                                         &own_options[4], NULL},
+                                         &own_options[2], &own_options[3], &class_options[3],
+                                         &class_options[4], &own_options[4], NULL},
     .takes_arguments = true,
     .run = run,
 };

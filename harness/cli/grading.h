@@ -15,8 +15,9 @@ extern const option_t option_weak_sandbox;
 /* For the course that the options have settled on. The caller frees it either way. */
 bool grading_set_assignment(assignment_t *assignment, text_t *error);
 
-/* Gives the assignment its sandbox, and keeps the submissions at `paths`, the class `list` (or NULL), the grading folder and
- * the assignment's secrets from it. Whether or not that works, the second must be called
- * afterwards. */
-bool grading_set_sandbox(assignment_t *assignment, const strings_t *paths, const char *list, const char *folder, text_t *error);
+/* Gives the assignment its sandbox, and keeps the submissions at `paths`, the class `list` (or
+ * NULL), the grading folder and the assignment's secrets from it. Whether or not that works, the
+ * second must be called afterwards. */
+bool grading_set_sandbox(assignment_t *assignment, const strings_t *paths, const char *list,
+                         const char *folder, text_t *error);
 void grading_end_sandbox(void);

@@ -80,7 +80,8 @@ static bool close_assignment(const assignment_t *assignment, text_t *error)
            close_reference(sandbox, rubric->reference, error);
 }
 
-bool grading_set_sandbox(assignment_t *assignment, const strings_t *paths, const char *list, const char *folder, text_t *error)
+bool grading_set_sandbox(assignment_t *assignment, const strings_t *paths, const char *list,
+                         const char *folder, text_t *error)
 {
     strings_t compilers = {0};
     strings_add(&compilers, options.overrides.compiler ? options.overrides.compiler : "cc");

@@ -104,7 +104,7 @@ student rivals/f_106_9010_f_mm.c
 quickly -o graded rivals
 for name in a b c d f; do
     equal "$(of $name score)" 73.93
-    out_has "$name: of 2 allocators, "
+    file_matches out "^  $name: .*of 2 allocators, "
 done
 equal "$(of e file)" rivals/e_105_9008_lab/mm.c
 
@@ -166,8 +166,10 @@ mkdir -p lacking/student_a lacking/student_b
 { echo '#include "lists.h"' && cat good/mm.c; } >lacking/student_a/mm.c
 cp good/mm.c lacking/student_b
 printf 'Rar!\032\007' | tee lacking/student_a/headers.rar >lacking/student_b/traces.rar
+cp -R given/lab lacking/student_c
+cp lacking/student_a/headers.rar lacking/student_c/mine.rar
 quickly -o graded lacking
-equal "$(rows graded 1-3)" 'student_a,unreadable, student_b,ok,73.93 '
+equal "$(rows graded 1-3)" 'student_a,unreadable, student_b,ok,73.93 student_c,unreadable, '
 out_has 'student_b: traces.rar cannot be read: it is packed with RAR'
 
 begin 'a document that is named as C is unreadable, and gives no 0'

@@ -12,8 +12,8 @@
 enum { RANKS = 10 };
 
 static const char *const given_words[] = {"example", "examples", "reference", "textbook", NULL};
-static const char *const copy_words[] = {"backup", "backups", "bak", "old", "orig", "original",
-                                         "copy", "draft", "drafts", "naive", NULL};
+static const char *const copy_words[] = {"backup", "backups", "bak",    "old",   "orig", "original",
+                                         "copy",   "draft",   "drafts", "naive", NULL};
 static const char *const handout_words[] = {"handout", "starter", NULL};
 
 /* How many of a path's runs of letters are among the words. */

@@ -122,7 +122,8 @@ static void store(walk_t *walk, node_t *node, bytes_t content, bool is_disguised
 static bool is_disguised_allocator(walk_t *walk, node_t *node, bytes_t content)
 {
     static const char wide[] = {'l', 0, 'l', 0, 'o', 0, 'c'}; /* as UTF-16 has it */
-    if (content.size > MAX_DISGUISED || strlen(node->name) > MAX_NAME || content_why_not_source(content) ||
+    if (content.size > MAX_DISGUISED || strlen(node->name) > MAX_NAME ||
+        content_why_not_source(content) ||
         (!memmem(content.data, content.size, "lloc", 4) &&
          !memmem(content.data, content.size, wide, sizeof wide)))
         return false;

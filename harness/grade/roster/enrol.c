@@ -165,8 +165,8 @@ static clash_t find_canvas_clash(const roster_t *roster, const student_t *studen
                 uploads[i].naming.version != uploads[j].naming.version)
                 same = (clash_t){uploads[i].node, uploads[j].node, 2, true};
         if (is_own_allocator(roster, &uploads[i]))
-            own = (clash_t){own.first ? own.first : uploads[i].node, uploads[i].node,
-                            own.count + 1, false};
+            own = (clash_t){own.first ? own.first : uploads[i].node, uploads[i].node, own.count + 1,
+                            false};
     }
     return same.count > 0 || own.count < student->uploads.count || own.count < 2 ? same : own;
 }
@@ -192,15 +192,18 @@ static clash_t find_clash(const roster_t *roster, const student_t *student)
     if (first->naming.is_certain || matching_knows(roster->list, student->name))
         return clash;
     for (const upload_t *upload = first; upload < first + student->uploads.count; upload++) {
-        if (upload->naming.version == first->naming.version && !survey_has_work(roster, upload->node))
+        if (upload->naming.version == first->naming.version &&
+            !survey_has_work(roster, upload->node))
             continue;
-        clash.second = clash.first || upload->naming.version != first->naming.version ? upload->node : NULL;
+        clash.second =
+            clash.first || upload->naming.version != first->naming.version ? upload->node : NULL;
         clash.first = first->node;
     }
     return clash;
 }
 
-/* One student with a second allocator or a backup is no cause to stop; that is listed with the strays. */
+/* One student with a second allocator or a backup is no cause to stop; that is listed with the
+ * strays. */
 static bool check_merges(roster_t *roster, text_t *error)
 {
     enum { MANY_FILES = 3, MANY_FOLDERS = 5 };

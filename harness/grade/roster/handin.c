@@ -1,5 +1,6 @@
 /* One student's files: which versions count, what comes with the allocator, and each one's fate. */
 #include "harness/base/paths.h"
+#include "harness/grade/roster/content.h"
 #include "harness/grade/roster/parts.h"
 
 #include <stdlib.h>
@@ -101,8 +102,8 @@ void handin_collect(roster_t *roster, student_t *student)
     }
     if (!student->latest) {
         student->latest = &student->uploads.items->naming;
-        student->unreadable =
-            roster_keep(roster, "what was handed in is for other questions than %s", roster->question);
+        student->unreadable = roster_keep(
+            roster, "what was handed in is for other questions than %s", roster->question);
     }
 }
 
@@ -187,8 +188,9 @@ void handin_settle(roster_t *roster, student_t *student)
     for (size_t i = student->files.count; i-- > 0;)
         if (node_is_unread_work(files[i].node) && (unread != main || !main))
             unread = &files[i];
-    /* A C file that is no allocator is not graded in place of one that could not be read. */
-    if (unread && (!main || main == unread || !choice_is_likely(roster, main)))
+    /* A starter, or a C file that is no allocator, is not graded in place of what was not read. */
+    if (unread && (!main || main == unread || !choice_is_likely(roster, main) ||
+                   content_is_starter(main->node->path)))
         student->unreadable = describe_trouble(roster, unread);
     else if (!main && student->files.count > 0)
         student->unreadable = describe_files(roster, student);
@@ -203,7 +205,7 @@ void handin_settle(roster_t *roster, student_t *student)
         files[i].source = main ? source_name(main, &files[i]) : NULL;
         account_for(roster, student, &files[i]);
         rivals += main && &files[i] != main && !files[i].node->trouble &&
- choice_is_likely(roster, &files[i]);
+                  choice_is_likely(roster, &files[i]);
     }
     for (size_t i = 0; i < student->uploads.count; i++)
         set_owner(student->uploads.items[i].node, student->label);

@@ -99,8 +99,12 @@ typedef struct {
 
 static claim_t claim_of(const roster_t *roster, const student_t *work)
 {
-    return (claim_t){work, roster->list, person_key(work->id), person_key(work->email),
-                     person_key(work->name), person_fold(work->name)};
+    return (claim_t){work,
+                     roster->list,
+                     person_key(work->id),
+                     person_key(work->email),
+                     person_key(work->name),
+                     person_fold(work->name)};
 }
 
 static void claim_free(claim_t *claim)
@@ -370,7 +374,8 @@ static void try_way(roster_t *roster, size_t index, size_t way, bool *is_taken)
 static bool is_named_after(const roster_t *roster, const node_t *node, const person_t *person)
 {
     const char *dot = node->kind == NODE_FILE ? strrchr(node->name, '.') : NULL;
-    char *stem = text_format("%.*s", dot ? (int)(dot - node->name) : (int)strlen(node->name), node->name);
+    char *stem =
+        text_format("%.*s", dot ? (int)(dot - node->name) : (int)strlen(node->name), node->name);
     student_t work = {.name = stem, .id = "", .email = "", .scheme = SCHEME_PLAIN};
     claim_t claim = claim_of(roster, &work);
     bool is_theirs = false;

@@ -292,7 +292,8 @@ static bool ends_long_form(const pieces_t *pieces, size_t question, size_t id)
 }
 
 /* QID and FILE can hold numbers too, so the id is known by its place: it is the last that ends the
- * longer form, or else the last that is long enough for an id, or else the last. 0 if there is none.
+ * longer form, or else the last that is long enough for an id, or else the last. 0 if there is
+ * none.
  */
 static size_t find_submission(const pieces_t *pieces, size_t question, bool may_be_long,
                               bool *is_guess)
@@ -327,10 +328,11 @@ static bool parse_prairielearn(const char *name, const naming_hints_t *hints, na
     bool may_be_long = !at_sign || (instance > 0 && instance <= 3);
     bool is_guess = false, is_listed = false;
     size_t id = find_submission(&pieces, question, may_be_long, &is_guess);
-    bool is_fixed = id > 0 && at_sign && may_be_long && !is_guess &&
-                    ends_long_form(&pieces, question, id);
+    bool is_fixed =
+        id > 0 && at_sign && may_be_long && !is_guess && ends_long_form(&pieces, question, id);
     for (size_t i = pieces.count; !is_fixed && !is_listed && i-- > question + 1;) {
-        is_listed = digits_of(&pieces, i) && is_on_sheet(hints->list, name, label_of(&pieces, i).text);
+        is_listed =
+            digits_of(&pieces, i) && is_on_sheet(hints->list, name, label_of(&pieces, i).text);
         id = is_listed ? i : id;
     }
     if (id == 0 || (!at_sign && !is_listed && !hints->is_chosen))

@@ -55,7 +55,8 @@ size_t survey_projects(const roster_t *roster, const node_t *folder);
 
 /* question.c: PrairieLearn's questions */
 
-/* Sets the roster's question. It is an error if the teacher has to name one, or named a wrong one. */
+/* Sets the roster's question. It is an error if the teacher has to name one, or named a wrong one.
+ */
 bool question_settle(roster_t *roster, text_t *error);
 
 /* Whether an upload answers a question that is not graded. */

@@ -38,7 +38,7 @@ typedef struct {
     LIST_OF(upload_t) uploads;
     LIST_OF(handin_t) files;
     const handin_t *main;   /* the allocator, or NULL */
-    bool has_rivals; /* it was chosen among several */
+    bool has_rivals;        /* it was chosen among several */
     const naming_t *latest; /* of the allocator, or else of the last upload; NULL if absent */
     const char *unreadable; /* why there is no allocator though something was handed in, or NULL */
     const char *unread; /* a file beside the allocator that may hold C, and its trouble; or NULL */
@@ -54,7 +54,7 @@ typedef struct {
     download_t download;
     scheme_t chosen;          /* by --names, or SCHEME_NONE */
     const class_list_t *list; /* or NULL */
-    const char *question; /* PrairieLearn's; if NULL, the one with allocators is found */
+    const char *question;     /* PrairieLearn's; if NULL, the one with allocators is found */
     time_t due;               /* or 0 */
 
     const course_t *course;        /* NULL while it is not known */
