@@ -188,18 +188,15 @@ static clash_t find_clash(const roster_t *roster, const student_t *student)
         return clash;
     }
     /* lab_1_mm.c and lab_2_mm.c may be two versions, or two students. Only a roster can tell. */
-    clash_t clash = {.is_grave = true};
     if (first->naming.is_certain || matching_knows(roster->list, student->name))
-        return clash;
+        return (clash_t){0};
+    size_t with_work = 0;
     for (const upload_t *upload = first; upload < first + student->uploads.count; upload++) {
-        if (upload->naming.version == first->naming.version &&
-            !survey_has_work(roster, upload->node))
-            continue;
-        clash.second =
-            clash.first || upload->naming.version != first->naming.version ? upload->node : NULL;
-        clash.first = first->node;
+        with_work += survey_has_work(roster, upload->node);
+        if (with_work > 1 || upload->naming.version != first->naming.version)
+            return (clash_t){first->node, upload->node, 2, true};
     }
-    return clash;
+    return (clash_t){0};
 }
 
 /* One student with a second allocator or a backup is no cause to stop; that is listed with the
