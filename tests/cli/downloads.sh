@@ -302,3 +302,18 @@ holds 'no results' [ ! -e unmade ]
 cp worksheet.csv graded/moodle.csv
 quickly -o graded --gradebook moodle --roster graded/moodle.csv moodle.zip
 refused 'would be overwritten'
+
+begin 'an ordinary second version among other students does not stop the run'
+student versions/blue-1-mm.c "$wasteful"
+student versions/blue-2-mm.c
+student versions/red-1-mm.c
+student again/blue_101_9001_mm.c "$wasteful"
+student again/blue_101_9002_mm.c
+student again/red_102_9003_mm.c
+student again/green_103_9004_mm.c
+for folder in versions again; do
+    quickly -o graded "$folder"
+    status_is 0
+    file_matches graded/grades.csv '^blue,.*,ok,73.93,'
+    out_has '1 superseded'
+done

@@ -1,6 +1,7 @@
 /* Goes through the folders that hold students, and gives each entry to its student or says why it
  * is nobody's. Stops if the names would make one student of several people. */
 #include "harness/base/paths.h"
+#include "harness/base/units.h"
 #include "harness/grade/roster/parts.h"
 
 #include <stdlib.h>
@@ -143,6 +144,16 @@ typedef struct {
     bool is_grave; /* it is enough by itself to stop the run */
 } clash_t;
 
+/* Whether a name is such a word as lab, sec2 or student, which several people may share. */
+static bool is_label(const char *name)
+{
+    static const char labels[] =
+        " assignment class course cs file hw id lab malloc malloclab mm pa proj "
+        "project s sec section student sub submission user ";
+    label_t word = units_label(" %.*s ", (int)strcspn(name, "0123456789_-"), name);
+    return strcasestr(labels, word.text) != NULL;
+}
+
 static bool is_own_allocator(const roster_t *roster, const upload_t *upload)
 {
     unsigned repeat;
@@ -160,10 +171,16 @@ static clash_t find_canvas_clash(const roster_t *roster, const student_t *studen
     clash_t same = {0}, own = {0};
     const upload_t *uploads = student->uploads.items;
     for (size_t i = 0; i < student->uploads.count; i++) {
-        for (size_t j = i + 1; j < student->uploads.count; j++)
+        clash_t clash = {uploads[i].node, NULL, 1, is_label(student->name)};
+        for (size_t j = i + 1; j < student->uploads.count; j++) {
             if (strcmp(uploads[i].naming.file, uploads[j].naming.file) == 0 &&
-                uploads[i].naming.version != uploads[j].naming.version)
-                same = (clash_t){uploads[i].node, uploads[j].node, 2, true};
+                uploads[i].naming.version != uploads[j].naming.version) {
+                clash.second = uploads[j].node;
+                clash.count++;
+            }
+        }
+        if (clash.second && clash.count > same.count)
+            same = clash;
         if (is_own_allocator(roster, &uploads[i]))
             own = (clash_t){own.first ? own.first : uploads[i].node, uploads[i].node, own.count + 1,
                             false};
@@ -190,7 +207,14 @@ static clash_t find_clash(const roster_t *roster, const student_t *student)
     /* lab_1_mm.c and lab_2_mm.c may be two versions, or two students. Only a roster can tell. */
     if (first->naming.is_certain || matching_knows(roster->list, student->name))
         return (clash_t){0};
-    size_t with_work = 0;
+    enum { MANY_VERSIONS = 10 };
+    size_t with_work = 0, count = student->uploads.count, all = 0;
+    for (size_t i = 0; i < roster->students.count; i++)
+        all += roster->students.items[i].uploads.count;
+    /* Versions are the usual thing in these schemes, so it takes more than those to raise a doubt.
+     */
+    if (!is_label(student->name) && count < all && (count < MANY_VERSIONS || 2 * count <= all))
+        return (clash_t){0};
     for (const upload_t *upload = first; upload < first + student->uploads.count; upload++) {
         with_work += survey_has_work(roster, upload->node);
         if (with_work > 1 || upload->naming.version != first->naming.version)
