@@ -59,6 +59,9 @@ static void write_headline(const summary_t *summary, page_t *page)
                     score->speed_points, score->rubric->speed_points);
     else if (!isnan(score->total))
         text_printf(&line, "; points: %.1f of %g", score->total, rubric_max_score(score->rubric));
+    if (!isnan(score->total))
+        text_add(&line, summary->subject->rules.overrides.rubric_option ? ", by the rubric"
+                                                                        : ", by the course");
     page_sentence(page, TONE_STRONG, "%s", text_string(&line));
     text_free(&line);
 }

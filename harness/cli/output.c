@@ -136,5 +136,7 @@ void output_subject_options(const subject_t *subject, text_t *out)
     rules_write_option(out, "-m", subject->name);
     if (overrides->course)
         rules_write_option(out, "--course", overrides->course->option);
+    if (overrides->rubric_option)
+        rules_write_option(out, "--rubric", overrides->rubric_option);
     rules_write_options(overrides, subject->source, out);
 }

@@ -118,6 +118,8 @@ trace two.rep 'a 0 10' 'a 1 100' 'a 2 16' 'f 1' 'a 3 200'
 run "$MDRIVER" -f two.rep
 err_has 'mdriver explain -m mm.c -f two.rep'
 equal "$(tail -n 1 out | cut -c 1-10)" 'Perf index'
+run "$MDRIVER" -f two.rep --rubric default
+err_has 'mdriver explain -m mm.c --rubric default -f two.rep'
 run "$MDRIVER" -c two.rep --format json
 json_is results.0.breakdown_inferred true
 equal "$(json results.0.breakdown.tags) $(json results.0.breakdown.padding)" '32 6'

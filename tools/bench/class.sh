@@ -1,7 +1,7 @@
 #!/bin/sh
 # Grades a made-up CS:APP class on the traces in a folder, and fails if a target is missed.
 #
-#   class   300 students, two at a time, in under 330 seconds
+#   class   300 students, two at a time, in under 300 seconds
 #   load    60 students, idle and then beside two busy loops a core: the same grades.csv
 #
 # usage: tools/bench/class.sh class|load MDRIVER TRACES
@@ -58,8 +58,8 @@ case $mode in
 class)
     enrol 300
     grade graded 2
-    [ "$seconds" -lt 330 ] && verdict=met || verdict=MISSED
-    echo "target, under 330 s on 2 cores: $verdict"
+    [ "$seconds" -lt 300 ] && verdict=met || verdict=MISSED
+    echo "target, under 300 s on 2 cores: $verdict"
     ;;
 load)
     enrol 60

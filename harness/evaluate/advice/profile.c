@@ -25,12 +25,13 @@ static void take_call_costs(profile_t *profile, counts_t *counts, const replay_t
 {
     for (size_t kind = 0; kind < CALL_KINDS; kind++) {
         const call_costs_t *classes = replay->channel->findings.call_costs[kind], *early = NULL,
-                           *dearest = NULL;
+                           *dearest = NULL, *fullest = NULL;
         double total = 0;
         for (const call_costs_t *costs = classes; costs < classes + CALL_CLASSES; costs++) {
             total += (double)costs->instructions;
             if (costs->calls < LEAST_CALLS)
                 continue;
+            fullest = costs;
             if (!early)
                 early = costs;
             else if (!dearest || mean_of(costs).instructions > mean_of(dearest).instructions)
@@ -42,7 +43,9 @@ static void take_call_costs(profile_t *profile, counts_t *counts, const replay_t
         profile->trace = replay->trace;
         profile->of_free = kind == CALL_FREE;
         profile->early = mean_of(early);
-        profile->dearest = mean_of(dearest);
+        bool rises =
+            mean_of(dearest).instructions >= PROFILE_MARKED_RISE * profile->early.instructions;
+        profile->dearest = mean_of(rises ? dearest : fullest);
     }
 }
 

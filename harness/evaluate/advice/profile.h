@@ -3,6 +3,8 @@
 
 #include "harness/evaluate/result.h"
 
+#define PROFILE_MARKED_RISE 3 /* in the cost of a call */
+
 typedef struct {
     char *function;
     char *file;               /* NULL for the library's copying and filling */
@@ -18,7 +20,7 @@ typedef struct {
     LIST_OF(hot_function_t) functions; /* largest first */
     text_t obstacle;                   /* why there are none */
     /* For the kind of call and the trace that take most instructions: its cost with few blocks
-     * live, and at its dearest. */
+     * live, and at its dearest, or if it never rises markedly, with most. */
     const trace_t *trace; /* NULL if no trace shows both */
     bool of_free;
     call_cost_t early, dearest;

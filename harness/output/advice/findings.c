@@ -19,8 +19,10 @@ const remedy_words_t remedy_words[REMEDIES] = {
                                  "block after it is free and large enough."},
     [REMEDY_NO_FOOTER] = {"no-footer", "Give only free blocks a footer, with a bit in each header "
                                        "that says whether the block before is free."},
-    [REMEDY_GROW_LESS] = {"grow-less", "Grow the heap by only what a request lacks, counting a "
-                                       "free block at its end, and not by a fixed amount."},
+    [REMEDY_GROW_LESS] = {"grow-less",
+                          "Grow the heap by only what a request lacks, counting a "
+                          "free block at its end, and not by a fixed amount. More searches then "
+                          "fail, which is slow if a search walks one long list."},
 };
 
 static bool tell_blocks(const design_t *design, text_t *out)

@@ -10,7 +10,6 @@
 
 #define MOST_HOT 3
 #define LEAST_CAUSE 0.05
-#define MARKED_RISE 3 /* in the cost of a call */
 
 /* A list whose items are a short label and a sentence, which is broken to fit beside it. */
 static void add_item(text_t *lines, int width, const char *label, text_t *sentence)
@@ -70,7 +69,8 @@ static void write_suggestions(const advice_t *advice, page_t *page)
     text_t lines = {0}, sentence = {0};
     if (advice->suggestion_count == 0 && !advice->model)
         return;
-    text_add(&lines, advice->model ? "What each change would gain, by itself\n" : "What to try\n");
+    text_add(&lines, advice->model ? "What each change would gain by itself, if it costs no speed\n"
+                                   : "What to try\n");
     for (const suggestion_t *suggestion = advice->suggestions;
          suggestion < advice->suggestions + advice->suggestion_count; suggestion++) {
         if (!isnan(suggestion->utilization_gain))
@@ -81,8 +81,10 @@ static void write_suggestions(const advice_t *advice, page_t *page)
         text_add(&sentence, remedy_words[suggestion->remedy].sentence);
         add_item(&lines, 16, remedy_words[suggestion->remedy].name, &sentence);
     }
-    if (advice->suggestion_count == 0)
-        text_add(&lines, "  None of the textbook's changes was found to raise its utilization.\n");
+    if (advice->suggestion_count == 0 && advice->close == advice->modelled)
+        text_add(&lines, "  None of the textbook's changes would raise its utilization.\n");
+    else if (advice->suggestion_count == 0)
+        text_add(&lines, "  Could not tell, on all of the traces.\n");
     if (advice->model) {
         tell_model(advice, &sentence);
         add_item(&lines, 16, "(the model)", &sentence);
@@ -93,7 +95,7 @@ static void write_suggestions(const advice_t *advice, page_t *page)
 static void tell_causes(const waste_t *waste, text_t *out)
 {
     static const char *const causes[CAUSES] = {
-        [CAUSE_MISSED] = "though a free block would have fitted",
+        [CAUSE_MISSED] = "though a hole had room",
         [CAUSE_UNMERGED] = "though free neighbours would have fitted, if merged",
         [CAUSE_MOVED] = "as realloc moved a block that could have grown",
         [CAUSE_EXCESS] = "beyond what was needed",
@@ -149,7 +151,7 @@ static void tell_call_costs(const advice_t *advice, text_t *out)
                 rounded(profile->early.live_blocks).text,
                 rounded(profile->dearest.instructions).text,
                 rounded(profile->dearest.live_blocks).text);
-    if (profile->dearest.instructions < MARKED_RISE * profile->early.instructions)
+    if (profile->dearest.instructions < PROFILE_MARKED_RISE * profile->early.instructions)
         return;
     text_add(out, profile->of_free ? " Boundary tags, and a list that is not kept in order, make a "
                                      "free take constant time."
