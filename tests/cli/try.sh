@@ -147,3 +147,31 @@ begin 'a run that hangs is stopped'
 try -m ./libpages.so -s 3 -- sh -c 'case $LD_PRELOAD in *libpages*) sleep 100 ;; esac'
 status_is 1
 json_is results.0.status timeout
+
+begin 'input that came from a pipe reaches each run through a pipe, and a file as a file'
+kind() { echo 'if [ -p /dev/stdin ]; then echo pipe; else echo file; fi >>kinds; cat >>kinds'; }
+: >kinds
+echo text | "$MDRIVER" try --runs 1 -m libc -- sh -c "$(kind)" >out 2>err
+equal "$(sort -u kinds | tr '\n' ' ')" 'pipe text '
+: >kinds
+echo text >input
+"$MDRIVER" try --runs 1 -m libc -- sh -c "$(kind)" <input >out 2>err
+equal "$(sort -u kinds | tr '\n' ' ')" 'file text '
+
+begin 'a program that works only once is refused, and not timed as it complains'
+: >once
+try -m libc -- rm once
+refused 'succeeded the first time and never again'
+
+begin 'a line more is a difference, even where the text always varies'
+# shellcheck disable=SC2016
+try -m libc,tight -- sh -c 'echo $$ >&2; case $LD_PRELOAD in *:/proc/*) echo Aborted >&2 ;; esac'
+json_is results.0.status ok
+json_is results.1.status differs
+
+begin "a difference in only some runs is not the allocator's if libc shows it sooner or later"
+: >count
+# shellcheck disable=SC2016
+run "$MDRIVER" try --runs 2 -m libc,tight -- sh -c 'echo >>count; case $(wc -l <count) in 3 | 20) echo odd ;; esac'
+status_is 0
+err_has 'varies even under libc'

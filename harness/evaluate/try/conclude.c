@@ -3,13 +3,16 @@
 
 #include "harness/evaluate/statistics.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 
 static const char *const aspect_names[] = {[ASPECT_STATUS] = "exit status",
                                            [ASPECT_OUTPUT] = "standard output",
-                                           [ASPECT_ERRORS] = "standard error"};
+                                           [ASPECT_ERRORS] = "standard error",
+                                           [ASPECT_OUTPUT_LINES] = "standard output",
+                                           [ASPECT_ERROR_LINES] = "standard error"};
 
 void tryout_describe_ending(int status, text_t *out)
 {
@@ -26,14 +29,18 @@ static void settle_status(const tryout_t *tryout, candidate_t *candidate)
     if (candidate->status != TRYOUT_OK || differed == 0)
         return;
     candidate->status = TRYOUT_DIFFERS;
-    if (differed & 1U << ASPECT_STATUS) {
+    unsigned aspect = floor_log2(differed & -differed); /* the first */
+    if (aspect == ASPECT_STATUS) {
         tryout_describe_ending(candidate->wrong_status, &candidate->cause);
         text_add(&candidate->cause, ", but under libc it ");
         tryout_describe_ending(tryout->usual_status, &candidate->cause);
     } else {
         text_printf(&candidate->cause, "wrote other text to its %s than under libc",
-                    aspect_names[differed & 1U << ASPECT_OUTPUT ? ASPECT_OUTPUT : ASPECT_ERRORS]);
+                    aspect_names[aspect]);
     }
+    if (candidate->differing_runs[aspect] < tryout->runs)
+        text_printf(&candidate->cause, ", in %" PRIu64 " of %" PRIu64 " runs",
+                    candidate->differing_runs[aspect], tryout->runs);
 }
 
 static result_t as_rounds(const measure_t *measure)
@@ -89,7 +96,7 @@ void tryout_conclude(tryout_t *tryout)
         settle_status(tryout, &tryout->candidates.items[i]);
     rank(tryout, seconds_of);
     rank(tryout, memory_of);
-    for (unsigned aspect = 0; aspect < ASPECT_COUNT; aspect++)
+    for (unsigned aspect = 0; aspect <= ASPECT_ERRORS; aspect++)
         if (tryout->varies & 1U << aspect)
             LIST_PUSH(tryout->notes,
                       text_format("warning: the program's %s varies even under libc, "

@@ -23,7 +23,29 @@ typedef struct {
     sigset_t awaited, usual_mask;
 } server_t;
 
-static _Noreturn void become_program(const server_t *server)
+/* Some programs, such as sort, take other memory for a file than for a pipe. Returns the feeder. */
+static pid_t feed_input(const launcher_t *launcher, int *input)
+{
+    int ends[2], file = fileno(launcher->files[LAUNCHER_INPUT]);
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return -1;
+    pid_t feeder = fork();
+    if (feeder == 0) {
+        prctl(PR_SET_PDEATHSIG, (long)SIGKILL, 0L, 0L, 0L);
+        close(ends[0]);
+        static char piece[65536];
+        for (ssize_t length; (length = read(file, piece, sizeof piece)) > 0;)
+            if (write(ends[1], piece, (size_t)length) != length)
+                break;
+        _exit(EXIT_SUCCESS);
+    }
+    close(ends[1]);
+    *input = ends[0];
+    return feeder;
+}
+
+/* `input` replaces the launcher's file, unless it is -1. */
+static _Noreturn void become_program(const server_t *server, int input)
 {
     const launcher_t *launcher = server->launcher;
     const char *own = getenv("LD_PRELOAD");
@@ -32,8 +54,8 @@ static _Noreturn void become_program(const server_t *server)
     setenv(WITNESS_VARIABLE, units_label("/proc/%d/fd/%d", (int)getppid(), witness).text, true);
     for (int fd = LAUNCHER_INPUT; fd <= LAUNCHER_ERRORS; fd++)
         dup2(fileno(launcher->files[fd]), fd);
-    if (launcher->launch->from_pipe)
-        dup2(server->pipe, STDIN_FILENO);
+    if (input >= 0)
+        dup2(input, STDIN_FILENO);
     setsid();
     prctl(PR_SET_PDEATHSIG, (long)SIGKILL, 0L, 0L, 0L);
     sigprocmask(SIG_SETMASK, &server->usual_mask, NULL);
@@ -68,12 +90,17 @@ static bool make_run(const server_t *server)
     launch_t *launch = server->launcher->launch;
     launch->refusal = 0;
     launch->timed_out = false;
+    int input = -1;
+    pid_t feeder = launch->piped ? feed_input(server->launcher, &input) : 0;
     double start = clock_seconds(CLOCK_MONOTONIC);
-    pid_t pid = fork();
+    pid_t pid = feeder < 0 ? -1 : fork();
     if (pid == 0)
-        become_program(server);
+        become_program(server, launch->from_pipe ? server->pipe : input);
+    int cause = errno;
+    if (input >= 0)
+        close(input);
     if (pid < 0) {
-        launch->refusal = errno;
+        launch->refusal = cause;
         return true;
     }
     launch->pid = pid;
@@ -84,6 +111,8 @@ static bool make_run(const server_t *server)
     struct rusage usage = {0};
     wait4(pid, &launch->status, 0, &usage);
     launch->peak_rss = KIB * (uint64_t)usage.ru_maxrss;
+    if (feeder > 0 && kill(feeder, SIGKILL) == 0)
+        waitpid(feeder, NULL, 0);
     return goes_on;
 }
 

@@ -19,6 +19,8 @@ typedef struct {
     double timeout;             /* 0 for none */
     bool from_pipe;             /* its input is the launcher's pipe, and not the file */
 
+    bool piped; /* or else the file is, through a pipe of its own */
+
     pid_t pid;
     int refusal; /* errno, if it could not be executed */
     int status;  /* as from waitpid */

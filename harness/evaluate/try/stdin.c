@@ -55,6 +55,7 @@ static bool copy_during_run(launcher_t *launcher, off_t size, double timeout, te
     *launcher->launch = (launch_t){.timeout = timeout, .from_pipe = true};
     bool ran = launcher_run(launcher, error);
     launcher->launch->from_pipe = false;
+    launcher->launch->piped = true;
     int status = 0;
     kill(feeder, SIGKILL);
     waitpid(feeder, &status, 0);
@@ -71,6 +72,7 @@ bool stdin_copy(launcher_t *launcher, double timeout, text_t *error)
     struct stat info;
     if (fstat(STDIN_FILENO, &info) != 0 || S_ISCHR(info.st_mode))
         return true;
+    launcher->launch->piped = !S_ISREG(info.st_mode);
     struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
     copy_status_t status = COPY_GOES_ON;
     for (off_t size = 0; status == COPY_GOES_ON;) {

@@ -24,13 +24,16 @@ typedef struct {
     double timeout;
 } runs_t;
 
-static uint64_t fingerprint_of(FILE *file)
+static uint64_t fingerprint_of(FILE *file, uint64_t *lines)
 {
     char piece[65536];
     uint64_t fingerprint = 0;
     ssize_t length;
-    for (off_t at = 0; (length = pread(fileno(file), piece, sizeof piece, at)) > 0; at += length)
+    for (off_t at = 0; (length = pread(fileno(file), piece, sizeof piece, at)) > 0; at += length) {
         fingerprint = fingerprint_bytes(fingerprint, piece, (size_t)length);
+        for (ssize_t i = 0; i < length; i++)
+            *lines += piece[i] == '\n';
+    }
     return fingerprint;
 }
 
@@ -50,10 +53,11 @@ static char *end_of(FILE *file)
 static unsigned compare(runs_t *runs)
 {
     const launcher_t *launcher = runs->tryout->launcher;
-    uint64_t found[ASPECT_COUNT] = {
-        [ASPECT_STATUS] = (uint64_t)launcher->launch->status,
-        [ASPECT_OUTPUT] = fingerprint_of(launcher->files[LAUNCHER_OUTPUT]),
-        [ASPECT_ERRORS] = fingerprint_of(launcher->files[LAUNCHER_ERRORS])};
+    uint64_t found[ASPECT_COUNT] = {[ASPECT_STATUS] = (uint64_t)launcher->launch->status};
+    found[ASPECT_OUTPUT] =
+        fingerprint_of(launcher->files[LAUNCHER_OUTPUT], &found[ASPECT_OUTPUT_LINES]);
+    found[ASPECT_ERRORS] =
+        fingerprint_of(launcher->files[LAUNCHER_ERRORS], &found[ASPECT_ERROR_LINES]);
     if (!runs->has_usual)
         memcpy(runs->usual, found, sizeof found);
     runs->has_usual = true;
@@ -83,6 +87,8 @@ static void judge(runs_t *runs, candidate_t *candidate)
     if (differs & 1U << ASPECT_STATUS)
         candidate->wrong_status = launch->status;
     candidate->differed |= differs;
+    for (unsigned aspect = 0; aspect < ASPECT_COUNT; aspect++)
+        candidate->differing_runs[aspect] += differs >> aspect & 1;
     if (!candidate->preload)
         runs->tryout->varies |= differs;
     LIST_PUSH(candidate->seconds.runs, launch->seconds);
@@ -151,24 +157,47 @@ static bool run_rounds(runs_t *runs, text_t *error)
     return true;
 }
 
-static bool has_unexplained_difference(const tryout_t *tryout)
+/* How many more runs under libc it takes before an allocator can be blamed. What differs in only
+ * some runs may be chance, which takes many to show itself again. */
+static int runs_to_be_sure(const tryout_t *tryout)
 {
+    enum { FOR_EVERY_RUN = 2, FOR_SOME_RUNS = 40 };
+    int needed = 0;
     for (size_t i = 0; i < tryout->candidates.count; i++) {
         const candidate_t *candidate = &tryout->candidates.items[i];
-        if (candidate->status == TRYOUT_OK && candidate->differed & ~tryout->varies)
-            return true;
+        for (unsigned aspect = 0; candidate->status == TRYOUT_OK && aspect < ASPECT_COUNT;
+             aspect++) {
+            if (!(candidate->differed & ~tryout->varies & 1U << aspect))
+                continue;
+            if (candidate->differing_runs[aspect] < tryout->runs)
+                return FOR_SOME_RUNS;
+            needed = FOR_EVERY_RUN;
+        }
     }
-    return false;
+    return needed;
+}
+
+/* As when the first run used up the program's input. The figures would be those of its complaint.
+ */
+static bool worked_only_once(const tryout_t *tryout)
+{
+    for (size_t i = 0; i < tryout->candidates.count; i++)
+        if (tryout->candidates.items[i].differing_runs[ASPECT_STATUS] < tryout->runs)
+            return false;
+    return tryout->usual_status == 0 && tryout->varies & 1U << ASPECT_STATUS;
 }
 
 /* An allocator is blamed only for what libc does the same way before and after it. */
 static bool run_last(runs_t *runs, text_t *error)
 {
-    enum { TRIES = 2 };
-    for (int i = 0; i < TRIES && has_unexplained_difference(runs->tryout); i++)
+    for (int i = 0; i < runs_to_be_sure(runs->tryout); i++)
         if (!run_once(runs, &runs->libc, error))
             return false;
-    return true;
+    return !worked_only_once(runs->tryout) ||
+           FAIL(error,
+                "%s succeeded the first time and never again, even under libc. Each run must leave "
+                "its files as it found them",
+                runs->tryout->argv[0]);
 }
 
 bool tryout_run(tryout_t *tryout, text_t *error)

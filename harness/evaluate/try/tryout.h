@@ -7,7 +7,15 @@
 typedef enum { TRYOUT_OK, TRYOUT_CRASH, TRYOUT_DIFFERS, TRYOUT_TIMEOUT } tryout_status_t;
 
 /* What a run is compared with libc's by. */
-enum { ASPECT_STATUS, ASPECT_OUTPUT, ASPECT_ERRORS, ASPECT_COUNT };
+enum {
+    ASPECT_STATUS,
+    ASPECT_OUTPUT,
+    ASPECT_ERRORS,
+    /* Where a time or the like makes the text vary, a child's crash still shows in these. */
+    ASPECT_OUTPUT_LINES,
+    ASPECT_ERROR_LINES,
+    ASPECT_COUNT
+};
 
 /* One of the two things that are measured. */
 typedef struct {
@@ -25,10 +33,11 @@ typedef struct {
     char *preload;      /* its entry in LD_PRELOAD; NULL for libc */
 
     tryout_status_t status;
-    text_t cause;       /* of any other status than ok */
-    char *errors;       /* the end of the standard error of the first run that went wrong */
-    int wrong_status;   /* of that run, as from waitpid */
-    unsigned differed;  /* a bit for each aspect in which a run did */
+    text_t cause;      /* of any other status than ok */
+    char *errors;      /* the end of the standard error of the first run that went wrong */
+    int wrong_status;  /* of that run, as from waitpid */
+    unsigned differed; /* a bit for each aspect in which a run did */
+    uint64_t differing_runs[ASPECT_COUNT];
     char *server;       /* the file that the witness found malloc in */
     strings_t programs; /* that it served */
     measure_t seconds, peak_rss;
