@@ -314,6 +314,6 @@ student again/green_103_9004_mm.c
 for folder in versions again; do
     quickly -o graded "$folder"
     status_is 0
-    file_matches graded/grades.csv '^blue,.*,ok,73.93,'
+    equal "$(of blue score)" 73.93
     out_has '1 superseded'
 done
