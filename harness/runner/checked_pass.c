@@ -245,7 +245,7 @@ void checked_pass(runner_t *runner)
     if (job->holes && holes_margin_bytes() > 0)
         channel->extent = max_u64(memlib_peak(), memlib_extent()) + holes_margin_bytes();
     if (job->probe.peek_size > 0)
-        memcpy(channel->findings.peeked, (void *)(uintptr_t)job->probe.peek_address,
+        memcpy(channel->findings.peeked, (char *)mem_heap_lo() + job->probe.peek_offset,
                job->probe.peek_size);
     channel->resident = resident_end(&pass.resident);
     if (job->collector)

@@ -78,7 +78,7 @@ typedef struct {
 
     tags_probe_t tags;
 
-    uint64_t peek_address, peek_size; /* copy these bytes out when the trace ends */
+    uint64_t peek_offset, peek_size; /* copy these bytes of the heap out when the trace ends */
     bool by_call; /* in a program that counts, add up the cost of each kind of call */
 
     /* Verify no payload, and fill none after the first `fill_bytes` of request `fill_request`. */

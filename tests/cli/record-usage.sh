@@ -22,7 +22,8 @@ begin 'input and output pass through, and the messages end with a command that w
 run "$MDRIVER" record ./example <input
 example_was_recorded example.rep
 run "$MDRIVER" record -o "it's a \$trace.rep" ./example <input
-run sh -c "$(tail -n 1 err) --check-only"
+# Less any installed libraries, which a sanitizer's build cannot load.
+run sh -c "$(tail -n 1 err | sed 's/-m libc[a-z,]*/-m libc/') --check-only"
 status_is 0
 out_matches '^libc +yes'
 

@@ -56,7 +56,7 @@ bool script_run(script_t *script)
     replay_t replay;
     replay_prepare(&replay, script->subject, &trace);
     replay.job.call_checker = replay.job.verify_all = false;
-    replay.job.probe.peek_address = replay.job.heap_base + script->peek.start;
+    replay.job.probe.peek_offset = script->peek.start;
     replay.job.probe.peek_size = script->peek.end - script->peek.start;
     replay.child.limits.total = SECONDS;
     replay.child.limits.stall = STALL_SECONDS;
