@@ -30,15 +30,16 @@ sed 's/^request_timeout = 1/request_timeout = 0.3/' "$ROOT/courses/csapp/grading
 grade --rubric brisk.txt --bits 64 -f random.rep -o graded class
 status_is 0
 cut -d, -f1-2 graded/grades.csv | tr '\n' ' ' >rows
-file_has rows 'student,status binary,build-error broken,build-error crashes,crash floods,ok'
+file_has rows 'student,status binary,unreadable broken,build-error crashes,crash floods,ok'
 file_has rows 'forges,forbidden forgets,invalid hangs,timeout hoards,forbidden implicit,ok'
 file_has rows 'loses,invalid segregated,ok'
-for name in binary broken crashes forges forgets hangs hoards loses; do
+equal "$(of binary score)" null
+for name in broken crashes forges forgets hangs hoards loses; do
     equal "$(of $name score)" 0
 done
-out_has '11 students of the course csapp: 2 build-error, 1 crash, 3 ok, 2 forbidden, 2 invalid,'
-out_matches '^ +0 to 10 +8  #{40}$'
-file_has graded/summary.html '<td class=number>0 to 10</td><td class=number>8</td>'
+out_has '11 students of the course csapp: 1 unreadable, 1 build-error, 1 crash, 3 ok, 2 forbidden,'
+out_matches '^ +0 to 10 +7  #{40}$'
+file_has graded/summary.html '<td class=number>0 to 10</td><td class=number>7</td>'
 file_has graded/summary.html '<a href="feedback/hangs.html">hangs</a>'
 
 begin 'feedback gives the diagnosis of each failure'
