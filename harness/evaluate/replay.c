@@ -118,7 +118,7 @@ void replay_prepare(replay_t *replay, const subject_t *subject, const trace_t *t
         .collector = allocator && allocator->collected,
         .native_memalign =
             allocator ? allocator->memalign != NULL : subject->program->entry.memalign != 0,
-        .margin = rules->course && !(subject->source && rules->course->heap == HEAP_SEGMENT),
+        .margin = rules->course && subject_heap(subject) != HEAP_SEGMENT,
         .sbrk_calls_system = rules->course && rules->course->sbrk_calls_system,
         .config = subject->config,
         .call_checker = rules->call_checker,

@@ -394,8 +394,8 @@ void report_tables(const report_t *report, page_t *page)
     write_subjects(report->evaluation, page);
     write_figures(report, page);
     const subject_t *first = report->evaluation->subjects;
-    if (first->source && first->rules.course->heap == HEAP_SEGMENT &&
-        !first->rules.rubric->lines.count && !evaluation_has(report->evaluation, STAGE_MIN_HEAP))
+    if (subject_heap(first) == HEAP_SEGMENT && !first->rules.rubric->lines.count &&
+        !evaluation_has(report->evaluation, STAGE_MIN_HEAP))
         page_sentence(page, TONE_FAINT,
                       "The heap is how far its payloads reached. --min-heap finds the smallest "
                       "pool that works.");

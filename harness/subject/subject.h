@@ -79,6 +79,12 @@ static inline const char *subject_init_name(const subject_t *subject)
     return subject->source && subject->rules.course->init ? subject->rules.course->init : "init";
 }
 
+/* A built-in has a plain heap under any course. */
+static inline heap_style_t subject_heap(const subject_t *subject)
+{
+    return subject->source ? subject->rules.course->heap : HEAP_SBRK;
+}
+
 /* What the allocator calls to get memory. */
 static inline const char *subject_grow_name(const subject_t *subject)
 {

@@ -3,19 +3,8 @@
 # shellcheck source=tests/record/lib.sh
 . "$ROOT/tests/record/lib.sh"
 
-# gives REQUESTS LINE...
-gives() {
-    expected=$1
-    shift
-    trace log "$@"
-    run "$MDRIVER" convert log
-    status_is 0
-    requests_are out "$expected"
-    replays out
-}
-
 begin "valgrind 3.27: posix_memalign's first argument, realloc to 0, reallocarray and valloc"
-gives 'm 0 64 1000, r 1 7, r 1 0, r 1 21, m 2 32 40, f 0' \
+converts_to 'm 0 64 1000, r 1 7, r 1 0, r 1 21, m 2 32 40, f 0' \
     '--84-- posix_memalign(0x1FFF000470, 64, 1000) = 0x4A51140' \
     '--84-- realloc(0x0,7) = 0x4A510E0' \
     '--84-- realloc(0x4A510E0,0)realloc() with size 0' \
@@ -26,7 +15,7 @@ gives 'm 0 64 1000, r 1 7, r 1 0, r 1 21, m 2 32 40, f 0' \
 err_has 'left out 1 call whose size or address is not in the log'
 
 begin 'heaptrack, interpreted: the latest block of a kind is freed, and it says so'
-gives 'a 0 16, a 1 16, a 2 0, f 1, f 2, f 0' \
+converts_to 'a 0 16, a 1 16, a 2 0, f 1, f 2, f 0' \
     'v 10400 3' 'a 10 4' '+ 0' '+ 0' 'a 0 5' '+ 1' '- 0' 'c 7' '- 1' '- 0' '- 0' '# strings: 20'
 err_has 'lifetimes are not'
 err_has 'left out 1 free'
@@ -35,11 +24,11 @@ run "$MDRIVER" convert log
 refused 'log:3: no "a" line has defined the kind 1'
 
 begin 'heaptrack, raw'
-gives 'a 0 255, a 1 1, f 0' 'v 10400 3' 'm 1 -' 't 7f00 0' '+ ff 1 55aa' '+ 1 1 55bb' '- 55aa'
+converts_to 'a 0 255, a 1 1, f 0' 'v 10400 3' 'm 1 -' 't 7f00 0' '+ ff 1 55aa' '+ 1 1 55bb' '- 55aa'
 is_empty err
 
 begin 'Android: the result comes first, times are passed over, and threads are kept'
-gives 'a 0 24, c 1 15, m 2 64 8, r 0 90, f 1, f -1' \
+converts_to 'a 0 24, c 1 15, m 2 64 8, r 0 90, f 1, f -1' \
     '71: malloc 0x10 24 100 200' '72: calloc 0x20 3 5' '72: memalign 0x40 64 8' \
     '72: thread_done 0x0 300' '71: realloc 0x80 0x10 90' '71: free 0x20 5 6' '71: free 0x0'
 out_has '# threads: 0*1 1*2 1*0 0*3'
@@ -48,25 +37,25 @@ run "$MDRIVER" convert log
 refused 'log:2: this is not a line of an Android log'
 
 begin "logalloc: slots belong to one process, and # is no comment"
-gives 'a 0 24, m 1 64 100, m 2 4096 9, r 0 90, f 1' \
+converts_to 'a 0 24, m 1 64 100, m 2 4096 9, r 0 90, f 1' \
     '1 1 malloc(24)=#1' '2 2 calloc(2,4)=#1' '1 1 posix_memalign(64,100)=#2' \
     '1 1 jemalloc_stats()' '1 3 valloc(9)=#3' '1 1 realloc(#1,90)=#1' '1 1 free(#2)'
 run "$MDRIVER" convert log --pid 2
 requests_are out 'c 0 8'
 
 begin 'ltrace: only outer calls count, and only the arguments that a function has'
-gives 'a 0 10, r 1 7, c 2 15, f 0, f 1' \
+converts_to 'a 0 10, r 1 7, c 2 15, f 0, f 1' \
     'app->malloc(10, 0x7ffc, -1, 4)   = 0x5a10' 'puts("malloc(3) = 0x10") = 17' 'hello' \
     'realloc@libc.so.6(0, 7 <unfinished ...>' 'malloc@libc.so.6(7) = 0x5a40' \
     '<... realloc resumed> )  = 0x5a40' 'calloc(3, 0x5) = 23200' \
     'libstdc++.so.6->free(0x5a10) = <void>' 'free(0x5a40, 1, 2, 3) = 0' '+++ exited (status 0) +++'
 is_empty err
-gives 'a 0 10, f 0' '[pid 7] malloc(10 <unfinished ...>' '[pid 8] malloc(99) = 0x20' \
+converts_to 'a 0 10, f 0' '[pid 7] malloc(10 <unfinished ...>' '[pid 8] malloc(99) = 0x20' \
     '[pid 7] <... malloc resumed> ) = 0x10' '[pid 7] free(0x10) = <void>'
 err_has 'does not tell threads from processes'
 
 begin "ESP-IDF: the report at the end is no part of the log, and the device's dump is refused"
-gives 'a 0 24, a 1 2, f 0' 'Parse trace...' \
+converts_to 'a 0 24, a 1 2, f 0' 'Parse trace...' \
     '[0.002] HEAP: Allocated 24 bytes @ 0x3ffaffd8 from task "alloc" on core 0 by:' '/a/main.c:47' \
     '[0.003] HEAP: Allocated 2 bytes @ 0x3ffaffe0 from task "alloc" on core 0 by:' \
     '[0.004] HEAP: Freed bytes @ 0x3ffaffd8 from the task "free" on core 0 by:' \

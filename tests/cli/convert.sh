@@ -7,17 +7,6 @@ LOGS=$ROOT/tests/record/logs
 from_mtrace='a 0 10, a 1 15, r 0 5000, a 2 7, a 3 30, a 4 0, f 0, f 1, f 2, f 3, f 4'
 from_valgrind='a 0 10, c 1 15, r 0 5000, r 2 7, m 3 64 30, a 4 0, f 0, f 1, f 2, f 3, f 4'
 
-# converts_to REQUESTS LINE...
-converts_to() {
-    expected=$1
-    shift
-    trace log "$@"
-    run "$MDRIVER" convert log
-    status_is 0
-    requests_are out "$expected"
-    replays out
-}
-
 begin 'real logs give the calls that the program made'
 run "$MDRIVER" convert "$LOGS/mtrace.log" -o app.rep
 requests_are app.rep "$from_mtrace"

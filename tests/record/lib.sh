@@ -40,3 +40,14 @@ can_link_statically() {
     echo 'int main(void) { return 0; }' >empty.c
     $CC -static -o static empty.c 2>/dev/null
 }
+
+# converts_to REQUESTS LINE...
+converts_to() {
+    expected=$1
+    shift
+    trace log "$@"
+    run "$MDRIVER" convert log
+    status_is 0
+    requests_are out "$expected"
+    replays out
+}

@@ -50,8 +50,7 @@ static double evidence_in(const waste_t *waste, remedy_t remedy)
 {
     const breakdown_t *parts = &waste->breakdown;
     const double bytes[REMEDIES] = {
-        [REMEDY_COALESCE] = waste->grown[CAUSE_UNMERGED],
-        [REMEDY_SPLIT] = parts->padding + parts->free,
+
         [REMEDY_REALLOC_IN_PLACE] = waste->grown[CAUSE_MOVED],
         [REMEDY_NO_FOOTER] = parts->tags / 2,
         [REMEDY_GROW_LESS] = waste->grown[CAUSE_EXCESS],
@@ -252,7 +251,7 @@ static bool measure_suggestions(advice_t *advice, text_t *error)
     baseline_t baseline = {0};
     design_t design = advice->design;
     bool going = choose_model(advice, &design, &baseline, error);
-    if (going && baseline.heaps && 3 * advice->close >= 2 * advice->modelled && advice->close > 0) {
+    if (going && baseline.heaps && advice_trusts_model(advice) && advice->close > 0) {
         advice->suggestion_count = 0;
         for (remedy_t remedy = 0; going && remedy < REMEDIES; remedy++) {
             design_t changed = design;

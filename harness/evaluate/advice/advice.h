@@ -41,6 +41,12 @@ typedef struct {
     profile_t profile;
 } advice_t;
 
+/* Whether the model is close on enough of the traces to put a figure on a change. */
+static inline bool advice_trusts_model(const advice_t *advice)
+{
+    return 3 * advice->close >= 2 * advice->modelled;
+}
+
 /* Whether there is any to give: the subject passed every trace, on a heap of mdriver's. */
 bool advice_applies(const evaluation_t *evaluation, size_t row);
 

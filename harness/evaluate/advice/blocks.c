@@ -90,8 +90,7 @@ static block_rule_t rule_of(const script_t *script)
     for (size_t i = 0; i < script->steps.count; i++)
         if (steps[i].statement.letter != 'f')
             lowest = min_u64(lowest, steps[i].offset);
-    const course_t *course = script->subject->rules.course;
-    if (!script->subject->source || course->heap != HEAP_HOLES)
+    if (subject_heap(script->subject) != HEAP_HOLES)
         rule.lead = lowest - min_u64(lowest, block_rule_header(&rule));
     return rule;
 }

@@ -326,7 +326,7 @@ design_t design_observe(const subject_t *subject)
     design_t design = {.rule = subject->block_rule.known ? subject->block_rule
                                                          : blocks_find_rule(subject)};
     experiment_t experiment = {subject, &design, UNIT};
-    bool is_segment = subject->source && subject->rules.course->heap == HEAP_SEGMENT;
+    bool is_segment = subject_heap(subject) == HEAP_SEGMENT;
     keep_blocks_trace(&experiment);
     if (!is_segment)
         on_growth(&experiment);

@@ -86,7 +86,7 @@ static bool prepare_submission(subject_t *subject, text_t *error)
 static void enlarge_heap(subject_t *subject)
 {
     rules_t *rules = &subject->rules;
-    bool is_segment = subject->source && rules->course->heap == HEAP_SEGMENT;
+    bool is_segment = subject_heap(subject) == HEAP_SEGMENT;
     if (!rules->overrides.heap_limit)
         rules->heap_limit = max_u64(rules->heap_limit, is_segment ? LARGE_SEGMENT : LARGE_HEAP);
 }

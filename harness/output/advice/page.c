@@ -58,7 +58,7 @@ static void tell_model(const advice_t *advice, text_t *out)
                     plural(advice->modelled));
     else
         text_add(out, "No built-in places blocks as it does.");
-    if (3 * advice->close < 2 * advice->modelled)
+    if (!advice_trusts_model(advice))
         text_add(out, " That is not close enough to put a figure on a change.");
     else if (advice->close < advice->modelled)
         text_add(out, " The gains leave the other traces out.");
@@ -186,7 +186,7 @@ static void write_time(const advice_t *advice, page_t *page)
 static void write_design(const advice_t *advice, page_t *page)
 {
     const subject_t *subject = &advice->evaluation->subjects[advice->row];
-    bool is_segment = subject->source && subject->rules.course->heap == HEAP_SEGMENT;
+    bool is_segment = subject_heap(subject) == HEAP_SEGMENT;
     text_t lines = {0};
     text_add(&lines, "The design, as observed on short traces\n");
     for (topic_t topic = 0; topic < TOPICS; topic++) {
