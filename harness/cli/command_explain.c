@@ -108,7 +108,8 @@ static bool write_all(const evaluation_t *evaluation, text_t *out, text_t *error
 
 static int explain(inputs_t *inputs, text_t *error)
 {
-    plan_t plan = inputs_plan(inputs, STAGE_SCORE | (options.check_only ? 0 : STAGE_TIME));
+    plan_t plan =
+        inputs_plan(inputs, STAGE_SCORE | STAGE_KEEP | (options.check_only ? 0 : STAGE_TIME));
     plan.rounds = 1; /* enough to tell whether speed or space costs more points */
     evaluation_t evaluation = evaluation_new(&plan);
     text_t out = {0};

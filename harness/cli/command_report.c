@@ -14,6 +14,9 @@ static int evaluate_and_write(inputs_t *inputs, text_t *error)
     plan.observer.checked = explorer_observe;
     plan.observer.context = &explorer;
     evaluation_t evaluation = evaluation_new(&plan);
+    for (size_t s = 0; s < evaluation.subject_count; s++)
+        if (evaluation.subjects[s].source) /* only a submission gets advice */
+            evaluation.summaries[s].stages |= STAGE_KEEP;
     chart_data_t data = chart_data_new(&evaluation, evaluation.subject_count);
     explorer = explorer_new(&data);
     int status = output_evaluate(&evaluation, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;

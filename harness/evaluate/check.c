@@ -17,7 +17,7 @@ static bool start_check(const run_t *run, check_t *check, size_t index)
     run_announce(run, "checking", index, index);
     check->index = index;
     replay_prepare(&check->replay, result->subject, result->trace);
-    if (run_wants(run, index, STAGE_BREAKDOWN) && result->subject->allocator)
+    if (run_wants(run, index, STAGE_BREAKDOWN | STAGE_KEEP) && result->subject->allocator)
         check->replay.job.walk_after = result->trace->peak_request + 1;
     footprint_ask(run->evaluation, &check->replay);
     return replay_start(&check->replay, run->error);
@@ -50,7 +50,7 @@ static bool finish_check(const run_t *run, check_t *check)
 {
     const evaluation_t *evaluation = run->evaluation;
     const observer_t *observer = &evaluation->plan.observer;
-    const result_t *result = &evaluation->results[check->index];
+    result_t *result = &evaluation->results[check->index];
     if (!replay_finish(&check->replay, run->error))
         return false;
     run_record(run, check->index, &check->replay);
@@ -58,6 +58,8 @@ static bool finish_check(const run_t *run, check_t *check)
         take_figures(run, check);
     if (observer->checked && check->index < evaluation->subject_count * evaluation->trace_count)
         observer->checked(result, &check->replay, observer->context);
+    if (run_wants(run, check->index, STAGE_KEEP))
+        result->checked = replay_keep(&check->replay);
     replay_free(&check->replay);
     return true;
 }

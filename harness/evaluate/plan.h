@@ -18,6 +18,7 @@ enum {
     STAGE_MIN_HEAP = 256,  /* the least heap limit at which it passes */
     STAGE_REFERENCE = 512, /* no stage, but a mark: it runs only for others to be scored against */
     STAGE_AUDIT = 1024,    /* for a submission, if the plan's `audit` asks */
+    STAGE_KEEP = 2048,     /* no stage either: each result keeps its checked pass, for advice */
     STAGES_VERDICT = STAGE_CHECK | STAGE_REPEAT | STAGE_EXPLAIN,
 };
 

@@ -83,7 +83,7 @@ static void run_submission(void *context)
 static uint64_t position(void *context)
 {
     const channel_t *channel = ((const replay_t *)context)->channel;
-    return channel->pass << 32 ^ channel->request;
+    return (channel->pass << 32 ^ channel->request) + channel->steps;
 }
 
 /* Only a peer is safe to call from several threads, and only there would it make a difference. */
@@ -397,6 +397,14 @@ bool replay_run(replay_t *replay, text_t *error)
         return false;
     child_wait_any((child_t *[]){&replay->child}, 1);
     return replay_finish(replay, error);
+}
+
+replay_t *replay_keep(replay_t *replay)
+{
+    ledger_close(&replay->ledger);
+    replay_t *kept = memcpy(memory_new(1, sizeof *kept), replay, sizeof *kept);
+    *replay = (replay_t){0};
+    return kept;
 }
 
 void replay_free(replay_t *replay)

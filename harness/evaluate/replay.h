@@ -49,4 +49,7 @@ bool replay_open_files(replay_t *replay, text_t *error);
 void replay_pass_files(const replay_t *replay, strings_t *command);
 void replay_close_files(replay_t *replay);
 
+/* Moves a finished replay to the heap, less its ledger, and leaves the original empty. */
+replay_t *replay_keep(replay_t *replay);
+
 void replay_free(replay_t *replay);

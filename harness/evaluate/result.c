@@ -1,6 +1,7 @@
 /* The table of results: making it, marking a failure in it, and freeing it. */
 #include "harness/evaluate/result.h"
 
+#include "harness/evaluate/replay.h"
 #include "harness/subject/load.h"
 
 #include <stdlib.h>
@@ -79,6 +80,9 @@ void evaluation_free(evaluation_t *evaluation)
         free(evaluation->results[i].warnings.items);
         failure_free(&evaluation->results[i].failure);
         free(evaluation->results[i].probe);
+        if (evaluation->results[i].checked)
+            replay_free(evaluation->results[i].checked);
+        free(evaluation->results[i].checked);
         free(evaluation->results[i].output);
     }
     for (size_t row = 0; row < evaluation->row_count; row++)

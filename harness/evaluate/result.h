@@ -56,6 +56,8 @@ typedef struct result {
     LIST_OF(failure_t) warnings; /* slips that harmed nothing; at most one of each kind */
     probe_t *probe;              /* if it took an experiment to catch the failure in the act */
 
+    struct replay *checked; /* the pass that it passed, if the plan keeps those; no ledger */
+
     double heap_size; /* the largest, in bytes */
     double utilization;
     double mean_utilization; /* over the trace's requests; see occupancy.h */

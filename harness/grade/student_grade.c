@@ -42,6 +42,7 @@ bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
                          error))
         return false;
     plan_t plan = assignment_plan(assignment, &grade->subjects);
+    plan.stages |= assignment->rules.rubric->advice ? STAGE_KEEP : 0;
     plan.audit_key = fingerprint_string(assignment->audit_secret, student->name);
     grade->evaluation = evaluation_new(&plan);
     bool evaluated = evaluate(&grade->evaluation, error);
@@ -50,8 +51,7 @@ bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
     const result_t *failed = evaluated ? grade->summary->first_failure : NULL;
     if (student->unread && failed && failed->status == STATUS_BUILD_ERROR)
         leave_ungraded(grade, student->unread);
-    if (!evaluated || grade->unreadable || !assignment->rules.rubric->advice ||
-        !advice_applies(&grade->evaluation, 0))
-        return evaluated;
-    return advice_observe(&grade->advice, &grade->evaluation, 0, assignment->secret, error);
+    if (evaluated && !grade->unreadable && advice_applies(&grade->evaluation, 0))
+        advice_observe(&grade->advice, &grade->evaluation, 0, assignment->secret);
+    return evaluated;
 }

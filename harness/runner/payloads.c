@@ -5,6 +5,8 @@
 
 #include "harness/runner/pattern.h"
 
+#define PIECE (8 * KIB)
+
 /* A payload and what it should hold. */
 typedef struct {
     runner_t *runner;
@@ -122,6 +124,22 @@ void payloads_verify(payloads_t *payloads, uint32_t slot, uint64_t from, uint64_
     verify_and(payloads, slot, from, to, put_back);
 }
 
+/* How many bytes of a block that is resized need no check on either side, if they do not move. */
+static uint64_t bytes_that_wait(const job_t *job, const request_t *request, uint64_t old_size)
+{
+    bool waits = job->verify_late && request->kind == REQUEST_REALLOC &&
+                 pattern_is_whole(max_u64(old_size, request->size));
+    return waits ? min_u64(old_size, request->size) : 0;
+}
+
+void payloads_release(payloads_t *payloads, const request_t *request)
+{
+    const runner_t *runner = payloads->runner;
+    uint64_t from =
+        bytes_that_wait(runner->job, request, runner->ledger.blocks[request->slot].size);
+    payloads_verify(payloads, request->slot, from, UINT64_MAX);
+}
+
 static void fill(const view_t *view, uint64_t from)
 {
     const probe_t *probe = &view->runner->job->probe;
@@ -132,16 +150,39 @@ static void fill(const view_t *view, uint64_t from)
         pattern_fill(bytes_of(block), min_u64(block->size, probe->fill_bytes), view->seed, from);
 }
 
+/* Verifies the bytes that a moved block has kept and gives them a new pattern, a piece at a time,
+ * while the piece is in the cache. Returns how far it got, which is short of any wrong byte. */
+static uint64_t renew_in_pieces(const view_t *view, uint64_t kept, uint64_t seed)
+{
+    uint8_t *bytes = bytes_of(view->block);
+    uint64_t done = 0;
+    for (uint64_t end = PIECE; end <= kept; done = end, end += PIECE) {
+        if (pattern_verify(bytes, kept, view->seed, done, end) < end)
+            break;
+        pattern_fill(bytes, end, seed, done);
+    }
+    return done;
+}
+
 void payloads_adopt(payloads_t *payloads, const request_t *request, const span_t *old)
 {
     uint32_t slot = request->slot;
     view_t view = view_of(payloads, slot, FAULT_REALLOC_DATA);
     const span_t *block = view.block;
-    uint64_t kept = min_u64(old->size, block->size), from = kept;
+    uint64_t kept = min_u64(old->size, block->size), renewed = 0;
+    /* A block that moves gets a new pattern, or the copy it leaves behind could later stand in
+     * for one that was never made. */
+    bool renews = block->address != old->address || !pattern_is_whole(old->size);
+    uint64_t seed = renews ? pattern_seed(block->request) : view.seed;
     if (request->kind == REQUEST_REALLOC) {
         each_pointer(payloads, slot, kept, old->size, forget, &view);
         each_pointer(payloads, slot, 0, kept, lift, &view);
-        verify_pattern(&view, old->size, 0, kept);
+        if (renews && pattern_is_whole(max_u64(old->size, block->size)) &&
+            !view.runner->job->probe.limit_fill)
+            renewed = renew_in_pieces(&view, kept, seed);
+        verify_pattern(&view, old->size,
+                       renews ? renewed : bytes_that_wait(view.runner->job, request, old->size),
+                       kept);
     } else if (payloads->lists) {
         payloads->lists[slot] = (word_list_t){0};
     }
@@ -149,13 +190,8 @@ void payloads_adopt(payloads_t *payloads, const request_t *request, const span_t
         verify_pattern(&(view_t){view.runner, FAULT_CALLOC_DATA, block, PATTERN_ZEROS}, block->size,
                        0, block->size);
 
-    /* A block that moves gets a new pattern, or the copy it leaves behind could later stand in
-     * for one that was never made. */
-    if (block->address != old->address || !pattern_is_whole(old->size)) {
-        view.seed = payloads->seeds[slot] = pattern_seed(block->request);
-        from = 0;
-    }
-    fill(&view, from);
+    view.seed = payloads->seeds[slot] = seed;
+    fill(&view, renews ? renewed : kept);
     each_pointer(payloads, slot, 0, kept, put_back, &view);
 }
 

@@ -17,7 +17,7 @@ static struct {
     int protection;
     uintptr_t opened[4]; /* for the step in hand, which may touch several */
     size_t opened_count;
-    uint64_t pc, steps;
+    uint64_t pc;
 
     uint8_t *bytes; /* for stores: those that are watched, and what they held before the step */
     uint32_t before;
@@ -138,9 +138,10 @@ static void note_store(runner_t *runner, const ucontext_t *context)
 
 static void end_step(runner_t *runner, const ucontext_t *context)
 {
+    runner->channel->steps++;
     if (!runner->job->probe.reading)
         note_store(runner, context);
-    else if (++watch.steps == MOST_STEPS)
+    else if (runner->channel->steps == MOST_STEPS)
         runner_fail(runner, FAULT_TIMEOUT);
     while (watch.opened_count > 0)
         mprotect((void *)watch.opened[--watch.opened_count], mem_pagesize(), watch.protection);

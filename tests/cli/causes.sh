@@ -166,6 +166,26 @@ run "$MDRIVER" -m ring.c --course csapp --bits 64 --cc "$CC" -c link.rep -s 0.5
 out_has 'did not return in 0.5 seconds'
 names_line 'in    mm_free at ring.c:5'
 
+begin 'a loop that never touches the heap does not use up the search'
+printf '#define OWN_FREE\n#include "plain.h"\nvoid mm_free(void *p) { for (;;) __asm__ volatile(""); }\n' >spins.c
+check -m spins.c --bits 64 -s 0.3
+out_has 'did not return in 0.3 seconds'
+out_lacks 'ran out of time'
+
+begin 'a long copy is wrong at its first wrong byte, and the whole damage is told'
+for copied in 100 8192 20001 29999; do
+    sed "s/size < old ? size : old/$copied/" plain.h >short.c
+    trace long.rep 'a 0 30000' 'r 0 40000'
+    run "$MDRIVER" -m short.c --course csapp --bits 64 --cc "$CC" -c long.rep --format json
+    json_is results.0.error.kind realloc-data
+    json_has results.0.error.message "$copied"
+done
+
+begin 'a file that calls libm is linked with it'
+printf '#define OWN_FREE\n#include "plain.h"\n#include <math.h>\nvoid mm_free(void *p) { *size_of(p) = log2(*size_of(p)); }\n' >math.c
+check -m math.c
+status_is 0
+
 # Each experiment that leaves one of the 60 globals stale hangs. Unbounded, there would be 60.
 begin 'the experiments on one failure share a budget, and one that is cut short proves nothing'
 {

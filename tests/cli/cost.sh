@@ -134,3 +134,33 @@ done
 file_matches graded/feedback/bytes.html 'a statement that cannot be counted: \.long'
 file_has graded/feedback/library.html 'a library function that has no fixed charge'
 file_has graded/grades.csv 'its instructions cannot be counted'
+
+# The clock goes by the count in a counted pass, which is how these notice it.
+begin 'damage that is done only when counted is found, wherever a block is resized'
+cat >counted.c <<'END'
+#define OWN_MALLOC
+#define OWN_REALLOC
+#include "plain.h"
+#include <time.h>
+#define WHEN(n) (FAULT == (n) && time(0) < 1000)
+static char *first;
+void *mm_malloc(size_t size)
+{
+    if (size == 24 && WHEN(1)) first[100] = 0;
+    if (size == 24 && WHEN(2)) first[29000] = 0;
+    return size == 24 ? plain_malloc(size) : (first = plain_malloc(40000));
+}
+void *mm_realloc(void *old, size_t size)
+{
+    if (size == 30000 && WHEN(3)) first[200] = 0;
+    return size > 40000 ? memcpy(plain_malloc(size), old, WHEN(4) ? 9000 : 25000) : old;
+}
+END
+trace resized.rep 'a 0 20000' 'r 0 30000' 'a 1 24' 'r 0 25000' 'r 0 50000' 'f 0'
+count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=0
+above "$(cost 0)" 1
+for fault in 1 2 3 4; do
+    count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=$fault
+    json_is results.0.status ok
+    json_is results.0.cost_per_op null
+done

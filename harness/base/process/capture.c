@@ -19,10 +19,13 @@ static const struct {
 
 static bool holds_score(const char *bytes, size_t length)
 {
-    for (size_t i = 0; i < COUNT_OF(score_marks); i++)
-        if (score_marks[i].convicts &&
-            memmem(bytes, length, score_marks[i].mark, strlen(score_marks[i].mark)))
+    for (size_t i = 0; i < COUNT_OF(score_marks); i++) {
+        const char *mark = score_marks[i].mark;
+        /* Far quicker than memmem, and a flood of output lacks the first byte of most marks. */
+        const char *from = score_marks[i].convicts ? memchr(bytes, mark[0], length) : NULL;
+        if (from && memmem(from, length - (size_t)(from - bytes), mark, strlen(mark)))
             return true;
+    }
     return false;
 }
 

@@ -74,15 +74,16 @@ static bool is_scored(const evaluation_t *evaluation, size_t trace)
 
 bool advice_applies(const evaluation_t *evaluation, size_t row)
 {
-    return evaluation->summaries[row].valid && !subject_is_foreign(&evaluation->subjects[row]);
+    const summary_t *summary = &evaluation->summaries[row];
+    return summary->valid && summary->stages & STAGE_KEEP && !subject_is_foreign(summary->subject);
 }
 
-static bool find_worst(advice_t *advice, const bool *secret, text_t *error)
+static void find_worst(advice_t *advice, const bool *secret)
 {
     const evaluation_t *evaluation = advice->evaluation;
     const result_t *results = evaluation_result(evaluation, advice->row, 0);
     bool *taken = memory_new(evaluation->trace_count, sizeof *taken);
-    for (size_t i = 0; i < ADVICE_WORST && error->length == 0; i++) {
+    for (size_t i = 0; i < ADVICE_WORST; i++) {
         size_t worst = SIZE_MAX;
         for (size_t t = 0; t < evaluation->trace_count; t++)
             if (!taken[t] && is_scored(evaluation, t) && !(secret && secret[t]) &&
@@ -92,26 +93,24 @@ static bool find_worst(advice_t *advice, const bool *secret, text_t *error)
             break;
         taken[worst] = true;
         waste_t *waste = &advice->worst[advice->worst_count];
-        advice->worst_count +=
-            waste_find(waste, &results[worst], &advice->design, error) && waste->result;
+        advice->worst_count += waste_find(waste, &results[worst], &advice->design);
     }
     free(taken);
-    return error->length == 0;
 }
 
-bool advice_observe(advice_t *advice, const evaluation_t *evaluation, size_t row,
-                    const bool *secret, text_t *error)
+void advice_observe(advice_t *advice, const evaluation_t *evaluation, size_t row,
+                    const bool *secret)
 {
+
     *advice = (advice_t){evaluation, row, .design = design_observe(&evaluation->subjects[row])};
-    if (advice->design.rule.known && !find_worst(advice, secret, error))
-        return false;
+    if (advice->design.rule.known)
+        find_worst(advice, secret);
     for (remedy_t remedy = 0; remedy < REMEDIES; remedy++) {
         design_t changed = advice->design;
         if (apply(remedy, &changed) && has_evidence(advice, remedy))
             advice->suggestions[advice->suggestion_count++] =
                 (suggestion_t){remedy, UNMEASURED, UNMEASURED};
     }
-    return true;
 }
 
 /* The subject's means and points if its heaps were these, where the model is close. Speed is taken
@@ -273,8 +272,7 @@ static bool measure_suggestions(advice_t *advice, text_t *error)
 
 bool advice_give(advice_t *advice, const evaluation_t *evaluation, size_t row, text_t *error)
 {
-    if (!advice_observe(advice, evaluation, row, NULL, error))
-        return false;
+    advice_observe(advice, evaluation, row, NULL);
     const design_t *design = &advice->design;
     if (design->rule.known && design->reuses == SEEN_YES && !measure_suggestions(advice, error))
         return false;

@@ -47,13 +47,14 @@ static inline bool advice_trusts_model(const advice_t *advice)
     return 3 * advice->close >= 2 * advice->modelled;
 }
 
-/* Whether there is any to give: the subject passed every trace, on a heap of mdriver's. */
+/* Whether there is any to give: the subject passed every trace, on a heap of mdriver's, and its
+ * stages had STAGE_KEEP. */
 bool advice_applies(const evaluation_t *evaluation, size_t row);
 
 /* The quick part: the design, and where the heap went. A trace that is `secret` plays no part; that
  * may be NULL. The suggestions have no figures. */
-bool advice_observe(advice_t *advice, const evaluation_t *evaluation, size_t row,
-                    const bool *secret, text_t *error);
+void advice_observe(advice_t *advice, const evaluation_t *evaluation, size_t row,
+                    const bool *secret);
 
 /* All of it, which takes about as long as ten checked passes of each trace. */
 bool advice_give(advice_t *advice, const evaluation_t *evaluation, size_t row, text_t *error);

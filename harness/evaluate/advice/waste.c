@@ -147,30 +147,24 @@ static void charge_excess(waste_t *waste)
     }
 }
 
-bool waste_find(waste_t *waste, const result_t *result, const design_t *design, text_t *error)
+bool waste_find(waste_t *waste, const result_t *result, const design_t *design)
 {
     const trace_t *trace = result->trace;
     subject_t subject = *result->subject;
     subject.block_rule = design->rule;
-    replay_t replay;
-    replay_prepare(&replay, &subject, trace);
-    replay.job.call_checker = replay.job.verify_all = false;
-    replay.job.walk_after = subject.allocator ? trace->peak_request + 1 : 0;
-    *waste = (waste_t){0};
-    bool ran = replay_run(&replay, error);
+    replay_t replay = *result->checked;
+    replay.subject = &subject;
     free_space_t space = {.replay = &replay, .design = design};
-    if (ran && replay.fault.kind == FAULT_NONE &&
-        ranges_open(&space.free, 3 * trace->requests.count + replay.placements.change_count + 1)) {
-        bool attributes = (double)trace->requests.count * (double)trace->slot_count < MOST_WORK;
-        *waste = (waste_t){result, .breakdown = breakdown_at_peak(&replay)};
-        follow(&space, waste, attributes);
-        if (!replay.job.holes && replay.held > space.reach + block_rule_size(&design->rule, 1))
-            waste->unused_end = fmin((double)(replay.held - space.reach), waste->breakdown.free);
-        charge_excess(waste);
-        for (size_t cause = 0; !attributes && cause < CAUSES; cause++)
-            waste->grown[cause] = UNMEASURED;
-    }
+    if (!ranges_open(&space.free, 3 * trace->requests.count + replay.placements.change_count + 1))
+        return false;
+    bool attributes = (double)trace->requests.count * (double)trace->slot_count < MOST_WORK;
+    *waste = (waste_t){result, .breakdown = breakdown_at_peak(&replay)};
+    follow(&space, waste, attributes);
+    if (!replay.job.holes && replay.held > space.reach + block_rule_size(&design->rule, 1))
+        waste->unused_end = fmin((double)(replay.held - space.reach), waste->breakdown.free);
+    charge_excess(waste);
+    for (size_t cause = 0; !attributes && cause < CAUSES; cause++)
+        waste->grown[cause] = UNMEASURED;
     ranges_close(&space.free);
-    replay_free(&replay);
-    return ran;
+    return true;
 }

@@ -21,5 +21,6 @@ typedef struct {
         grown[CAUSES]; /* in bytes; they sum to the heap. UNMEASURED for a trace that is too long */
 } waste_t;
 
-/* For a result that passed, whose subject's blocks can be walked or inferred. It takes a replay. */
-bool waste_find(waste_t *waste, const result_t *result, const design_t *design, text_t *error);
+/* For a result that passed, whose subject's blocks can be walked or inferred. It must have kept its
+ * checked pass. False if memory is short. */
+bool waste_find(waste_t *waste, const result_t *result, const design_t *design);

@@ -71,6 +71,6 @@ bool find_rerun(const replay_t *failed, const probe_t *probe, replay_t *again)
     limits_t *limits = &again->child.limits;
     bool stepping = probe->stepping || probe->stepping_init || probe->reading;
     limits->total = (stepping || probe->tags.first ? 3 : 1) + 4 * before;
-    limits->stall = stepping ? 0 : EXTRA_STALL + before;
+    limits->stall = EXTRA_STALL + before; /* a step is progress */
     return find_run(again);
 }

@@ -157,7 +157,7 @@ bool comparison_write(const report_t *report, const explorer_t *explorer, text_t
     report_warnings(report, &page);
     report_scores(report, &(course_lines_t){0}, &page);
     for (size_t s = 0; s < report->evaluation->subject_count && error->length == 0; s++)
-        if (report->evaluation->subjects[s].source && advice_applies(report->evaluation, s))
+        if (advice_applies(report->evaluation, s))
             write_advice(report->evaluation, s, out, error);
     explorer_write(explorer, &heap);
     write_overview(report, explorer->data, room_after(out->length + heap.length), out);

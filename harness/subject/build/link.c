@@ -113,6 +113,35 @@ static bool keep_in_memory(program_t *program, const object_t *linked, text_t *e
            FAIL(error, "cannot keep the submission's program in memory: %s", strerror(errno));
 }
 
+static bool link_with(attempt_t *attempt, const char *libraries, const char *path)
+{
+    tool_t tool = attempt_command(attempt);
+    strings_add_all(&tool.argv, &attempt->objects);
+    strings_add_all(&tool.argv, &attempt->glue);
+    strings_add(&tool.argv, scratch_path("runner.o"));
+    strings_add_all(&tool.argv, attempt->cflags);
+    if (attempt->preloaded)
+        strings_add(&tool.argv, scratch_path("preload.o"));
+    conf_split(&tool.argv, attempt->preloaded ? "-shared -Wl,-Bsymbolic" : "-no-pie");
+    conf_split(&tool.argv, libraries);
+    conf_split(&tool.argv, "-static-libgcc -Wl,-z,now -pthread -o");
+    strings_add(&tool.argv, path);
+    return attempt_run(attempt, &tool);
+}
+
+/* Few allocators call libm, and it nearly doubles the linker's time. A shared library always gets
+ * it, since there a missing function is no error until it is loaded. */
+static bool run_linker(attempt_t *attempt, const char *path)
+{
+    attempt_t plain = *attempt;
+    plain.complaint = (text_t){0};
+    bool linked = !attempt->preloaded && link_with(&plain, "", path);
+    text_free(&plain.complaint);
+    attempt->warnings = plain.warnings;
+    attempt->too_slow = plain.too_slow;
+    return linked || (attempt->error->length == 0 && link_with(attempt, "-lm", path));
+}
+
 program_t *link_program(attempt_t *attempt)
 {
     const embedded_t *runner = embedded_find("runner.o"), *preload = embedded_find("preload.o");
@@ -123,17 +152,7 @@ program_t *link_program(attempt_t *attempt)
          !scratch_write("preload.o", preload->bytes, preload->size, attempt->error)))
         return NULL;
     const char *path = scratch_path("program");
-    tool_t tool = attempt_command(attempt);
-    strings_add_all(&tool.argv, &attempt->objects);
-    strings_add_all(&tool.argv, &attempt->glue);
-    strings_add(&tool.argv, scratch_path("runner.o"));
-    strings_add_all(&tool.argv, attempt->cflags);
-    if (attempt->preloaded)
-        strings_add(&tool.argv, scratch_path("preload.o"));
-    conf_split(&tool.argv, attempt->preloaded ? "-shared -Wl,-Bsymbolic" : "-no-pie");
-    conf_split(&tool.argv, "-static-libgcc -Wl,-z,now -lm -pthread -o");
-    strings_add(&tool.argv, path);
-    if (!attempt_run(attempt, &tool)) {
+    if (!run_linker(attempt, path)) {
         text_replace(&attempt->complaint, SUBMISSION_PREFIX, "");
         text_replace(&attempt->complaint, "`" GLUE_PREFIX, "`");
         return NULL;
