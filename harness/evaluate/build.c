@@ -15,7 +15,7 @@
 
 #define LOW_HEAP_LIMIT (2 * GIB)
 #define GLOBALS_NAMED 5
-#define PROBE_STALL_SECONDS 0.25
+#define PROBE_STALL_SECONDS 1
 /* One bug may fail both widths at nearly the same place, which says nothing for either. */
 #define FURTHER 4
 #define ALL_THE_WAY (UINT64_MAX / FURTHER)

@@ -64,7 +64,6 @@ static bool count_one(const subject_t *counting, result_t *result, text_t *obsta
 {
     replay_t replay;
     count_prepare(&replay, counting, result->trace);
-    replay.job.verify_late = true; /* all that matters here is whether there is a fault */
     bool ran = replay_run(&replay, error);
     if (ran)
         result->cost_per_op = count_from(&replay, result, obstacle);

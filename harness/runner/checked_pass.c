@@ -142,7 +142,7 @@ static void call(pass_t *pass, uint64_t index)
     const request_t *request = &runner->job->requests[index];
     span_t old = runner->ledger.blocks[request->slot];
     if (request_releases(request)) {
-        payloads_release(&pass->payloads, request);
+        verify_live(pass, request->slot);
         ledger_release(&runner->ledger, request->slot);
     }
 

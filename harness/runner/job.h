@@ -126,9 +126,6 @@ typedef struct {
     bool native_memalign;
     bool call_checker; /* after each request */
     bool verify_all;   /* every live block, after each request */
-    /* Bytes that stay where they are in a realloc wait for their next check. No lasting damage is
-     * missed, but it is found later than it was done. */
-    bool verify_late;
     allocator_config_t config;
     char setting[32];    /* the trace's, for a course's glue */
     uint64_t walk_after; /* log the allocator's blocks after this many requests; 0: never */

@@ -124,22 +124,6 @@ void payloads_verify(payloads_t *payloads, uint32_t slot, uint64_t from, uint64_
     verify_and(payloads, slot, from, to, put_back);
 }
 
-/* How many bytes of a block that is resized need no check on either side, if they do not move. */
-static uint64_t bytes_that_wait(const job_t *job, const request_t *request, uint64_t old_size)
-{
-    bool waits = job->verify_late && request->kind == REQUEST_REALLOC &&
-                 pattern_is_whole(max_u64(old_size, request->size));
-    return waits ? min_u64(old_size, request->size) : 0;
-}
-
-void payloads_release(payloads_t *payloads, const request_t *request)
-{
-    const runner_t *runner = payloads->runner;
-    uint64_t from =
-        bytes_that_wait(runner->job, request, runner->ledger.blocks[request->slot].size);
-    payloads_verify(payloads, request->slot, from, UINT64_MAX);
-}
-
 static void fill(const view_t *view, uint64_t from)
 {
     const probe_t *probe = &view->runner->job->probe;
@@ -180,9 +164,7 @@ void payloads_adopt(payloads_t *payloads, const request_t *request, const span_t
         if (renews && pattern_is_whole(max_u64(old->size, block->size)) &&
             !view.runner->job->probe.limit_fill)
             renewed = renew_in_pieces(&view, kept, seed);
-        verify_pattern(&view, old->size,
-                       renews ? renewed : bytes_that_wait(view.runner->job, request, old->size),
-                       kept);
+        verify_pattern(&view, old->size, renewed, kept);
     } else if (payloads->lists) {
         payloads->lists[slot] = (word_list_t){0};
     }

@@ -14,9 +14,6 @@ typedef struct {
 
 payloads_t payloads_new(runner_t *runner);
 
-/* Verifies the block that a request is about to free or resize. */
-void payloads_release(payloads_t *payloads, const request_t *request);
-
 /* Checks what a new block holds, and gives it its pattern. `old` is what realloc replaced. */
 void payloads_adopt(payloads_t *payloads, const request_t *request, const span_t *old);
 

@@ -29,6 +29,7 @@ typedef struct program {
     const char *outside_call; /* a function that it names and the sandbox would stop, or NULL */
     char *compiler;
     bool lenient, their_headers; /* what it took to build */
+    strings_t assembly; /* of each object, if the build left any that a counting build can use */
 
     /* Made when a failure first needs them. */
     struct program *unoptimized;

@@ -34,6 +34,20 @@ else
     skip 'there is no clang'
 fi
 
+# A compiler with clang in its name is not relied on for assembly, so it is run a second time.
+begin "the first build's assembly gives the count that a second compilation does"
+if [ "$(uname -m)" = x86_64 ] && command -v gcc >/dev/null; then
+    student lists.c
+    ln -s "$(command -v gcc)" not-clang
+    count -m lists.c -f random.rep --bits 32 --cc gcc
+    first=$(cost 0)
+    between "$first" 30 300
+    count -m lists.c -f random.rep --bits 32 --cc ./not-clang
+    equal "$(cost 0)" "$first"
+else
+    skip 'it needs gcc and 4-byte pointers'
+fi
+
 begin 'without --cost it is null'
 run "$MDRIVER" -m tlsf -f t.rep --check-only --format json
 json_is results.0.cost_per_op null
@@ -153,13 +167,14 @@ void *mm_malloc(size_t size)
 void *mm_realloc(void *old, size_t size)
 {
     if (size == 30000 && WHEN(3)) first[200] = 0;
+    if (size <= 30000 && WHEN(5)) first[200] ^= 1; /* twice, which undoes it */
     return size > 40000 ? memcpy(plain_malloc(size), old, WHEN(4) ? 9000 : 25000) : old;
 }
 END
 trace resized.rep 'a 0 20000' 'r 0 30000' 'a 1 24' 'r 0 25000' 'r 0 50000' 'f 0'
 count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=0
 above "$(cost 0)" 1
-for fault in 1 2 3 4; do
+for fault in 1 2 3 4 5; do
     count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=$fault
     json_is results.0.status ok
     json_is results.0.cost_per_op null

@@ -32,8 +32,14 @@ if [ "$(uname -m)" = x86_64 ]; then
     check -m "$idioms/csapp64.c" --bits 32 --heap-limit 3G
     refused 'at most 2G'
 
-    begin 'a bug that fails both widths alike leaves the width as the course has it'
+    begin 'a slow init does not keep a file from the width that it needs'
     cp "$ROOT/tests/submissions/faults/plain.h" .
+    sed 's/passes++;/int usleep(unsigned); usleep(400000);/; s/calls++;/if (sizeof(long) == 4) abort();/' \
+        plain.h >slow.c
+    check -m slow.c --course csapp
+    loads_as csapp 64
+
+    begin 'a bug that fails both widths alike leaves the width as the course has it'
     sed 's/calls++;/if (++calls == (sizeof(long) == 4 ? 3 : 4)) abort();/' plain.h >alike.c
     check -m alike.c --course csapp
     json_is summary.0.bits 32

@@ -101,7 +101,6 @@ static void find_worst(advice_t *advice, const bool *secret)
 void advice_observe(advice_t *advice, const evaluation_t *evaluation, size_t row,
                     const bool *secret)
 {
-
     *advice = (advice_t){evaluation, row, .design = design_observe(&evaluation->subjects[row])};
     if (advice->design.rule.known)
         find_worst(advice, secret);

@@ -14,6 +14,8 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#define MOST_ASSEMBLY (64 * MIB)
+
 /* Course code was written for older compilers, which did not exploit aliasing. malloc and free must
  * stay calls, to be caught as forbidden. */
 static const char common_flags[] =
@@ -98,14 +100,19 @@ static bool is_clang(const attempt_t *attempt)
     return strstr(attempt->compiler, "clang") != NULL;
 }
 
-/* 32-bit code: the x32 ABI's assembly is valid 64-bit code, and the ordinary headers serve for it,
- * given their multiarch folder and one empty file. gcc writes the table of lines itself, because
- * the assembler would give its addresses the wrong size. */
+/* For 32-bit code gcc writes the table of lines itself, because the assembler would give its
+ * addresses the wrong size. A lenient try does without that, since clang may go by another name. */
+static bool writes_own_lines(const attempt_t *attempt)
+{
+    return attempt->bits == 32 && !is_clang(attempt) && !attempt->lenient && !attempt->counting;
+}
+
+/* The x32 ABI's assembly is valid 64-bit code, and the ordinary headers serve for it, given their
+ * multiarch folder and one empty file. */
 static void add_32_bit_flags(const attempt_t *attempt, strings_t *words)
 {
     conf_split(words, "-mx32 -idirafter /usr/include/x86_64-linux-gnu");
-    if (!is_clang(attempt) && !attempt->lenient &&
-        !attempt->counting) /* clang may go by another name */
+    if (writes_own_lines(attempt))
         strings_add(words, "-gno-as-loc-support");
 }
 
@@ -113,7 +120,7 @@ static bool add_counting(attempt_t *attempt, const char *name)
 {
     text_t plain = {0}, counting = {0};
     bool added =
-        paths_read_file(scratch_path(name), 64 * MIB, &plain, &attempt->complaint) &&
+        paths_read_file(scratch_path(name), MOST_ASSEMBLY, &plain, &attempt->complaint) &&
         instrument(text_string(&plain), attempt->line_map, &counting, &attempt->complaint) &&
         scratch_write(name, text_string(&counting), counting.length, attempt->error);
     text_free(&plain);
@@ -168,11 +175,36 @@ static bool compile_to(attempt_t *attempt, const char *name, const char *object)
     return attempt_run(attempt, &tool) && (!by_assembly || assemble(attempt, "source.s", object));
 }
 
+static void keep_assembly(attempt_t *attempt)
+{
+    text_t assembly = {0}, ignored = {0};
+    if (writes_own_lines(attempt) && attempt->assembly.count == attempt->objects.count &&
+        paths_read_file(scratch_path("source.s"), MOST_ASSEMBLY, &assembly, &ignored))
+        LIST_PUSH(attempt->assembly, assembly_without_debugging(text_string(&assembly)));
+    text_free(&assembly);
+    text_free(&ignored);
+}
+
+/* What the compiler would give for the next object of a counting build, if that is known. */
+static const char *kept_assembly(const attempt_t *attempt)
+{
+    const program_t *program = attempt->subject->program;
+    size_t next = attempt->objects.count;
+    if (!attempt->counting || attempt->line_map || !program || next >= program->assembly.count)
+        return NULL;
+    return program->assembly.items[next];
+}
+
 bool attempt_compile(attempt_t *attempt, const char *name)
 {
     const char *object = scratch_path(units_label("source.%zu.o", attempt->objects.count).text);
-    if (!compile_to(attempt, name, object))
+    const char *kept = kept_assembly(attempt);
+    bool made = kept ? scratch_write("source.s", kept, strlen(kept), attempt->error) &&
+                           assemble(attempt, "source.s", object)
+                     : compile_to(attempt, name, object);
+    if (!made)
         return false;
+    keep_assembly(attempt);
     strings_add(&attempt->objects, object);
     return true;
 }
@@ -255,6 +287,7 @@ void attempt_finish(attempt_t *attempt)
     strings_free(&attempt->defines);
     strings_free(&attempt->compiled);
     strings_free(&attempt->objects);
+    strings_free(&attempt->assembly);
 }
 
 static char *find_header_folder(const char *source)

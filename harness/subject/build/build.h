@@ -52,10 +52,11 @@ typedef struct {
     strings_t defines;
     strings_t compiled; /* the paths of the sources */
     strings_t objects;
-    strings_t glue;   /* the objects of the course's glue */
-    text_t complaint; /* why the submission does not build */
-    text_t warnings;  /* only if the cflags ask for some, and the build does not count */
-    text_t *error;    /* why the system would not let us try */
+    strings_t assembly; /* for the program to keep */
+    strings_t glue;     /* the objects of the course's glue */
+    text_t complaint;   /* why the submission does not build */
+    text_t warnings;    /* only if the cflags ask for some, and the build does not count */
+    text_t *error;      /* why the system would not let us try */
 } attempt_t;
 
 /* A try that builds a submission as it was built before, or a built-in; and the making of it. */
@@ -87,6 +88,9 @@ bool compile_helpers(attempt_t *attempt, const char *folder);
 bool attempt_compile(attempt_t *attempt, const char *name);
 bool attempt_compile_source(attempt_t *attempt, const char *path); /* stages it first */
 void attempt_finish(attempt_t *attempt);
+
+/* The caller frees it. */
+char *assembly_without_debugging(const char *assembly);
 
 /* Makes a program of the attempt's objects, or returns NULL with a complaint or an error. */
 program_t *link_program(attempt_t *attempt);

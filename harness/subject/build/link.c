@@ -139,7 +139,8 @@ static bool run_linker(attempt_t *attempt, const char *path)
     text_free(&plain.complaint);
     attempt->warnings = plain.warnings;
     attempt->too_slow = plain.too_slow;
-    return linked || (attempt->error->length == 0 && link_with(attempt, "-lm", path));
+    return linked ||
+           (!attempt->too_slow && attempt->error->length == 0 && link_with(attempt, "-lm", path));
 }
 
 program_t *link_program(attempt_t *attempt)
@@ -165,6 +166,7 @@ program_t *link_program(attempt_t *attempt)
                            .compiler = memory_copy_string(attempt->compiler),
                            .lenient = attempt->lenient,
                            .their_headers = attempt->their_headers};
+    strings_add_all(&program->assembly, &attempt->assembly);
     bool ready = object_read(&linked, path, &attempt->complaint);
     if (ready)
         program->fingerprint = object_fingerprint(&linked);
@@ -193,6 +195,7 @@ void program_free(program_t *program)
     free_symbols(&program->globals);
     program_free(program->unoptimized);
     strings_free(&program->suspects);
+    strings_free(&program->assembly);
     free(program->compiler);
     free(program);
 }
