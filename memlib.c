@@ -21,7 +21,7 @@
 #define MAX_POPULATED ((size_t)1 << 26)
 
 #ifndef MADV_POPULATE_WRITE
-#define MADV_POPULATE_WRITE 23 /* Linux 5.14; older kernels refuse it, which does no harm */
+#define MADV_POPULATE_WRITE 23
 #endif
 
 static struct {
@@ -111,6 +111,12 @@ bool memlib_follow(size_t size, size_t peak)
     return true;
 }
 
+void memlib_populate(void *start, size_t size)
+{
+    size_t lead = (uintptr_t)start % heap.page;
+    madvise((char *)start - lead, lead + size, MADV_POPULATE_WRITE);
+}
+
 void memlib_discard(size_t from, size_t to)
 {
     size_t first = round_up(from, heap.page), end = to - to % heap.page;
@@ -136,7 +142,7 @@ bool memlib_make_writable(size_t size)
         if (mprotect(heap.start + heap.writable, end - heap.writable, PROT_READ | PROT_WRITE) != 0)
             return false;
         if (heap.guarded && !heap.untouched && end <= MAX_POPULATED) /* faults would cost twice */
-            madvise(heap.start + heap.writable, end - heap.writable, MADV_POPULATE_WRITE);
+            memlib_populate(heap.start + heap.writable, end - heap.writable);
         heap.writable = end;
     }
     size_t room = heap.writable - MEMLIB_MARGIN;
@@ -201,6 +207,7 @@ void memlib_scrub(size_t resident)
     size_t by_hand = round_up(resident < MAX_SCRUB ? resident : MAX_SCRUB, heap.page);
     if (by_hand > heap.writable)
         by_hand = heap.writable;
+    memlib_populate(heap.start, by_hand);
     memset(heap.start, 0, by_hand);
     if (by_hand < heap.writable)
         madvise(heap.start + by_hand, heap.writable - by_hand, MADV_DONTNEED);

@@ -34,6 +34,10 @@ size_t memlib_mapped_size(size_t limit);
 /* Moves the break up to where that other process has moved its own. */
 bool memlib_follow(size_t size, size_t peak);
 
+/* Asks for the pages of any writable memory in one call, which is quicker than a fault for each.
+ * Before Linux 5.14 it does nothing. */
+void memlib_populate(void *start, size_t size);
+
 /* Zeroes the writable bytes between two offsets, and gives their whole pages back to the system. */
 void memlib_discard(size_t from, size_t to);
 

@@ -1,12 +1,20 @@
 /* Gives out turns at timing, so that allocators that are compared run close together in time. */
 #include "harness/evaluate/schedule.h"
 
+#include "harness/evaluate/statistics.h"
 #include "harness/evaluate/summary.h"
+
+#include <stdlib.h>
 
 /* Alone, an allocator gets more rounds only while they are quick, since over many traces the luck
  * of each process evens out. Under a course, which scores it, it gets them all. */
 #define ROUNDS_ALONE 3
 #define ALONE_SECONDS 0.05
+
+/* Further rounds could only choose between those that a trace has had, so alone it is dropped once
+ * that choice moves no mean by more than this fraction. */
+#define ROUNDS_TO_SETTLE 2
+#define SETTLED_DOUBT 0.005
 
 /* A large comparison has fewer rounds, and brief ones: its summary still rests on many. */
 #define ROUNDS_COMPARED 5
@@ -49,6 +57,43 @@ static double budget_of(const schedule_t *schedule, size_t index)
     return CONTENDER_RATIO * result->seconds < best_rival ? BUDGET_ALONE : BUDGET_CONTENDER;
 }
 
+static bool is_comparison(const schedule_t *schedule)
+{
+    return schedule->evaluation->subject_count > 1;
+}
+
+static double doubt_of(const evaluation_t *evaluation, size_t row, size_t trace)
+{
+    const result_t **counted = memory_new(evaluation->trace_count, sizeof(result_t *));
+    size_t count = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++)
+        if (evaluation_result(evaluation, row, t)->round_count > 0 &&
+            evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT))
+            counted[count++] = evaluation_result(evaluation, row, t);
+    const rubric_t *rubric = evaluation->subjects->rules.rubric;
+    speed_mean_t mean = summary_means(evaluation->subjects).speed;
+    if (rubric && rubric->combine == COMBINE_PER_TRACE) /* where each has the same say */
+        mean = SPEED_GEOMETRIC;
+    double doubt =
+        statistics_doubt(evaluation_result(evaluation, row, trace), counted, count, mean);
+    free((void *)counted);
+    return doubt;
+}
+
+/* An allocator and its reference stop together, so that they meet the same disturbances. */
+static bool is_settled(const schedule_t *schedule, size_t trace)
+{
+    const evaluation_t *evaluation = schedule->evaluation;
+    if (is_comparison(schedule) || schedule->round < ROUNDS_TO_SETTLE)
+        return false;
+    for (size_t row = 0; row < evaluation->row_count; row++)
+        if (evaluation_result(evaluation, row, trace)->round_count > schedule->round ||
+            (evaluation_result(evaluation, row, trace)->round_count > 0 &&
+             doubt_of(evaluation, row, trace) > SETTLED_DOUBT))
+            return false;
+    return true;
+}
+
 static bool takes_part(const schedule_t *schedule, size_t index)
 {
     const evaluation_t *evaluation = schedule->evaluation;
@@ -59,6 +104,8 @@ static bool takes_part(const schedule_t *schedule, size_t index)
         return false;
     if (schedule->round == 0 || evaluation->plan.rounds > 0)
         return true;
+    if (is_settled(schedule, index % evaluation->trace_count))
+        return false;
     double budget = budget_of(schedule, index), timeout = result->subject->rules.timeout;
     /* It takes two to give an uncertainty, and then often a third to make it a useful one. */
     if (schedule->round == 1)
@@ -76,11 +123,6 @@ static double seconds_spent(const schedule_t *schedule)
         if (schedule->evaluation->results[i].round_count >= schedule->round)
             spent += schedule->timings[i].spent;
     return spent;
-}
-
-static bool is_comparison(const schedule_t *schedule)
-{
-    return schedule->evaluation->subject_count > 1;
 }
 
 static bool is_large(const schedule_t *schedule)

@@ -13,6 +13,11 @@ double statistics_round(double *samples, size_t count);
 /* The mean of a result's rounds, without the fastest and the slowest fifth. */
 double statistics_seconds(const result_t *result);
 
+/* By what fraction the mean speed of `all` depends on which of this result's rounds is believed.
+ * It is 0 if the result is not among them. Each must have had a round. */
+double statistics_doubt(const result_t *result, const result_t *const *all, size_t count,
+                        speed_mean_t mean);
+
 /* Gives an uncertainty to the ratio of two allocators' mean times on the same traces. Round r of
  * `ours[i]` was made beside round r of `theirs[i]`. */
 ratio_t statistics_ratio(double value, const result_t *const *ours, const result_t *const *theirs,

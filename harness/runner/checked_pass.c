@@ -194,6 +194,16 @@ static void check_watched(pass_t *pass, uint64_t index)
         verify_live(pass, pass->watch_slot);
 }
 
+/* Fetches what later requests will need: first a block's entries, and then its payload. */
+__attribute__((always_inline)) static inline void look_ahead(const pass_t *pass, uint64_t index)
+{
+    const ledger_t *ledger = &pass->runner->ledger;
+    __builtin_prefetch(&pass->payloads.seeds[ledger_look_ahead(ledger, index, 8)]);
+    uintptr_t payload = ledger->blocks[ledger_look_ahead(ledger, index, 3)].address;
+    /* For NULL the processor would search the page tables each time. */
+    __builtin_prefetch((void *)(payload | ((uintptr_t)pass & -(uintptr_t)(payload == 0))));
+}
+
 static void make_requests(void *context, uint64_t first, uint64_t end)
 {
     pass_t *pass = context;
@@ -202,6 +212,7 @@ static void make_requests(void *context, uint64_t first, uint64_t end)
     channel_t *channel = runner->channel;
     for (uint64_t i = first; i < end; i++) {
         const request_t *request = &job->requests[i];
+        look_ahead(pass, i);
         channel->phase = PHASE_CALL;
         channel->request = i;
         for (; pass->event->request == i; pass->event++)

@@ -43,7 +43,7 @@ static bool has_edges(const ledger_t *ledger, const span_t *block)
 
 /* Whether no live block shares a granule with this one. The next edge must be the start of a block,
  * and lie beyond it. */
-static bool is_clear(const ledger_t *ledger, const span_t *block)
+static inline bool is_clear(const ledger_t *ledger, const span_t *block)
 {
     uint64_t edge = bittree_next(&ledger->edges, first_edge(ledger, block));
     return edge == BITTREE_NONE || (edge % 2 == 0 && edge > last_edge(ledger, block));
@@ -71,7 +71,8 @@ static inline void enter(ledger_t *ledger, uint32_t slot, const span_t *block)
         bittree_add(&ledger->edges, first_edge(ledger, block));
         bittree_add(&ledger->edges, last_edge(ledger, block));
     }
-    ledger->blocks[slot] = *block;
+    /* Copied whole, it is loaded in wider pieces than it was just stored in, which stalls. */
+    ledger->blocks[slot] = (span_t){block->address, block->size, block->request};
 }
 
 bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t heap_size,
@@ -203,6 +204,7 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
 
     for (uint64_t i = 0, placed = 0, grown = 0, changed = 0; i < requests; i++) {
         const request_t *request = &job->requests[i];
+        ledger_look_ahead(ledger, i, 12);
         for (; event->request == i; event++)
             ledger_apply(ledger, event);
         span_t old = ledger->blocks[request->slot];
@@ -227,13 +229,16 @@ bool ledger_audit(ledger_t *ledger, const placements_t *placements, uint64_t req
 
 static bool foreign_is_sound(const job_t *job, const uint64_t *addresses)
 {
-    /* No branch follows the trace, which would also teach the predictor. */
-    uint64_t wrong = 0;
+    /* No branch follows the trace, which would also teach the predictor. So this is job_alignment
+     * in other terms: an address needs a low bit clear only if the size is twice that bit. */
+    uint64_t wrong = 0, usual = min_u64(job->alignment, 16) - 1;
     const request_t *request = job->requests;
     for (uint64_t placed = 0; placed < job->placement_count; request++) {
         uint64_t address = addresses[placed], places = request_places(request);
-        uint64_t missing = (uint64_t)(address == 0) & (request->size != 0);
-        wrong |= -places & (missing | (address & (job_alignment(job, request) - 1)));
+        uint64_t lowest = address & -address & usual, size = request->size;
+        wrong |= places & (((address == 0) & (size != 0)) | (2 * lowest - 1 < size));
+        if (request->kind == REQUEST_MEMALIGN)
+            wrong |= address & (job_alignment(job, request) - 1);
         placed += places;
     }
     return wrong == 0;

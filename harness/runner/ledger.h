@@ -29,6 +29,18 @@ bool ledger_place(ledger_t *ledger, uint64_t request, uint64_t address, uint64_t
 void ledger_release(ledger_t *ledger, uint32_t slot);
 void ledger_apply(ledger_t *ledger, const reachability_event_t *event);
 
+/* The table is read in no order that a processor could foresee, so this asks for the entry of a
+ * request a little after `request`, and returns that request's slot. gcc drops a call that only
+ * prefetches, unless it is inlined first. */
+__attribute__((always_inline)) static inline uint32_t
+ledger_look_ahead(const ledger_t *ledger, uint64_t request, uint64_t ahead)
+{
+    uint32_t slot =
+        ledger->job->requests[min_u64(request + ahead, ledger->job->request_count - 1)].slot;
+    __builtin_prefetch(&ledger->blocks[slot]);
+    return slot;
+}
+
 /* Enters a change to a heap with holes. If it gives back part of a live block, or cannot have
  * happened, fills in the fault's kind and blocks, and is false. */
 bool ledger_change(ledger_t *ledger, const change_t *change, uint64_t heap_size, fault_t *fault);

@@ -2,7 +2,10 @@
  * allocator under test that provides it, and only the pages touched cost anything. */
 #pragma once
 
+#include "memlib_control.h"
+
 #include <stddef.h>
+#include <string.h>
 #include <sys/mman.h>
 
 /* Zeroed, or NULL with errno. */
@@ -17,4 +20,11 @@ static inline void pages_free(void *pages, size_t size)
 {
     if (pages)
         munmap(pages, size + 1);
+}
+
+/* Zeroes memory, and so gives it its pages before they are needed. */
+static inline void pages_fault_in(void *start, size_t size)
+{
+    memlib_populate(start, size);
+    memset(start, 0, size);
 }

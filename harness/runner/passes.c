@@ -2,6 +2,7 @@
 #include "harness/runner/passes.h"
 
 #include "harness/runner/holes.h"
+#include "harness/runner/pages.h"
 #include "memlib.h"
 #include "memlib_control.h"
 
@@ -27,8 +28,15 @@ __attribute__((noinline)) uint64_t *passes_serve_one(const runner_t *runner,
     return log;
 }
 
+static inline void touch(volatile char *payload, uint64_t size)
+{
+    enum { LEAST_PAGE = 4096 };
+    for (uint64_t at = 0; payload && at < size; at += LEAST_PAGE)
+        payload[at] = 0;
+}
+
 static inline __attribute__((always_inline)) void serve(const runner_t *runner, uint64_t *log,
-                                                        bool collector)
+                                                        bool collector, bool touches)
 {
     const allocator_t *const allocator = runner->allocator;
     void **const slots = runner->slots;
@@ -50,6 +58,8 @@ static inline __attribute__((always_inline)) void serve(const runner_t *runner, 
             *log++ = (uintptr_t)(slots[request->slot] = allocator->realloc(NULL, request->size));
         else
             log = passes_serve_one(runner, request, log);
+        if (touches && request_places(request))
+            touch(slots[request->slot], request->size);
     }
 }
 
@@ -57,9 +67,14 @@ static inline __attribute__((always_inline)) void serve(const runner_t *runner, 
 __attribute__((aligned(64))) void passes_serve(const runner_t *runner, uint64_t *log)
 {
     if (runner->job->collector)
-        serve(runner, log, true);
+        serve(runner, log, true, false);
     else
-        serve(runner, log, false);
+        serve(runner, log, false, false);
+}
+
+void passes_serve_and_touch(const runner_t *runner, uint64_t *log)
+{
+    serve(runner, log, false, true);
 }
 
 void passes_run(passes_t *passes, uint64_t count, server_t *server)
@@ -125,10 +140,10 @@ static void find_leftovers(passes_t *passes)
     uint64_t *held = runner_table(passes->runner, job->slot_count, sizeof *held);
     for (uint64_t i = 0, placed = 0; i < job->request_count; i++) {
         const request_t *request = &job->requests[i];
-        if (request_places(request))
-            held[request->slot] = ++placed;
-        else if (request_releases(request))
-            held[request->slot] = 0;
+        uint64_t places = request_places(request); /* which cannot be predicted */
+        placed += places;
+        if (places | request_releases(request))
+            held[request->slot] = placed & -places;
     }
     passes->leftovers = held;
     for (uint64_t slot = 0; slot < job->slot_count; slot++)
@@ -145,8 +160,8 @@ void passes_open(passes_t *passes, runner_t *runner)
         runner_give_up(runner, "make the heap writable");
     if (job->foreign_heap)
         find_leftovers(passes);
-    memset(runner->slots, 0, job->slot_count * sizeof *runner->slots);
-    memset(runner->channel->log, 0, job->placement_count * sizeof *runner->channel->log);
+    pages_fault_in(runner->slots, job->slot_count * sizeof *runner->slots);
+    pages_fault_in(runner->channel->log, job->placement_count * sizeof *runner->channel->log);
     for (uint64_t i = 0; i < job->request_count; i += mem_pagesize() / sizeof(request_t))
         (void)*(const volatile uint8_t *)&job->requests[i].kind;
 }

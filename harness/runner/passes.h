@@ -22,6 +22,9 @@ void passes_open(passes_t *passes, runner_t *runner);
 typedef void server_t(const runner_t *runner, uint64_t *log);
 /* The timed loop. */
 void passes_serve(const runner_t *runner, uint64_t *log);
+/* The same, but it writes to every page of every payload. A peer puts its tags in other places at
+ * each pass, so they alone would take many passes to fault its heap in. Not for a collector. */
+void passes_serve_and_touch(const runner_t *runner, uint64_t *log);
 /* One request, more slowly. Returns where the next address goes. */
 uint64_t *passes_serve_one(const runner_t *runner, const request_t *request, uint64_t *log);
 

@@ -120,10 +120,13 @@ DEFINE_WALK(walk_16, , lanes2_t, 0, 1)
 DEFINE_KERNEL(portable, , walk_16, true);
 
 #ifdef __x86_64__
+/* A peer is run from a constructor, before the one that asks the processor. */
+#define HAS(feature) (__builtin_cpu_init(), __builtin_cpu_supports(feature))
+
 #define AVX2 __attribute__((target("avx2")))
 typedef uint64_t lanes4_t __attribute__((vector_size(32)));
 DEFINE_WALK(walk_32, AVX2, lanes4_t, 0, 1, 2, 3)
-DEFINE_KERNEL(avx2, AVX2, walk_32, __builtin_cpu_supports("avx2"));
+DEFINE_KERNEL(avx2, AVX2, walk_32, HAS("avx2"));
 
 #define AVX512 __attribute__((target("avx512f,avx512bw,bmi2")))
 typedef uint64_t lanes8_t __attribute__((vector_size(64)));
@@ -162,9 +165,7 @@ AVX512 INLINE uint64_t walk_64(action_t action, uint8_t *at, uint64_t length, ui
 
 /* The processors from before VBMI2 slow their clock after 64-byte vectors, and a timed pass may
  * come next. */
-DEFINE_KERNEL(avx512, AVX512, walk_64,
-              __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vbmi2") &&
-                  __builtin_cpu_supports("bmi2"));
+DEFINE_KERNEL(avx512, AVX512, walk_64, HAS("avx512bw") && HAS("avx512vbmi2") && HAS("bmi2"));
 #endif
 
 const pattern_kernel_t *const pattern_kernels[] = {

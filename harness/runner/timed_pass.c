@@ -15,12 +15,16 @@
 #define MIN_SAMPLES_PATIENCE 4 /* times the plan's target */
 #define MAX_WARMING_SECONDS 0.1
 #define MAX_WARMING_PASSES 24
+#define SECONDS_A_FAULT 3e-6 /* at most, even in a virtual machine */
+#define FAULT_SHARE 0.005    /* of a sample, that page faults may take */
 
 typedef struct {
     passes_t passes;
     const timing_plan_t *plan;
     double clock_cost;
-    bool faulted; /* the last sample had a page fault in it */
+    uint64_t count; /* passes in a sample */
+    double last;    /* seconds for one pass, in the last sample */
+    bool faulted;   /* page faults took a part of it that matters */
 } bench_t;
 
 /* A debugger needs a place to stop, which the timed loop has no time to offer. */
@@ -30,20 +34,6 @@ static void serve_for_debugger(const runner_t *runner, uint64_t *log)
         runner->channel->request = i;
         runner_offer_stop(runner, i);
         log = passes_serve_one(runner, &runner->job->requests[i], log);
-    }
-}
-
-/* A peer puts its tags in other places at each pass, so they alone would take many passes to
- * fault its heap in. */
-static void serve_and_touch(const runner_t *runner, uint64_t *log)
-{
-    for (uint64_t i = 0; i < runner->job->request_count; i++) {
-        const request_t *request = &runner->job->requests[i];
-        runner->channel->request = i;
-        log = passes_serve_one(runner, request, log);
-        volatile char *payload = request_places(request) ? runner->slots[request->slot] : NULL;
-        for (uint64_t at = 0; payload && at < request->size; at += mem_pagesize())
-            payload[at] = 0;
     }
 }
 
@@ -69,11 +59,12 @@ static double measure_clock_cost(void)
     return least;
 }
 
-/* The seconds that one pass of a batch takes. */
-static double take_sample(bench_t *bench, uint64_t count)
+static void take_sample(bench_t *bench, server_t *server)
 {
     const job_t *job = bench->passes.runner->job;
-    server_t *server = job->probe.debugging ? serve_for_debugger : passes_serve;
+    uint64_t count = bench->count;
+    if (job->probe.debugging)
+        server = serve_for_debugger;
     if (job->parallel)
         server = parallel_serve;
     if (bench->plan->scrub)
@@ -84,7 +75,8 @@ static double take_sample(bench_t *bench, uint64_t count)
     double seconds = seconds_since(CLOCK_MONOTONIC, start);
     double cpu = seconds_since(CLOCK_PROCESS_CPUTIME_ID, cpu_start);
     struct rusage after = usage_so_far();
-    bench->faulted = after.ru_minflt != before.ru_minflt;
+    bench->faulted =
+        (double)(after.ru_minflt - before.ru_minflt) * SECONDS_A_FAULT > FAULT_SHARE * seconds;
 
     /* Time that another process had the core is not the allocator's. Time that it slept is. A
      * processor clock that has not moved is too coarse to tell. */
@@ -95,45 +87,58 @@ static double take_sample(bench_t *bench, uint64_t count)
     if (job->parallel)
         parallel_write_log(bench->passes.runner);
     passes_vet(&bench->passes, count);
-    return (seconds > 1e-9 ? seconds : 1e-9) / (double)count;
+    bench->last = (seconds > 1e-9 ? seconds : 1e-9) / (double)count;
 }
 
-/* A memlib heap has its pages after one pass. A foreign one may go on finding new ones. */
-static void settle(bench_t *bench, uint64_t count)
+static double batch_seconds(const bench_t *bench)
 {
-    int64_t start = passes_now(CLOCK_PROCESS_CPUTIME_ID);
-    for (int i = 0; bench->faulted && i < MAX_WARMING_PASSES &&
-                    seconds_since(CLOCK_PROCESS_CPUTIME_ID, start) < MAX_WARMING_SECONDS;
-         i++)
-        take_sample(bench, count);
+    return bench->last * (double)bench->count;
 }
 
-/* Returns how many passes make a sample long enough for the clock. */
-static uint64_t warm_up(bench_t *bench)
+/* Finds how many passes make a sample long enough for the clock. False if it took no sample. */
+static bool size_batch(bench_t *bench)
 {
     const job_t *job = bench->passes.runner->job;
     const timing_plan_t *plan = bench->plan;
+    uint64_t room = CHANNEL_BATCH_ROOM / max_u64(job->placement_count, 1);
+    uint64_t most = min_u64(PASSES_MAX_BATCH, 1 + room);
+    if (most == 1 || job->holes || job->parallel || plan->scrub || plan->target == 0 ||
+        plan->latency || bench->last > 50 * SHORTEST_SAMPLE)
+        return false;
+    take_sample(bench, passes_serve);
+    while (bench->count < most && batch_seconds(bench) < SHORTEST_SAMPLE) {
+        bench->count = min_u64(2 * bench->count, most);
+        take_sample(bench, passes_serve); /* faults in the longer log */
+        take_sample(bench, passes_serve);
+    }
+    return true;
+}
+
+/* A memlib heap has its pages after one pass. A foreign one may go on finding new ones. False if it
+ * took no sample. */
+static bool settle(bench_t *bench)
+{
+    int64_t start = passes_now(CLOCK_PROCESS_CPUTIME_ID);
+    int taken = 0;
+    for (; bench->faulted && taken < MAX_WARMING_PASSES &&
+           seconds_since(CLOCK_PROCESS_CPUTIME_ID, start) < MAX_WARMING_SECONDS;
+         taken++)
+        take_sample(bench, passes_serve);
+    return taken > 0;
+}
+
+/* True if its last sample found everything warm, and so is as good as any that will follow. */
+static bool warm_up(bench_t *bench)
+{
+    const timing_plan_t *plan = bench->plan;
     if (plan->slow) {
         memlib_scrub(plan->heap_size);
-        return 1;
+        return false;
     }
-    if (plan->touch && !job->parallel) {
-        passes_run(&bench->passes, 1, serve_and_touch);
-        passes_vet(&bench->passes, 1);
-    }
-    double first = take_sample(bench, 1);
-    uint64_t count = 1, room = CHANNEL_BATCH_ROOM / max_u64(job->placement_count, 1);
-    uint64_t most = min_u64(PASSES_MAX_BATCH, 1 + room);
-    if (job->holes || job->parallel || plan->scrub || plan->target == 0 || plan->latency ||
-        first > 50 * SHORTEST_SAMPLE)
-        most = 1;
-    while (count < most && take_sample(bench, count) * (double)count < SHORTEST_SAMPLE) {
-        count = min_u64(2 * count, most);
-        take_sample(bench, count); /* faults in the longer log */
-    }
-    if (job->foreign_heap)
-        settle(bench, count);
-    return count;
+    take_sample(bench, plan->touch ? passes_serve_and_touch : passes_serve);
+    bool sized = size_batch(bench);
+    bool settled = bench->passes.runner->job->foreign_heap && settle(bench);
+    return (sized || settled) && !bench->faulted;
 }
 
 static bool wants_sample(const bench_t *bench, double elapsed, double last)
@@ -158,7 +163,8 @@ void timed_passes(runner_t *runner)
         parallel_open(runner);
     bench.plan = &runner->job->timing;
     bench.clock_cost = measure_clock_cost();
-    uint64_t count = warm_up(&bench);
+    bench.count = 1;
+    bool has_sample = warm_up(&bench);
     if (bench.plan->latency) {
         latency_passes(&bench.passes);
         return;
@@ -166,10 +172,12 @@ void timed_passes(runner_t *runner)
     /* Not by the wall clock, or a round that had to wait for its core would be cut short. */
     int64_t start = passes_now(CLOCK_PROCESS_CPUTIME_ID);
     for (double sampled = 0, elapsed = 0, last = 0; wants_sample(&bench, elapsed, last);) {
-        double sample = take_sample(&bench, count);
+        if (!has_sample)
+            take_sample(&bench, passes_serve);
+        has_sample = false;
         if (channel->sample_count < CHANNEL_MAX_SAMPLES)
-            channel->samples[channel->sample_count++] = sample;
-        last = sample * (double)count;
+            channel->samples[channel->sample_count++] = bench.last;
+        last = batch_seconds(&bench);
         sampled += last;
         elapsed = seconds_since(CLOCK_PROCESS_CPUTIME_ID, start);
         elapsed = elapsed > sampled ? elapsed : sampled;
