@@ -64,6 +64,32 @@ static bool finish_check(const run_t *run, check_t *check)
     return true;
 }
 
+/* The trace whose check is likely to take longest. A realloc goes over the whole block again. */
+static size_t find_longest(const evaluation_t *evaluation)
+{
+    enum { BYTES_A_REQUEST = 1000 };
+    size_t longest = 0;
+    uint64_t most = 0;
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        const request_t *request = evaluation->traces[t].requests.items;
+        uint64_t count = evaluation->traces[t].requests.count, bytes = BYTES_A_REQUEST * count;
+        for (; count-- > 0; request++)
+            bytes += request->kind == REQUEST_REALLOC ? min_u64(request->size, MIB) : 0;
+        longest = bytes > most ? t : longest;
+        most = max_u64(most, bytes);
+    }
+    return longest;
+}
+
+/* In each row the longest goes first, so that no core is left waiting for it at the end. */
+static size_t index_in_turn(const evaluation_t *evaluation, size_t turn, size_t longest)
+{
+    size_t place = turn % evaluation->trace_count;
+    if (place == 0)
+        return turn + longest;
+    return place <= longest ? turn - 1 : turn;
+}
+
 bool stage_check(const run_t *run, size_t first, size_t end)
 {
     size_t width = max_u64(run->evaluation->plan.jobs, 1), running = 0, next = first;
@@ -73,13 +99,16 @@ bool stage_check(const run_t *run, size_t first, size_t end)
     for (size_t i = 0; i < width; i++)
         order[i] = &checks[i];
 
+    size_t longest = width > 1 && first < end ? find_longest(run->evaluation) : 0;
     bool going = true;
     while (going && (next < end || running > 0)) {
-        if (next < end && !run_wants(run, next, STAGE_CHECK)) {
+        size_t index = index_in_turn(run->evaluation, next, longest);
+        if (next < end && !run_wants(run, index, STAGE_CHECK)) {
             next++;
         } else if (next < end && running < width) {
             children[running] = &order[running]->replay.child;
-            going = start_check(run, order[running++], next++);
+            going = start_check(run, order[running++], index);
+            next++;
         } else {
             size_t ended = child_wait_any(children, running--);
             check_t *check = order[ended];

@@ -30,6 +30,7 @@ static void run_builtin(void *context)
 void replay_pass_files(const replay_t *replay, strings_t *command)
 {
     const int fds[] = {replay->job_fd, replay->channel_fd};
+    fcntl(replay->job.requests_fd, F_SETFD, 0);
     for (size_t i = 0; i < COUNT_OF(fds); i++) {
         fcntl(fds[i], F_SETFD, 0);
         LIST_PUSH(*command, text_format("%d", fds[i]));
@@ -47,6 +48,7 @@ static void report_no_exec(const replay_t *replay, const char *what)
 static void run_peer(void *context)
 {
     const replay_t *replay = context;
+    fcntl(replay->job.requests_fd, F_SETFD, 0);
     peer_exec(replay->subject->library, replay->job.mode, replay->job_fd, replay->channel_fd);
     report_no_exec(replay, "start a process for the system's malloc or a library");
 }
@@ -171,13 +173,36 @@ static bool open_tally(replay_t *replay)
     return replay->tally != NULL;
 }
 
+void request_file_close(request_file_t *file)
+{
+    if (file->trace)
+        close(file->fd);
+    *file = (request_file_t){0};
+}
+
+static bool open_requests(replay_t *replay)
+{
+    job_t *job = &replay->job;
+    request_file_t *file = replay->shared ? replay->shared : &replay->own;
+    ASSERT(!replay->shared || job->request_count == replay->trace->requests.count);
+    if (file->trace != replay->trace) {
+        request_file_close(file);
+        *file = (request_file_t){replay->trace,
+                                 memfd_create("mdriver-requests", MFD_CLOEXEC | MFD_ALLOW_SEALING)};
+        if (!write_all(file->fd, job->requests, job->request_count * sizeof(request_t)) ||
+            fcntl(file->fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE) != 0)
+            return false;
+    }
+    job->requests_fd = file->fd;
+    return true;
+}
+
 bool replay_open_files(replay_t *replay, text_t *error)
 {
     const job_t *job = &replay->job;
     replay->job_fd = memfd_create("mdriver-job", MFD_CLOEXEC);
     replay->channel_fd = replay->tally_fd = -1;
-    return (write_all(replay->job_fd, job, sizeof *job) &&
-            write_all(replay->job_fd, job->requests, job->request_count * sizeof(request_t)) &&
+    return (open_requests(replay) && write_all(replay->job_fd, job, sizeof *job) &&
             write_all(replay->job_fd, job->turns, job->turn_count * sizeof(turn_t)) &&
             open_shared(&replay->channel_fd, "mdriver-channel", channel_size(job)) &&
             (!job->entry.counts || open_tally(replay))) ||
@@ -189,6 +214,7 @@ void replay_close_files(replay_t *replay)
     close(replay->job_fd);
     close(replay->channel_fd);
     close(replay->tally_fd);
+    request_file_close(&replay->own);
 }
 
 static bool map_and_start(replay_t *replay, int fd, text_t *error)

@@ -10,11 +10,21 @@
 #include "harness/subject/subject.h"
 #include "harness/trace/trace.h"
 
+/* A sealed file of one trace's requests, which replays that follow one another can share. It starts
+ * as zeros, and its trace must not change while it is open. */
+typedef struct {
+    const trace_t *trace;
+    int fd;
+} request_file_t;
+
+void request_file_close(request_file_t *file);
+
 typedef struct replay {
     const subject_t *subject;
     const trace_t *trace;
     job_t job;
     child_t child;
+    request_file_t *shared; /* optional */
 
     /* The outcome. */
     fault_t fault;                 /* FAULT_NONE if all went well */
@@ -29,6 +39,7 @@ typedef struct replay {
     channel_t *channel;
     tally_page_t *tally;              /* of a program that counts */
     int job_fd, channel_fd, tally_fd; /* while a submission or a peer is being started */
+    request_file_t own;               /* likewise, if none is shared */
 } replay_t;
 
 /* Sets up a checked pass under the subject's rules. The replay must not move afterwards. */

@@ -49,6 +49,7 @@ static void prepare(replay_t *replay, const timing_t *timing, const result_t *re
     replay_prepare(replay, result->subject, result->trace);
     limits_t *limits = &replay->child.limits;
     timing_plan_t *plan = &replay->job.timing;
+
     replay->job.mode = JOB_TIME;
     *plan = (timing_plan_t){
         .heap_size = timing->heap_size,
@@ -106,10 +107,11 @@ static bool take_latencies(result_t *result, const latencies_t *found)
  * allocator is entitled to zeros, so if anything goes amiss, a second try with a clean heap
  * decides. */
 static replay_t *run_round(timing_t *timing, round_t *round, const result_t *result,
-                           round_kind_t kind, text_t *error)
+                           round_kind_t kind, request_file_t *requests, text_t *error)
 {
     replay_t *quick = &round->quick, *careful = &round->careful;
     prepare(quick, timing, result, kind);
+    quick->shared = requests;
     timing->canary = false;
     double patience = BUDGET_SECONDS + 20 * timing->checked_seconds + 0.5;
     limits_t *limits = &quick->child.limits;
@@ -133,10 +135,10 @@ static replay_t *run_round(timing_t *timing, round_t *round, const result_t *res
 }
 
 replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, round_kind_t kind,
-                       text_t *error)
+                       request_file_t *requests, text_t *error)
 {
     *round = (round_t){0};
-    replay_t *replay = run_round(timing, round, result, kind, error);
+    replay_t *replay = run_round(timing, round, result, kind, requests, error);
     if (!replay)
         return NULL;
     if (replay->fault.kind == FAULT_NONE && round->quick.fault.kind != FAULT_NONE &&

@@ -34,5 +34,5 @@ typedef enum {
 /* Makes one round, and returns the replay that decides it, or NULL on an error. Either way, the
  * caller frees `round`. */
 replay_t *timing_round(timing_t *timing, round_t *round, result_t *result, round_kind_t kind,
-                       text_t *error);
+                       request_file_t *requests, text_t *error);
 void round_free(round_t *round);

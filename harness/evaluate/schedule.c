@@ -11,8 +11,8 @@
 #define ROUNDS_ALONE 3
 #define ALONE_SECONDS 0.05
 
-/* Further rounds could only choose between those that a trace has had, so alone it is dropped once
- * that choice moves no mean by more than this fraction. */
+/* Even then, a trace is dropped once its rounds agree so well that the choice between them moves
+ * the mean speed by no more than this fraction. */
 #define ROUNDS_TO_SETTLE 2
 #define SETTLED_DOUBT 0.005
 
@@ -88,7 +88,7 @@ static bool is_settled(const schedule_t *schedule, size_t trace)
         return false;
     for (size_t row = 0; row < evaluation->row_count; row++)
         if (evaluation_result(evaluation, row, trace)->round_count > schedule->round ||
-            (evaluation_result(evaluation, row, trace)->round_count > 0 &&
+            (evaluation_result(evaluation, row, trace)->round_count >= ROUNDS_TO_SETTLE &&
              doubt_of(evaluation, row, trace) > SETTLED_DOUBT))
             return false;
     return true;

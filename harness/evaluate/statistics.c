@@ -106,13 +106,14 @@ static double part_of(const result_t *result, speed_mean_t mean)
 double statistics_doubt(const result_t *result, const result_t *const *all, size_t count,
                         speed_mean_t mean)
 {
+    ASSERT(result->round_count >= 2);
     double sorted[RESULT_MAX_ROUNDS], whole = 0, part = 0;
     sort_rounds(result, sorted);
     for (size_t i = 0; i < count; i++) {
         whole += part_of(all[i], mean);
         part += all[i] == result ? part_of(result, mean) : 0;
     }
-    return part > 0 ? part / whole * (sorted[result->round_count - 1] / sorted[0] - 1) : 0;
+    return part > 0 ? part / whole * (fmax(result->seconds, sorted[1]) / sorted[0] - 1) : 0;
 }
 
 ratio_t statistics_ratio(double value, const result_t *const *ours, const result_t *const *theirs,

@@ -13,8 +13,9 @@ double statistics_round(double *samples, size_t count);
 /* The mean of a result's rounds, without the fastest and the slowest fifth. */
 double statistics_seconds(const result_t *result);
 
-/* By what fraction the mean speed of `all` depends on which of this result's rounds is believed.
- * It is 0 if the result is not among them. Each must have had a round. */
+/* The fraction by which the mean speed of `all` may be wrong through this result, which has had two
+ * rounds or more. A disturbance can only add time, so that is how far its figure, or else its
+ * second round, lies above its fastest. It is 0 if the result is not among them. */
 double statistics_doubt(const result_t *result, const result_t *const *all, size_t count,
                         speed_mean_t mean);
 

@@ -105,10 +105,11 @@ typedef struct {
     uint64_t piece_size;
 } split_t;
 
-/* A submission's runner reads this from a file, in which the requests and the turns follow it. */
+/* A submission's runner reads this from a file, in which the turns follow it. */
 typedef struct {
     job_mode_t mode;
     const request_t *requests;
+    int requests_fd; /* for such a runner, the file that holds them, if there are any */
     uint64_t request_count, placement_count, slot_count;
     const turn_t *turns; /* none unless the requests are to be made on their threads */
     uint64_t turn_count, thread_count;

@@ -17,7 +17,8 @@ static void *map_file(int fd, int protection)
 {
     /* Not fstat, which a compiler's own sysroot lacks if its glibc is older than 2.33. */
     off_t size = lseek(fd, 0, SEEK_END);
-    void *mapped = size < 0 ? MAP_FAILED : mmap(NULL, (size_t)size, protection, MAP_SHARED, fd, 0);
+    int sharing = protection & PROT_WRITE ? MAP_SHARED : MAP_PRIVATE;
+    void *mapped = size < 0 ? MAP_FAILED : mmap(NULL, (size_t)size, protection, sharing, fd, 0);
     if (mapped == MAP_FAILED) {
         perror("mdriver's runner cannot map its job");
         _exit(EXIT_BAD_INPUT);
@@ -30,8 +31,8 @@ void runner_inherit(runner_t *runner, job_t *job, const char *job_fd, const char
 {
     const job_t *given = map_file((int)strtol(job_fd, NULL, 10), PROT_READ);
     *job = *given;
-    job->requests = (const request_t *)(given + 1);
-    job->turns = (const turn_t *)(job->requests + job->request_count);
+    job->requests = job->request_count > 0 ? map_file(job->requests_fd, PROT_READ) : NULL;
+    job->turns = (const turn_t *)(given + 1);
     runner->job = job;
     runner->channel = map_file((int)strtol(channel_fd, NULL, 10), PROT_READ | PROT_WRITE);
     memset(runner->channel, 0, sizeof *runner->channel); /* a debugger may run this many times */

@@ -55,6 +55,35 @@ TEST(the_ledger_agrees_with_comparing_every_pair)
     compare_with_model(16, 1024 * GIB, 30 * GIB);
 }
 
+TEST(the_quick_check_of_a_foreign_heap_agrees_with_the_ledger)
+{
+    rng_t rng = {7};
+    unsigned sound = 0, tries = 20000;
+    for (unsigned i = 0; i < tries; i++) {
+        request_t requests[] = {{.kind = REQUEST_FREE, .size = 64},
+                                {.kind = (uint8_t)rng_below(&rng, REQUEST_REALLOC),
+                                 .size = rng_below(&rng, 40),
+                                 .slot = 1,
+                                 .alignment_log2 = (uint8_t)rng_below(&rng, 7)}};
+        job_t job = {.requests = requests,
+                     .request_count = 2,
+                     .placement_count = 1,
+                     .slot_count = 2,
+                     .alignment = (uint64_t)1 << rng_below(&rng, 7),
+                     .foreign_heap = true,
+                     .native_memalign = rng_below(&rng, 2)};
+        uint64_t address = rng_below(&rng, 16) << rng_below(&rng, 5);
+        ledger_t ledger;
+        CHECK(ledger_open(&ledger, &job, 0, 0));
+        bool placed = ledger_place(&ledger, 1, address, 0, &(fault_t){0});
+        CHECK_EQUAL(ledger_is_plainly_valid(&job, &(placements_t){.addresses = &address}, 0, 0),
+                    placed);
+        sound += placed;
+        ledger_close(&ledger);
+    }
+    CHECK(sound > tries / 4 && sound < tries - tries / 4);
+}
+
 TEST(the_pattern_notices_any_one_byte)
 {
     uint8_t bytes[160];

@@ -173,12 +173,36 @@ static size_t rounds_of_the_last(size_t subjects, double seconds, double cost, d
 
 TEST(a_slow_allocator_is_repeated_only_in_a_close_race_and_within_the_timeout)
 {
-    CHECK_EQUAL(rounds_of_the_last(1, 1, 0.01, 0), 3);
+    CHECK_EQUAL(rounds_of_the_last(1, 1, 0.01, 0), 2);
     CHECK_EQUAL(rounds_of_the_last(1, 1, 0.1, 0), 1);
     CHECK_EQUAL(rounds_of_the_last(1, 1, 1.0, 0), 1);
     CHECK_EQUAL(rounds_of_the_last(2, 100, 1.0, 0), 1);
     CHECK_EQUAL(rounds_of_the_last(2, 1.1, 1.0, 0), 5);
     CHECK_EQUAL(rounds_of_the_last(2, 1.1, 1.0, 4), 2);
+}
+
+/* One allocator under a course, on a trace that makes nearly all of the mean and two that do not.
+ */
+static void race_alone(const double seconds[3][3], size_t rounds[3])
+{
+    static const course_t course;
+    race_t race;
+    start_race(&race, 1, 3);
+    race.subjects[0].rules.course = &course;
+    for (size_t index; schedule_next(&race.schedule, &index);)
+        take_turn(&race, index, seconds[index][race.evaluation.results[index].round_count], 0.1);
+    for (size_t t = 0; t < 3; t++)
+        rounds[t] = race.evaluation.results[t].round_count;
+    evaluation_free(&race.evaluation);
+}
+
+TEST(alone_a_trace_gets_a_third_round_only_if_that_could_move_the_mean)
+{
+    size_t rounds[3];
+    race_alone((const double[3][3]){{100, 102, 100}, {1, 1.2, 1}, {1, 3, 1}}, rounds);
+    CHECK(rounds[0] == 3 && rounds[1] == 2 && rounds[2] == 3);
+    race_alone((const double[3][3]){{100.2, 100, 100}, {1, 1, 1}, {1.2, 1, 1}}, rounds);
+    CHECK(rounds[0] == 2 && rounds[1] == 2 && rounds[2] == 2);
 }
 
 TEST(a_wide_interval_is_too_noisy_to_tell_and_a_narrow_one_is_no_difference)

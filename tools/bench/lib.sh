@@ -24,11 +24,13 @@ milliseconds() {
     sort -n "$scratch/times" | sed -n "$(((tries + 1) / 2))p"
 }
 
-# at_most WHAT NUMERATOR DENOMINATOR TARGET
-at_most() {
-    awk -v what="$1" -v over="$2" -v under="$3" -v most="$4" 'BEGIN {
-        met = over / under <= most
-        printf "  %-52s %6.2f  target %5.2f  %s\n", what, over / under, most, met ? "met" : "MISSED"
+# at_most WHAT NUMERATOR DENOMINATOR TARGET, and at_least likewise.
+at_most() { against 1 "$@"; }
+at_least() { against -1 "$@"; }
+against() {
+    awk -v sign="$1" -v what="$2" -v over="$3" -v under="$4" -v target="$5" 'BEGIN {
+        met = sign * over / under <= sign * target
+        printf "  %-52s %6.2f  target %5.2f  %s\n", what, over / under, target, met ? "met" : "MISSED"
         exit !met
     }' || missed=1
 }
