@@ -17,11 +17,12 @@ $(BUILD)/tests/allocator-tests: $(ASSERTING) \
 $(BUILD)/tests/mdriver-asserts: $(filter-out $(BUILD)/embedded.o,$(ASSERTING)) \
     $(BUILD)/asserts/embedded.o $(call objects,mdriver.c tests/allocators/best.c)
 $(ASSERTING_PROGRAMS): $(BUILD)/sources
-	@echo 'link    $@'
-	@$(LINK) -o $@ $(filter %.o,$^) $(LIBS)
+	@$(call on_terminal,making $@)
+	$(Q)$(LINK) -o $@ $(filter %.o,$^) $(LIBS)
 
 $(BUILD)/asserts/%.o: %.c $(BUILD)/flags
-	@$(begin) && $(COMPILE) -DMDRIVER_ASSERTS -MMD -MP -c -o $@ $<
+	@$(begin)
+	$(Q)$(COMPILE) -DMDRIVER_ASSERTS -MMD -MP -c -o $@ $<
 
 # --cost compiles a built-in from the source that the program carries.
 $(BUILD)/asserts/embedded.o: $(BUILD)/embedded.o tests/allocators/best.c

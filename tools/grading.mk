@@ -16,8 +16,8 @@ bench: bench-cost $(if $(COURSE_TRACES),bench-class bench-load)
 # They run inside the sandbox, so CFLAGS, which may ask for a sanitizer, are not for them.
 $(GRADING_HELPERS): $(BUILD)/tests/%: tests/grading/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	@echo 'compile $<'
-	@$(CC) $(LANGUAGE) -Wall -Wextra -O1 -o $@ $<
+	@$(call on_terminal,making $@)
+	$(Q)$(CC) $(LANGUAGE) -Wall -Wextra -O1 -o $@ $<
 $(BUILD)/tests/pack: tests/grading/packer.h
 
 test-bundles: $(PROGRAM) $(BUILD)/tests/json-get $(BUILD)/tests/pack

@@ -7,7 +7,8 @@
 #include <stdint.h>
 #include <time.h>
 
-#define MDRIVER_VERSION "0.1.0"
+#define MDRIVER_VERSION "0.2.0"
+#define MDRIVER_DATE "2026-12-24" /* of that version, for the man page */
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))

@@ -3,6 +3,7 @@
 
 #include "harness/base/embedded.h"
 #include "harness/base/lines.h"
+#include "harness/base/nearest.h"
 #include "harness/base/units.h"
 
 #include <errno.h>
@@ -140,8 +141,12 @@ static bool read_line(const char *line, const conf_field_t *fields, uint64_t *se
     bool stored = false;
     if (!field->key) {
         text_printf(cause, "there is no key \"%s\"; the keys are", key);
-        for (field = fields; field->key; field++)
+        nearest_t nearest = {.word = key};
+        for (field = fields; field->key; field++) {
             text_printf(cause, "%s %s", field == fields ? "" : ",", field->key);
+            nearest_offer(&nearest, field->key);
+        }
+        nearest_suggest(&nearest, "", cause);
     } else if (*seen & bit && field->type != CONF_WORDS && field->type != CONF_LINES) {
         text_printf(cause, "%s is given twice", field->key);
     } else {

@@ -94,3 +94,26 @@ bool text_ends_with(const char *string, const char *ending)
     size_t length = strlen(string), ending_length = strlen(ending);
     return length >= ending_length && strcmp(string + length - ending_length, ending) == 0;
 }
+
+size_t text_line_length(const char *string, size_t room)
+{
+    size_t length = strcspn(string, "\n"), lead = strspn(string, " ");
+    if (length <= room)
+        return length;
+    const char *space = lead < room ? memrchr(string + lead, ' ', room + 1 - lead) : NULL;
+    return space ? (size_t)(space - string) : lead + strcspn(string + lead, " \n");
+}
+
+void text_add_wrapped(text_t *text, const char *string, size_t indent, size_t width)
+{
+    const char *newline = memrchr(text_string(text), '\n', text->length);
+    size_t column = newline ? strlen(newline + 1) : text->length;
+    for (const char *at = string;; at++, column = indent) {
+        size_t length = text_line_length(at, width - min_u64(column, width));
+        text_printf(text, "%.*s\n", (int)length, at);
+        at += length;
+        if (!at[0] || !at[1])
+            return;
+        text_printf(text, "%*s", (int)indent, "");
+    }
+}

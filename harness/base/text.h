@@ -48,5 +48,13 @@ char *text_format(const char *format, ...) PRINTF_LIKE(1);
 #define FAIL_AT(error, name, line, ...)                                                            \
     (text_printf((error), "%s:%" PRIu64 ": ", name, line), FAIL(error, __VA_ARGS__))
 
+/* How many bytes of a string go on a line that has `room` for so many: up to a newline, or else to
+ * the last space that fits. A word that is too long is not cut. */
+size_t text_line_length(const char *string, size_t room);
+
+/* Adds a string, broken at spaces into lines that end by column `width`. It goes on from where the
+ * text's last line ends, and the lines after that are indented. */
+void text_add_wrapped(text_t *text, const char *string, size_t indent, size_t width);
+
 bool text_starts_with(const char *string, const char *start);
 bool text_ends_with(const char *string, const char *ending);

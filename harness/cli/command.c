@@ -1,14 +1,16 @@
-/* Parses a command's options from its table, prints its help, and runs it. */
+/* Parses a command's options from its table, and runs it. */
 #include "harness/cli/command.h"
 
 #include "harness/base/escape.h"
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
-#include "harness/base/units.h"
+#include "harness/cli/help.h"
+#include "harness/cli/progress.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 bool option_set_flag(const option_t *option, const char *value, text_t *expected)
 {
@@ -47,6 +49,18 @@ bool option_set_size(const option_t *option, const char *value, text_t *expected
                 units_option(option->min).text, units_option(option->max).text);
 }
 
+bool option_set_choice(const option_t *option, const char *value, text_t *expected)
+{
+    for (unsigned i = 0; option->choices(i); i++) {
+        if (strcasecmp(option->choices(i), value) == 0) {
+            *(unsigned *)option->target = i + 1;
+            return true;
+        }
+    }
+    help_list_choices(expected, option->choices);
+    return false;
+}
+
 static LIST_OF(const command_t *) commands; /* in order of name */
 
 static int compare_commands(const void *a, const void *b)
@@ -68,21 +82,71 @@ const command_t *command_find(const char *name)
     return NULL;
 }
 
-static bool wants_help, wants_version;
-static const option_t standard_options[] = {
-    {'h', "help", NULL, "print this help", option_set_flag, &wants_help, 0, 0},
-    {0, "version", NULL, "print the version", option_set_flag, &wants_version, 0, 0},
+const command_t *command_at(size_t index)
+{
+    if (index == 0)
+        return &command_evaluate;
+    return index <= commands.count ? commands.items[index - 1] : NULL;
+}
+
+const char *command_name_at(size_t index)
+{
+    return index < commands.count ? commands.items[index]->name : NULL;
+}
+
+label_t command_full_name(const command_t *command)
+{
+    return command->name ? units_label("mdriver %s", command->name) : units_label("mdriver");
+}
+
+static bool wants_help, wants_all_help, wants_version;
+static const option_t *const standard_options[] = {
+    OPTION_FLAG('h', "help", "print examples, and the options that most people need", &wants_help),
+    OPTION_FLAG(0, "help-all", "print every option", &wants_all_help),
+    OPTION_FLAG(0, "version", "print the version", &wants_version),
 };
 
-/* The command's options and then the standard ones; NULL past the last. */
-static const option_t *option_at(const command_t *command, size_t index)
+const option_t *command_option_at(const command_t *command, size_t index)
 {
     size_t own = 0;
     while (command->options[own])
         own++;
     if (index < own)
         return command->options[index];
-    return index - own < COUNT_OF(standard_options) ? &standard_options[index - own] : NULL;
+    return index - own < COUNT_OF(standard_options) ? standard_options[index - own] : NULL;
+}
+
+static const option_t *find_long_option(const command_t *command, const char *name)
+{
+    const option_t *option;
+    for (size_t i = 0; (option = command_option_at(command, i)); i++)
+        if (option->name && strcmp(option->name, name) == 0)
+            break;
+    return option;
+}
+
+static nearest_t nearest_option(const command_t *command, const char *name)
+{
+    nearest_t nearest = {.word = name};
+    const option_t *option;
+    for (size_t i = 0; (option = command_option_at(command, i)); i++)
+        if (option->name)
+            nearest_offer(&nearest, option->name);
+    return nearest;
+}
+
+/* Names the option that was probably meant, or else a command that does have this one. */
+static void suggest_option(const command_t *command, const char *name, text_t *error)
+{
+    nearest_t nearest = nearest_option(command, name);
+    nearest_suggest(&nearest, "--", error);
+    for (size_t i = 0; !nearest.name && command_at(i); i++) {
+        if (find_long_option(command_at(i), name)) {
+            text_printf(error, "\nThat is an option of `%s`.",
+                        command_full_name(command_at(i)).text);
+            return;
+        }
+    }
 }
 
 typedef struct {
@@ -115,30 +179,41 @@ static bool apply(parser_t *parser, const option_t *option, const char *spelling
     if (!set)
         text_printf(parser->error, "%s takes %s, not \"%s\"", spelling, text_string(&expected),
                     value ? value : "");
+    if (!set && value && option->choices) {
+        nearest_t nearest = nearest_among(value, option->choices);
+        nearest_suggest(&nearest, "", parser->error);
+    }
     text_free(&expected);
     return set;
 }
 
 static bool parse_long(parser_t *parser, const char *word)
 {
-    size_t length = strcspn(word + 2, "=");
-    const char *equals = word + 2 + length;
-    const option_t *option;
-    for (size_t i = 0; (option = option_at(parser->command, i)); i++)
-        if (option->name && strncmp(option->name, word + 2, length) == 0 && !option->name[length])
-            return apply(parser, option, units_label("--%s", option->name).text,
-                         *equals ? equals + 1 : NULL);
-    return FAIL(parser->error, "there is no option --%.*s", (int)length, word + 2);
+    const char *equals = strchrnul(word, '=');
+    char *spelling = text_format("%.*s", (int)(equals - word), word);
+    const option_t *option = find_long_option(parser->command, spelling + 2);
+    if (!option) {
+        text_printf(parser->error, "there is no option %s", spelling);
+        suggest_option(parser->command, spelling + 2, parser->error);
+    }
+    bool applied = option && apply(parser, option, spelling, *equals ? equals + 1 : NULL);
+    free(spelling);
+    return applied;
 }
 
 static bool parse_cluster(parser_t *parser, const char *word)
 {
     for (const char *letter = word + 1; *letter; letter++) {
         const option_t *option;
-        for (size_t i = 0; (option = option_at(parser->command, i)) && option->letter != *letter;)
-            i++;
-        if (!option)
-            return FAIL(parser->error, "there is no option -%c", *letter);
+        for (size_t i = 0; (option = command_option_at(parser->command, i)); i++)
+            if (option->letter == *letter)
+                break;
+        if (!option) {
+            text_printf(parser->error, "there is no option -%c", *letter);
+            nearest_t with_two_dashes = nearest_option(parser->command, word + 1);
+            nearest_suggest(&with_two_dashes, "--", parser->error);
+            return false;
+        }
         bool takes_rest = option->value && letter[1];
         if (takes_rest && option->value[0] == '[') /* else the rest is more letters, as in -cgv */
             takes_rest =
@@ -153,13 +228,30 @@ static bool parse_cluster(parser_t *parser, const char *word)
     return true;
 }
 
+/* The main command's arguments are traces, so a bare word that names no file is a slip. */
+static bool check_argument(const parser_t *parser, const char *word)
+{
+    if (!parser->command->takes_arguments)
+        return FAIL(parser->error, "unexpected argument \"%s\"", word);
+    if (parser->command->name || strpbrk(word, "./") || strcmp(word, "-") == 0 ||
+        paths_exists(word))
+        return true;
+    if (command_find(word))
+        return FAIL(parser->error, "a command goes before its options, as in: mdriver %s ...",
+                    word);
+    text_printf(parser->error, "\"%s\" is neither a command nor a trace file", word);
+    nearest_t nearest = nearest_among(word, command_name_at);
+    nearest_suggest(&nearest, "mdriver ", parser->error);
+    return false;
+}
+
 static bool parse(parser_t *parser, strings_t *arguments)
 {
     for (bool options_over = false; parser->next < parser->end;) {
         const char *word = *parser->next++;
         if (options_over || word[0] != '-' || word[1] == '\0') {
-            if (!parser->command->takes_arguments)
-                return FAIL(parser->error, "unexpected argument \"%s\"", word);
+            if (!check_argument(parser, word))
+                return false;
             strings_add(arguments, word);
             options_over = options_over || parser->command->wraps_program;
         } else if (strcmp(word, "--") == 0) {
@@ -171,55 +263,12 @@ static bool parse(parser_t *parser, strings_t *arguments)
     return true;
 }
 
-static void add_option_help(text_t *out, const option_t *option)
-{
-    enum { INDENT = 26 };
-    size_t start = out->length;
-    text_add(out, "  ");
-    if (option->letter)
-        text_printf(out, "-%c%s", option->letter, option->name ? ", " : "");
-    if (option->name)
-        text_printf(out, "--%s", option->name);
-    if (option->value)
-        text_printf(out, " %s", option->value);
-    size_t used = out->length - start;
-    for (const char *line = option->help; *line; used = 0) {
-        size_t length = strcspn(line, "\n");
-        text_printf(out, "%*s%.*s\n", used + 2 > INDENT ? 2 : INDENT - (int)used, "", (int)length,
-                    line);
-        line += length + (line[length] == '\n');
-    }
-}
-
-static label_t full_name(const command_t *command)
-{
-    return command->name ? units_label("mdriver %s", command->name) : units_label("mdriver");
-}
-
-static void add_help(text_t *out, const command_t *command)
-{
-    text_printf(out, "usage: %s %s\n\n%c%s.\n\nOptions:\n", full_name(command).text, command->usage,
-                command->summary[0] - 'a' + 'A', command->summary + 1);
-    const option_t *option;
-    for (size_t i = 0; (option = option_at(command, i)); i++)
-        if (option->help)
-            add_option_help(out, option);
-    if (!command->name) {
-        text_add(out, "\nOther commands, each with its own --help:\n");
-        for (size_t i = 0; i < commands.count; i++)
-            text_printf(out, "  %-9s%s\n", commands.items[i]->name, commands.items[i]->summary);
-    }
-    if (command->more_help) {
-        text_add(out, "\n");
-        command->more_help(out);
-    }
-}
-
 void command_note(const char *format, ...)
 {
     text_t text = {0}, safe = {0};
     TEXT_ADD_ARGUMENTS(&text, format);
     escape_lines(&safe, text_string(&text));
+    progress_end();
     fprintf(stderr, "%s\n", text_string(&safe));
     text_free(&safe);
     text_free(&text);
@@ -232,16 +281,17 @@ int command_main(const command_t *command, int count, char **argv)
     parser_t parser = {command, argv, argv + count, &error};
     int status = EXIT_BAD_INPUT;
     if (!parse(&parser, &arguments)) {
-        text_printf(&error, "\nSee %s --help.", full_name(command).text);
-    } else if (wants_help || wants_version) {
-        if (wants_help)
-            add_help(&out, command);
+        text_printf(&error, "\nSee %s --help.", command_full_name(command).text);
+    } else if (wants_help || wants_all_help || wants_version) {
+        if (wants_help || wants_all_help)
+            help_write(&out, command, wants_all_help);
         else
             text_add(&out, "mdriver " MDRIVER_VERSION "\n");
         status = outfile_write(NULL, &out, &error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
     } else {
         status = command->run(&arguments, &error);
     }
+    progress_end();
     if (error.length > 0)
         command_note("mdriver: %s", text_string(&error));
     strings_free(&arguments);

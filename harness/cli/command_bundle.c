@@ -202,7 +202,7 @@ static bool add_assignment(archive_t *archive, const assignment_t *assignment, t
     rules_write_options(&assignment->rules.overrides, true, &command);
     text_add(&command, grading_allows_weak_sandbox ? " --allow-weak-sandbox" : "");
     if (options.audit)
-        rules_write_option(&command, "--audit", options.audit);
+        rules_write_option(&command, "--audit", option_audit.choices(options.audit - 1));
     if (reference && !builtin_find(reference))
         add_reference(archive, &assignment->rules, error);
     else if (assignment->rules.rubric->path)
@@ -293,6 +293,11 @@ static const struct {
                  {"autolab", write_autolab},
                  {"prairielearn", write_prairielearn}};
 
+static const char *platform_at(size_t index)
+{
+    return index < COUNT_OF(platforms) ? platforms[index].name : NULL;
+}
+
 static int run(const strings_t *arguments, text_t *error)
 {
     size_t platform = arguments->count == 1 ? 0 : COUNT_OF(platforms);
@@ -303,6 +308,10 @@ static int run(const strings_t *arguments, text_t *error)
         text_add(error,
                  "bundle takes gradescope, autolab or prairielearn, and -o, as in: mdriver bundle "
                  "gradescope --course csapp -o autograder.zip");
+        if (platform == COUNT_OF(platforms) && arguments->count == 1) {
+            nearest_t nearest = nearest_among(arguments->items[0], platform_at);
+            nearest_suggest(&nearest, "", error);
+        }
         return EXIT_BAD_INPUT;
     }
     if (!options.course) {
@@ -334,7 +343,11 @@ static const command_t command_bundle = {
     .name = "bundle",
     .summary = "write an autograder for Gradescope, Autolab or PrairieLearn",
     .usage = "gradescope|autolab|prairielearn [options] -o PATH",
-    .options = (const option_t *const[]){&option_bundle, OPTIONS_FOR_GRADING, NULL},
+    .examples = EXAMPLES({"gradescope --course csapp -t traces -o autograder.zip",
+                          "the file to upload to a programming assignment"}),
+    .common = OPTIONS(&option_bundle, &option_course, &option_folder, &option_rubric),
+    .argument_choices = platform_at,
+    .options = OPTIONS(&option_bundle, OPTIONS_FOR_GRADING),
     .takes_arguments = true,
     .run = run,
 };

@@ -1,7 +1,7 @@
 /* `mdriver convert` turns another tool's log into a trace, or a trace into a course's format. */
 #include "harness/base/outfile.h"
 #include "harness/base/paths.h"
-#include "harness/cli/options.h"
+#include "harness/cli/inputs.h"
 #include "harness/trace/convert/log.h"
 #include "harness/trace/convert/source.h"
 #include "harness/trace/convert/target.h"
@@ -9,26 +9,20 @@
 
 #include <string.h>
 
-static const target_t *target;
+static unsigned chosen_target;
 static uint64_t pid;
 
-static bool set_target(const option_t *option, const char *value, text_t *expected)
+static const char *target_at(size_t index)
 {
-    (void)option;
-    for (target = targets; target->name; target++) {
-        if (strcmp(target->name, value) == 0)
-            return true;
-        if (target != targets)
-            text_add(expected, target[1].name ? ", " : " or ");
-        text_add(expected, target->name);
-    }
-    return false;
+    return targets[index].name;
 }
 
 static const option_t option_to = {
     .name = "to",
     .value = "FORMAT",
-    .set = set_target,
+    .set = option_set_choice,
+    .target = &chosen_target,
+    .choices = target_at,
     .help = "write only what that course's driver can replay",
 };
 static const option_t option_pid = {
@@ -38,7 +32,7 @@ static const option_t option_pid = {
     .target = &pid,
     .min = 1,
     .max = INT32_MAX,
-    .help = "the process to take from a log of several;\nby default the busiest",
+    .help = "the process to take from a log of several; by default the busiest",
 };
 
 static void list_targets(text_t *out)
@@ -51,6 +45,7 @@ static void list_targets(text_t *out)
 
 static bool convert(trace_t *trace, text_t *error)
 {
+    const target_t *target = chosen_target ? &targets[chosen_target - 1] : NULL;
     bool adapted = !target || target_adapt(target, trace, error);
     for (size_t i = 0; i < trace->warnings.count; i++)
         command_note("%s", trace->warnings.items[i]);
@@ -76,7 +71,8 @@ static bool check_paths(const strings_t *arguments, text_t *error)
 static int run(const strings_t *arguments, text_t *error)
 {
     trace_t trace;
-    if (!check_paths(arguments, error) || !source_load(&trace, arguments->items[0], pid, error))
+    if (!check_paths(arguments, error) ||
+        !inputs_read_trace(&trace, arguments->items[0], pid, error))
         return EXIT_BAD_INPUT;
     bool converted = convert(&trace, error);
     trace_free(&trace);
@@ -87,7 +83,10 @@ static const command_t command_convert = {
     .name = "convert",
     .summary = "turn a log into a trace, or a trace into a course's format",
     .usage = "FILE [options]",
-    .options = (const option_t *const[]){&option_to, &option_pid, &option_output, NULL},
+    .examples =
+        EXAMPLES({"mtrace.log -o app.rep", "turn another tool's log into a trace"},
+                 {"app.rep --to csapp -o lab.rep", "rewrite a trace for CS:APP's own driver"}),
+    .options = OPTIONS(&option_to, &option_pid, &option_output),
     .takes_arguments = true,
     .more_help = list_targets,
     .run = run,

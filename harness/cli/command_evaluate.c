@@ -7,9 +7,6 @@ static course_lines_t lines;
 static uint64_t rounds;
 static bool tab_separated, with_gdb, with_cost, with_latency, with_min_heap, ignored;
 
-#define FLAG(letter, name, help, target)                                                           \
-    (&(const option_t){letter, name, NULL, help, option_set_flag, target, 0, 0})
-
 static void write_report(const report_t *report, text_t *out)
 {
     if (output_is_data()) {
@@ -55,7 +52,10 @@ static int evaluate_and_report(inputs_t *inputs, text_t *error)
     evaluation_t evaluation = evaluation_new(&plan);
     int status = EXIT_BAD_INPUT;
     if (output_evaluate(&evaluation, error)) {
-        report_t report = {&evaluation, (unsigned)min_u64(options.verbosity, 2)};
+        report_t report = {.evaluation = &evaluation,
+                           .verbosity = (unsigned)min_u64(options.verbosity, 2),
+                           .brief = options.verbosity == 0 && !with_min_heap &&
+                                    evaluation.subject_count > 1 && evaluation.trace_count > 1};
         text_t out = {0};
         write_report(&report, &out);
         status = evaluation_all_ok(&evaluation) ? EXIT_ALL_OK : EXIT_ALLOCATOR_FAILED;
@@ -88,6 +88,16 @@ static void more_help(text_t *out)
                   "or input.\n");
 }
 
+static const option_t option_rounds = {
+    .name = "rounds",
+    .value = "N",
+    .set = option_set_count,
+    .target = &rounds,
+    .min = 1,
+    .max = RESULT_MAX_ROUNDS,
+    .help = "make so many rounds of timing, however long they take; more are surer",
+};
+
 static const option_t *const accepted[] = {
     &option_file,
     &option_folder,
@@ -97,14 +107,13 @@ static const option_t *const accepted[] = {
     &option_check_file,
     &option_thorough,
     &option_check_level,
-    FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
-    FLAG(0, "latency", "also time each request: p50, p99 and maximum", &with_latency),
-    FLAG(0, "parallel", "time libraries with a trace's threads running freely",
-         &options.overrides.parallel),
-    FLAG(0, "min-heap", "also find the smallest heap limit that passes", &with_min_heap),
-    &(const option_t){0, "rounds", "N", "of timing, however long they take; more are surer",
-                      option_set_count, &rounds, 1, RESULT_MAX_ROUNDS},
-    FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
+    OPTION_FLAG(0, "cost", "also count instructions, which never vary", &with_cost),
+    OPTION_FLAG(0, "latency", "also time each request: p50, p99 and maximum", &with_latency),
+    OPTION_FLAG(0, "parallel", "time libraries with a trace's threads running freely",
+                &options.overrides.parallel),
+    OPTION_FLAG(0, "min-heap", "also find the smallest heap limit that passes", &with_min_heap),
+    &option_rounds,
+    OPTION_FLAG(0, "gdb", "open the debugger at the request that fails", &with_gdb),
     &option_audit,
     &option_timeout,
     &option_jobs,
@@ -112,13 +121,13 @@ static const option_t *const accepted[] = {
     &option_output,
     &option_verbose,
     &option_very_verbose,
-    FLAG('g', NULL, "add the lines correct:N and perfidx:N", &lines.autograder),
-    FLAG('A', NULL, "end with Autolab's line of scores", &lines.autolab),
-    FLAG('T', NULL, "a tab-separated table", &tab_separated),
-    FLAG('p', NULL, "score by the course's checkpoint; so does -C", &options.overrides.checkpoint),
-    FLAG('C', NULL, NULL, &options.overrides.checkpoint),
-    FLAG('a', NULL, "accepted: no team is ever required", &ignored),
-    FLAG('b', NULL, "accepted: MIT's test of a student's own validator", &ignored),
+    OPTION_FLAG('g', NULL, "add the lines correct:N and perfidx:N", &lines.autograder),
+    OPTION_FLAG('A', NULL, "end with Autolab's line of scores", &lines.autolab),
+    OPTION_FLAG('T', NULL, "a tab-separated table", &tab_separated),
+    OPTION_FLAG('p', NULL, "score by the course's checkpoint", &options.overrides.checkpoint),
+    OPTION_FLAG('C', NULL, "the same as -p", &options.overrides.checkpoint),
+    OPTION_FLAG('a', NULL, "accepted: no team is ever required", &ignored),
+    OPTION_FLAG('b', NULL, "accepted: MIT's test of a student's own validator", &ignored),
     &option_seed,
     NULL,
 };
@@ -126,6 +135,12 @@ static const option_t *const accepted[] = {
 const command_t command_evaluate = {
     .summary = "replay traces against allocators, check them, and compare the results",
     .usage = "[options] [TRACE...]",
+    .examples = EXAMPLES({"-m mm.c", "test your allocator, and get its score"},
+                         {"-m old.c,new.c", "see whether a change helped"},
+                         {"-m all", "compare the built-in designs"},
+                         {"-m tlsf,buddy -f app.rep", "compare two of them on one trace"}),
+    .common = OPTIONS(&option_allocator, &option_file, &option_folder, &option_course,
+                      &option_check_only, &option_verbose, &option_output),
     .options = accepted,
     .takes_arguments = true,
     .more_help = more_help,

@@ -6,28 +6,27 @@
 #include "harness/output/advice/findings.h"
 #include "harness/output/details.h"
 
-static const char *probe;
+static unsigned probe;
+
+static const char *topic_at(size_t index)
+{
+    return index < TOPICS ? topic_names[index] : NULL;
+}
 
 static const option_t option_probe = {
     .name = "probe",
     .value = "TOPIC",
-    .set = option_set_string,
+    .set = option_set_choice,
     .target = &probe,
-    .help = "print the trace behind a finding, for show: blocks,\nsplit, coalesce, fit, realloc or "
-            "growth",
+    .choices = topic_at,
+    .help = "print the trace behind a finding, for show",
 };
 
 static int print_probe(inputs_t *inputs, text_t *error)
 {
-    topic_t topic = 0;
-    while (topic < TOPICS && strcmp(topic_names[topic], probe) != 0)
-        topic++;
+    topic_t topic = (topic_t)(probe - 1);
     const subject_t *subject = inputs->subjects.items;
-    if (topic == TOPICS)
-        text_printf(error,
-                    "--probe takes blocks, split, coalesce, fit, realloc or growth, not \"%s\"",
-                    probe);
-    else if (inputs->subjects.count != 1)
+    if (inputs->subjects.count != 1)
         text_add(error, "--probe is for one allocator; name it with -m");
     else if (inputs_build(inputs, error) && !subject_can_run(subject))
         failure_write(&subject->build_failure, DETAIL_ALL, error);
@@ -152,9 +151,13 @@ static const command_t command_explain = {
     .name = "explain",
     .summary = "say why an allocator wastes space or time, and what to change",
     .usage = "[-m FILE] [options] [TRACE...]",
-    .options = (const option_t *const[]){&option_file, &option_folder, OPTIONS_FOR_ALLOCATORS,
-                                         &option_probe, &option_check_only, &option_timeout,
-                                         &option_jobs, &option_format, &option_output, NULL},
+    .examples = EXAMPLES({"-m mm.c", "learn what would raise its score"},
+                         {"-m mm.c -t traces", "the same, on the traces of that folder"}),
+    .common =
+        OPTIONS(&option_allocator, &option_file, &option_folder, &option_course, &option_probe),
+    .options =
+        OPTIONS(&option_file, &option_folder, OPTIONS_FOR_ALLOCATORS, &option_probe,
+                &option_check_only, &option_timeout, &option_jobs, &option_format, &option_output),
     .takes_arguments = true,
     .run = run,
 };

@@ -15,42 +15,11 @@ static unsigned export, gradebook, scheme;
 static const char *column = "Malloc Lab", *problems, *list_path, *question;
 static time_t due;
 
-/* The choices are stored as 1, 2 and so on. */
-static bool set_choice(const char *choices, const option_t *option, const char *value,
-                       text_t *expected)
-{
-    strings_t names = {0};
-    conf_split(&names, choices);
-    unsigned *chosen = option->target;
-    *chosen = 0;
-    for (unsigned i = 0; i < names.count; i++)
-        if (strcmp(names.items[i], value) == 0)
-            *chosen = i + 1;
-    for (size_t i = 0; !*chosen && i < names.count; i++)
-        text_printf(expected, "%s%s",
-                    i == 0                ? ""
-                    : i + 1 < names.count ? ", "
-                                          : " or ",
-                    names.items[i]);
-    strings_free(&names);
-    return *chosen > 0;
-}
-
-static bool set_export(const option_t *option, const char *value, text_t *expected)
-{
-    return set_choice("gradescope autolab prairielearn", option, value, expected);
-}
-
-static bool set_gradebook(const option_t *option, const char *value, text_t *expected)
-{
-    return set_choice("canvas autolab moodle prairielearn", option, value, expected);
-}
-
-static bool set_scheme(const option_t *option, const char *value, text_t *expected)
-{
-    return set_choice("canvas autolab moodle gradescope prairielearn blackboard handin plain",
-                      option, value, expected);
-}
+/* In the order of their enums. */
+CHOICES(export_at, "gradescope", "autolab", "prairielearn")
+CHOICES(gradebook_at, "canvas", "autolab", "moodle", "prairielearn")
+CHOICES(scheme_at, "canvas", "autolab", "moodle", "gradescope", "prairielearn", "blackboard",
+        "handin", "plain")
 
 /* A day alone is due at its end. */
 static bool set_due(const option_t *option, const char *value, text_t *expected)
@@ -66,9 +35,8 @@ static void show_progress(size_t done, size_t total)
 {
     enum { WIDTH = 40 };
     static const char bar[WIDTH + 1] = "########################################";
-    if (isatty(STDERR_FILENO))
-        fprintf(stderr, "\r[%-*.*s] %zu of %zu graded", WIDTH, (int)(WIDTH * done / total), bar,
-                done, total);
+    progress_show("[%-*.*s] %zu of %zu graded", WIDTH, (int)(WIDTH * done / total), bar, done,
+                  total);
 }
 
 static bool check_usage(const strings_t *paths, text_t *error)
@@ -206,7 +174,7 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
         return false;
     seal_descriptors();
     bool ran = class_run(class, error);
-    output_end_progress();
+    progress_end();
     return ran && conclude(class, error);
 }
 
@@ -245,45 +213,98 @@ static int run(const strings_t *paths, text_t *error)
     return graded ? EXIT_ALL_OK : EXIT_BAD_INPUT;
 }
 
-static const option_t own_options[] = {
-    {'o', "output", "OUTDIR",
-     "the folder for the results; the same command\nresumes there, and regrades only what changed",
-     option_set_string, &options.output, 0, 0},
-    {'j', "jobs", "N", "students to grade at once; by default, one a core", option_set_count,
-     &options.jobs, 1, 256},
-    {0, "gradebook", "PLATFORM",
-     "also write a CSV to import: canvas, autolab,\nmoodle or prairielearn", set_gradebook,
-     &gradebook, 0, 0},
-    {0, "assignment", "NAME", "its column in Canvas; by default Malloc Lab", option_set_string,
-     &column, 0, 0},
-    {0, "format", "PLATFORM",
-     "print one submission's result for gradescope,\nautolab or prairielearn", set_export, &export,
-     0, 0},
+static const option_t option_results = {
+    .letter = 'o',
+    .name = "output",
+    .value = "OUTDIR",
+    .set = option_set_string,
+    .target = &options.output,
+    .help = "the folder for the results; the same command resumes there, and regrades only what "
+            "changed",
 };
-
-static const option_t class_options[] = {
-    {0, "roster", "FILE",
-     "a CSV of the class, such as the gradebook's\nexport; everyone on it gets a row",
-     option_set_string, &list_path, 0, 0},
-    {0, "names", "SCHEME",
-     "how files are named: canvas, autolab, moodle,\ngradescope, prairielearn, blackboard, handin "
-     "or\nplain; by default it is detected",
-     set_scheme, &scheme, 0, 0},
-    {0, "due", "TIME", "the deadline, as in '2026-03-02 23:59'", set_due, &due, 0, 0},
-    {0, "problems", "LIST", "Autolab's problems, in the assessment's order", option_set_string,
-     &problems, 0, 0},
-    {0, "question", "QID", "PrairieLearn's question, if several have allocators", option_set_string,
-     &question, 0, 0},
+static const option_t option_students_at_once = {
+    .letter = 'j',
+    .name = "jobs",
+    .value = "N",
+    .set = option_set_count,
+    .target = &options.jobs,
+    .min = 1,
+    .max = 256,
+    .help = "students to grade at once; by default, one a core",
+};
+static const option_t option_roster = {
+    .name = "roster",
+    .value = "FILE",
+    .set = option_set_string,
+    .target = &list_path,
+    .help = "a CSV of the class, such as the gradebook's export; everyone on it gets a row",
+};
+static const option_t option_names = {
+    .name = "names",
+    .value = "SCHEME",
+    .set = option_set_choice,
+    .target = &scheme,
+    .choices = scheme_at,
+    .help = "how files are named; by default it is detected",
+};
+static const option_t option_due = {
+    .name = "due",
+    .value = "TIME",
+    .set = set_due,
+    .target = &due,
+    .help = "the deadline, as in '2026-03-02 23:59'",
+};
+static const option_t option_gradebook = {
+    .name = "gradebook",
+    .value = "PLATFORM",
+    .set = option_set_choice,
+    .target = &gradebook,
+    .choices = gradebook_at,
+    .help = "also write a CSV to import",
+};
+static const option_t option_assignment = {
+    .name = "assignment",
+    .value = "NAME",
+    .set = option_set_string,
+    .target = &column,
+    .help = "its column in Canvas; by default Malloc Lab",
+};
+static const option_t option_problems = {
+    .name = "problems",
+    .value = "LIST",
+    .set = option_set_string,
+    .target = &problems,
+    .help = "Autolab's problems, in the assessment's order",
+};
+static const option_t option_question = {
+    .name = "question",
+    .value = "QID",
+    .set = option_set_string,
+    .target = &question,
+    .help = "PrairieLearn's question, if several have allocators",
+};
+static const option_t option_export = {
+    .name = "format",
+    .value = "PLATFORM",
+    .set = option_set_choice,
+    .target = &export,
+    .choices = export_at,
+    .help = "print one submission's result for an autograder",
 };
 
 static const command_t command_grade = {
     .name = "grade",
     .summary = "grade a class in a sandbox, with feedback for each student",
     .usage = "[options] -o OUTDIR PATH...",
-    .options = (const option_t *const[]){&own_options[0], OPTIONS_FOR_GRADING, &own_options[1],
-                                         &class_options[0], &class_options[1], &class_options[2],
-                                         &own_options[2], &own_options[3], &class_options[3],
-                                         &class_options[4], &own_options[4], NULL},
+    .examples = EXAMPLES(
+        {"-t traces -o graded submissions.zip", "grade a platform's download, as it comes"},
+        {"-o graded --roster class.csv --gradebook canvas submissions.zip",
+         "also write the file that the gradebook imports"}),
+    .common = OPTIONS(&option_results, &option_course, &option_folder, &option_rubric,
+                      &option_roster, &option_gradebook, &option_due),
+    .options = OPTIONS(&option_results, OPTIONS_FOR_GRADING, &option_students_at_once,
+                       &option_roster, &option_names, &option_due, &option_gradebook,
+                       &option_assignment, &option_problems, &option_question, &option_export),
     .takes_arguments = true,
     .run = run,
 };

@@ -23,30 +23,28 @@ static bool has_key(size_t design, const allocator_key_t *wanted)
     return false;
 }
 
-/* A summary that is too long for the page goes on in the next row. */
-static void add_summary(table_t *table, const char *name, const char *summary)
+/* Text that is wider than `room` goes on in the next row. */
+static void add_rows(table_t *table, const char *name, tone_t tone, const char *text, size_t room)
 {
-    size_t width = PAGE_WIDTH - 2;
-    for (size_t i = 0; i < builtin_count(); i++)
-        width = min_u64(width, PAGE_WIDTH - 2 - strlen(builtin_at(i)->name));
-    const char *cut = strlen(summary) > width ? memrchr(summary, ' ', width + 1) : NULL;
+    size_t length = text_line_length(text, room);
     table_cell(table, TONE_PLAIN, "%s", name);
-    table_cell(table, TONE_PLAIN, "%.*s", cut ? (int)(cut - summary) : INT_MAX, summary);
-    if (cut)
-        add_summary(table, "", cut + 1);
+    table_cell(table, tone, "%.*s", (int)length, text);
+    if (text[length])
+        add_rows(table, "", tone, text + length + 1, room);
 }
 
-static void add_design(table_t *table, size_t design)
+static void add_design(table_t *table, size_t design, size_t room)
 {
     const allocator_t *allocator = builtin_at(design);
-    add_summary(table, allocator->name, allocator->summary ? allocator->summary : "");
+    add_rows(table, allocator->name, TONE_PLAIN, allocator->summary ? allocator->summary : "",
+             room);
     if (!keys_of(design)->name)
         return;
     text_t names = {0};
+    text_add(&names, "  keys:");
     for (const allocator_key_t *key = keys_of(design); key->name; key++)
         text_printf(&names, " %s", key->name);
-    table_cell(table, TONE_PLAIN, "%s", "");
-    table_cell(table, TONE_FAINT, "  keys:%s", text_string(&names));
+    add_rows(table, "", TONE_FAINT, text_string(&names), room);
     text_free(&names);
 }
 
@@ -76,8 +74,11 @@ static void write_page(text_t *out)
     table_column(&designs, "design", false);
     table_column(&keys, "key", false);
     table_column(&keys, "meaning", false);
+    size_t taken = 0;
+    for (size_t i = 0; i < builtin_count(); i++)
+        taken = max_u64(taken, strlen(builtin_at(i)->name) + 2);
     for (size_t i = 0; i < builtin_count(); i++) {
-        add_design(&designs, i);
+        add_design(&designs, i, max_u64(page_width(&page), 2 * taken) - taken);
         add_new_keys(&keys, i);
     }
     page_table(&page, &designs);
@@ -143,7 +144,8 @@ static const command_t command_list = {
     .name = "list",
     .summary = "describe the built-in allocators, and name the courses",
     .usage = "[options]",
-    .options = (const option_t *const[]){&option_format, &option_output, NULL},
+    .examples = EXAMPLES({"", "the names that -m and --course take"}),
+    .options = OPTIONS(&option_format, &option_output),
     .run = run,
 };
 COMMAND_REGISTER(command_list)

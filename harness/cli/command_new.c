@@ -60,14 +60,18 @@ static const option_t option_starter_course = {
     .value = "NAME",
     .set = option_set_string,
     .target = &options.course,
-    .help = "csapp (the default), another of mdriver list,\nor the path of a profile",
+    .choices = course_name_at,
+    .or_path = true,
+    .help = "csapp (the default), another of mdriver list, or the path of a profile",
 };
 
 static const command_t command_new = {
     .name = "new",
     .summary = "write a working allocator to start from",
     .usage = "DIR [--course NAME]",
-    .options = (const option_t *const[]){&option_starter_course, NULL},
+    .examples = EXAMPLES({"lab", "write lab/mm.c, for CS:APP's lab"},
+                         {"lab --course cs107", "a starter for Stanford's"}),
+    .options = OPTIONS(&option_starter_course),
     .takes_arguments = true,
     .run = run,
 };

@@ -31,16 +31,13 @@ static const kind_t kinds[] = {
 
 typedef enum { PICTURE_SVG, PICTURE_SCRIPT, PICTURE_PNG, PICTURE_PDF } picture_t;
 
-static const kind_t *kind = kinds;
+static unsigned chosen_kind = 1;
+static const kind_t *kind;
 static bool one_scale;
 
-static bool set_kind(const option_t *option, const char *value, text_t *expected)
+static const char *kind_at(size_t index)
 {
-    (void)option;
-    for (kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
-        if (strcasecmp(value, kind->name) == 0)
-            return true;
-    return FAIL(expected, "utilization, heapmap, tradeoff or breakdown");
+    return index < COUNT_OF(kinds) ? kinds[index].name : NULL;
 }
 
 static bool choose_picture(picture_t *picture, text_t *error)
@@ -142,7 +139,8 @@ static int evaluate_and_draw(const inputs_t *inputs, picture_t picture, text_t *
     evaluation.plan.observer.context = &data;
     bool evaluated = output_evaluate(&evaluation, error);
     if (evaluated)
-        tell_failures(&(report_t){&evaluation, (unsigned)min_u64(options.verbosity, 2)});
+        tell_failures(&(report_t){.evaluation = &evaluation,
+                                  .verbosity = (unsigned)min_u64(options.verbosity, 2)});
     int status = evaluated ? draw(&data, picture, error) : EXIT_BAD_INPUT;
     chart_data_free(&data);
     evaluation_free(&evaluation);
@@ -151,6 +149,7 @@ static int evaluate_and_draw(const inputs_t *inputs, picture_t picture, text_t *
 
 static int run(const strings_t *arguments, text_t *error)
 {
+    kind = &kinds[chosen_kind - 1];
     if (kind->make == chart_tradeoff && options.check_only) {
         text_add(error, "--kind tradeoff shows throughput, which --check-only does not measure");
         return EXIT_BAD_INPUT;
@@ -182,7 +181,9 @@ static void more_help(text_t *out)
 static const option_t option_kind = {
     .name = "kind",
     .value = "KIND",
-    .set = set_kind,
+    .set = option_set_choice,
+    .target = &chosen_kind,
+    .choices = kind_at,
     .help = "what to draw; by default, utilization",
 };
 static const option_t option_one_scale = {
@@ -196,10 +197,13 @@ static const command_t command_plot = {
     .name = "plot",
     .summary = "draw a chart of the heap, or of speed against space",
     .usage = "[options] [--kind KIND] -o FILE [TRACE...]",
-    .options = (const option_t *const[]){&option_kind, &option_output, &option_one_scale,
-                                         &option_file, &option_folder, OPTIONS_FOR_ALLOCATORS,
-                                         &option_libc, &option_check_only, &option_thorough,
-                                         &option_timeout, &option_jobs, &option_very_verbose, NULL},
+    .examples = EXAMPLES({"-m implicit-first,tlsf --kind heapmap -o heaps.svg",
+                          "draw where two designs put their blocks"},
+                         {"--kind tradeoff -o tradeoff.svg", "draw speed against space"}),
+    .common = OPTIONS(&option_kind, &option_output, &option_allocator, &option_file),
+    .options = OPTIONS(&option_kind, &option_output, &option_one_scale, &option_file,
+                       &option_folder, OPTIONS_FOR_ALLOCATORS, &option_libc, &option_check_only,
+                       &option_thorough, &option_timeout, &option_jobs, &option_very_verbose),
     .takes_arguments = true,
     .more_help = more_help,
     .run = run,

@@ -14,29 +14,41 @@ static uint64_t limit = TRACE_MAX_REQUESTS;
 static const char *output;
 static bool wait_for_all, wants_link_flags, wants_header_flags, wants_header_libs;
 
+static const option_t option_trace = {
+    .letter = 'o',
+    .name = "output",
+    .value = "FILE",
+    .set = option_set_string,
+    .target = &output,
+    .help = "the trace to write; by default PROGRAM.rep",
+};
+static const option_t option_first = {
+    .name = "ops",
+    .value = "N",
+    .set = option_set_count,
+    .target = &limit,
+    .min = 1,
+    .max = TRACE_MAX_REQUESTS,
+    .help = "keep only the first N requests of each process",
+};
+
 static const option_t *const record_options[] = {
-    &(const option_t){'o', "output", "FILE", "the trace to write; by default PROGRAM.rep",
-                      option_set_string, &output, 0, 0},
-    &(const option_t){0, "ops", "N", "keep only the first N requests of each process",
-                      option_set_count, &limit, 1, TRACE_MAX_REQUESTS},
-    &(const option_t){0, "wait", NULL, "go on until all that the program started has ended",
-                      option_set_flag, &wait_for_all, 0, 0},
-    &(const option_t){0, "link-flags", NULL, "print the flags that link the recorder in",
-                      option_set_flag, &wants_link_flags, 0, 0},
-    &(const option_t){0, "header-flags", NULL, "print the flags that compile the recorder in",
-                      option_set_flag, &wants_header_flags, 0, 0},
-    &(const option_t){0, "header-libs", NULL, "print the flags that such code is linked with",
-                      option_set_flag, &wants_header_libs, 0, 0},
+    &option_trace,
+    &option_first,
+    OPTION_FLAG(0, "wait", "go on until all that the program started has ended", &wait_for_all),
+    OPTION_FLAG(0, "link-flags", "print the flags that link the recorder in", &wants_link_flags),
+    OPTION_FLAG(0, "header-flags", "print the flags that compile the recorder in",
+                &wants_header_flags),
+    OPTION_FLAG(0, "header-libs", "print the flags that such code is linked with",
+                &wants_header_libs),
     NULL,
 };
 
-static void add_examples(text_t *out)
+static void more_help(text_t *out)
 {
     text_add(out,
              "The program's input, output and exit status are its own. Other processes that it\n"
              "starts get a file each, beside FILE.\n\n"
-             "  mdriver record -o app.rep -- ./app input.txt\n"
-             "  mdriver -m libc,jemalloc,mimalloc -f app.rep\n\n"
              "A static program needs the recorder built in first, in one of two ways:\n\n"
              "  cc -static -o app app.c $(mdriver record --link-flags)\n"
              "  cc -static -o app app.c $(mdriver record --header-flags --header-libs)\n");
@@ -116,10 +128,12 @@ static const command_t command_record = {
     .name = "record",
     .summary = "run a program, and write its allocations as a trace",
     .usage = "[options] [--] PROGRAM [ARGUMENT...]",
+    .examples = EXAMPLES({"-o app.rep -- ./app input.txt",
+                          "write app.rep, for mdriver -m libc,jemalloc -f app.rep"}),
     .options = record_options,
     .takes_arguments = true,
     .wraps_program = true,
-    .more_help = add_examples,
+    .more_help = more_help,
     .run = run,
 };
 COMMAND_REGISTER(command_record)

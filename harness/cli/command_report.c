@@ -53,9 +53,12 @@ static const command_t command_report = {
     .name = "report",
     .summary = "write one HTML file with tables, charts and a heap explorer",
     .usage = "[options] -o FILE [TRACE...]",
-    .options = (const option_t *const[]){&option_output, &option_file, &option_folder,
-                                         OPTIONS_FOR_ALLOCATORS, &option_libc, &option_check_only,
-                                         &option_thorough, &option_timeout, &option_jobs, NULL},
+    .examples = EXAMPLES({"-o report.html", "compare the built-in designs"},
+                         {"-m mm.c,tlsf -o report.html", "set your allocator beside one of them"}),
+    .common = OPTIONS(&option_output, &option_allocator, &option_file, &option_folder),
+    .options =
+        OPTIONS(&option_output, &option_file, &option_folder, OPTIONS_FOR_ALLOCATORS, &option_libc,
+                &option_check_only, &option_thorough, &option_timeout, &option_jobs),
     .takes_arguments = true,
     .run = run,
 };

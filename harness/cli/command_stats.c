@@ -46,8 +46,10 @@ static const command_t command_stats = {
     .name = "stats",
     .summary = "describe traces: their peak, sizes, lifetimes and best utilization",
     .usage = "[options] [TRACE...]",
-    .options = (const option_t *const[]){&option_file, &option_folder, &option_align,
-                                         &option_verbose, &option_format, &option_output, NULL},
+    .examples = EXAMPLES({"app.rep", "describe one trace"},
+                         {"-t traces", "set all the traces of a folder side by side"}),
+    .options = OPTIONS(&option_file, &option_folder, &option_align, &option_verbose, &option_format,
+                       &option_output),
     .takes_arguments = true,
     .run = run,
 };

@@ -28,7 +28,7 @@ static const option_t option_small = {
     .set = option_set_string,
     .target = &options.output,
     .help =
-        "for the short trace; by default failing.rep, or\nfailing-2.rep and so on if that is taken",
+        "for the short trace; by default failing.rep, or failing-2.rep and so on if that is taken",
 };
 
 static char *choose_path(void)
@@ -94,6 +94,7 @@ static int shrink_and_explain(subject_t *subject, trace_t *failing, page_t *page
     trace_t small;
     char *path = choose_path();
     int status = EXIT_BAD_INPUT;
+    progress_show("cutting down a trace of %s requests", units_count(failing->requests.count).text);
     if (shrink(subject, failing, path, SHRINK_SECONDS, &small, error) &&
         trace_save(&small, path, error)) {
         page_sentence(page, TONE_PLAIN, "%s fails on %s. Cut from %s request%s to %s, that is %s",
@@ -143,6 +144,12 @@ static int run_job(inputs_t *inputs, int (*job)(inputs_t *, page_t *, text_t *),
     return say(&out, explained ? EXIT_ALLOCATOR_FAILED : EXIT_BAD_INPUT, error);
 }
 
+static void show_progress(uint64_t passed, double seconds_left)
+{
+    progress_show("%s random traces passed; %.0f s to go", units_count(passed).text,
+                  fmax(seconds_left, 0));
+}
+
 /* A file that works only at one width passes, but its author should know. */
 static bool try_other_width(const subject_t *subject, page_t *page, text_t *error)
 {
@@ -157,7 +164,7 @@ static bool try_other_width(const subject_t *subject, page_t *page, text_t *erro
     unsigned bits = subject->program->entry.bits == 32 ? 64 : 32;
     other.rules.overrides.bits = bits;
     other.rules.max_globals = RULES_MOST_GLOBALS;
-    stress_t found = {0};
+    stress_t found = {.progress = show_progress};
     text_t unavailable = {0};
     bool built = evaluate_build(&other, &unavailable);
     bool done = !built || !subject_can_run(&other) ||
@@ -177,7 +184,7 @@ static bool try_other_width(const subject_t *subject, page_t *page, text_t *erro
 static int stress_job(inputs_t *inputs, page_t *page, text_t *error)
 {
     subject_t *subject = inputs->subjects.items;
-    stress_t found;
+    stress_t found = {.progress = show_progress};
     if (!stress(subject, options.seed, (double)stress_seconds, &found, error))
         return EXIT_BAD_INPUT;
     if (found.failed) {
@@ -201,7 +208,7 @@ static int shrink_job(inputs_t *inputs, page_t *page, text_t *error)
     plan_t plan = inputs_plan(inputs, 0);
     evaluation_t evaluation = evaluation_new(&plan);
     int status = evaluate(&evaluation, error) ? EXIT_ALL_OK : EXIT_BAD_INPUT;
-    output_end_progress();
+    progress_end();
     if (status == EXIT_ALL_OK && evaluation.results->status == STATUS_OK) {
         page_sentence(page, TONE_GOOD, "%s passes %s, so there is nothing to shrink.",
                       inputs->subjects.items->name, inputs->traces.items->name);
@@ -239,8 +246,11 @@ static const command_t command_stress = {
     .name = "stress",
     .summary = "look for bugs with random traces, and shrink the first that fails",
     .usage = "[-m FILE.c] [options]",
-    .options = (const option_t *const[]){OPTIONS_FOR_ALLOCATORS, &option_seconds, &option_seed,
-                                         &option_thorough, &option_timeout, &option_small, NULL},
+    .examples = EXAMPLES({"-m mm.c", "find the bugs that the traces miss"},
+                         {"-m mm.c --seconds 60", "look for longer"}),
+    .common = OPTIONS(&option_allocator, &option_seconds, &option_seed, &option_small),
+    .options = OPTIONS(OPTIONS_FOR_ALLOCATORS, &option_seconds, &option_seed, &option_thorough,
+                       &option_timeout, &option_small),
     .run = run_stress,
 };
 COMMAND_REGISTER(command_stress)
@@ -249,8 +259,11 @@ static const command_t command_shrink = {
     .name = "shrink",
     .summary = "cut a trace that fails down to a handful of requests",
     .usage = "[-m FILE.c] -f TRACE [options]",
-    .options = (const option_t *const[]){&option_file, OPTIONS_FOR_ALLOCATORS, &option_thorough,
-                                         &option_timeout, &option_small, NULL},
+    .examples =
+        EXAMPLES({"-m mm.c -f long.rep", "write a short trace that fails too, as failing.rep"}),
+    .common = OPTIONS(&option_file, &option_allocator, &option_small),
+    .options = OPTIONS(&option_file, OPTIONS_FOR_ALLOCATORS, &option_thorough, &option_timeout,
+                       &option_small),
     .takes_arguments = true,
     .run = run_shrink,
 };

@@ -20,8 +20,10 @@ static const option_t option_allocators = {
     .value = "LIST",
     .set = option_add_string,
     .target = &options.allocator_lists,
-    .help = "libc, jemalloc, mimalloc, tcmalloc, a .so, a built-in\nor a .c file. By default libc, "
-            "and those of the next\nthree that are installed",
+    .choices = load_name_at,
+    .or_path = true,
+    .help = "libc, jemalloc, mimalloc, tcmalloc, a .so, a built-in or a .c file. By default libc, "
+            "and those of the next three that are installed",
 };
 static const option_t option_runs = {
     .name = "runs",
@@ -33,20 +35,18 @@ static const option_t option_runs = {
     .help = "under each allocator; by default 10",
 };
 
-static void add_examples(text_t *out)
+static void more_help(text_t *out)
 {
     text_add(out,
              "The program runs many times, each with the same standard input. Its output is\n"
              "only compared with that of a run under libc. Here -s limits one run, by default\n"
              "to 60 seconds plus 20 times libc's; and --heap-limit is 64G by default.\n\n"
-             "  mdriver try -- ./app input.txt\n"
-             "  mdriver try -m libc,mm.c -- sqlite3 :memory: <queries.sql\n\n"
              "Exit status: 0 if every run was ok, 1 if not, 2 for bad usage or input.\n");
 }
 
 static void show_progress(const char *allocator, size_t done, size_t total)
 {
-    output_progress_of("trying", allocator, program_name, done, total);
+    progress_step("trying", allocator, program_name, done, total);
 }
 
 static bool check_program(const char *path, text_t *error)
@@ -108,7 +108,7 @@ static int try_program(const char *path, char *const *argv, text_t *error)
     bool ran = launcher_open(&launcher, path, argv, error) &&
                add_allocators(&tryout, &inputs, error) &&
                stdin_copy(&launcher, tryout.timeout, error) && tryout_run(&tryout, error);
-    output_end_progress();
+    progress_end();
     int status = ran ? report(&tryout, error) : EXIT_BAD_INPUT;
     launcher_close(&launcher);
     tryout_free(&tryout);
@@ -136,12 +136,17 @@ static const command_t command_try = {
     .name = "try",
     .summary = "run a program on each allocator, and compare time and memory",
     .usage = "[options] [--] PROGRAM [ARGUMENT...]",
-    .options = (const option_t *const[]){&option_allocators, &option_runs, &option_timeout,
-                                         &option_course, &option_heap_limit, &option_cc,
-                                         &option_cflags, &option_format, &option_output, NULL},
+    .examples =
+        EXAMPLES({"-- ./app input.txt", "find the installed allocator that suits a program"},
+                 {"-m libc,mm.c -- sqlite3 :memory: <queries.sql",
+                  "run a real program on your own allocator"}),
+    .common = OPTIONS(&option_allocators, &option_runs, &option_output),
+    .options =
+        OPTIONS(&option_allocators, &option_runs, &option_timeout, &option_course,
+                &option_heap_limit, &option_cc, &option_cflags, &option_format, &option_output),
     .takes_arguments = true,
     .wraps_program = true,
-    .more_help = add_examples,
+    .more_help = more_help,
     .run = run,
 };
 COMMAND_REGISTER(command_try)

@@ -111,9 +111,6 @@ static bool find_paths(inputs_t *inputs, strings_t *paths, const strings_t *argu
     }
     for (size_t i = 0; i < arguments->count; i++) {
         const char *word = arguments->items[i];
-        if (!strpbrk(word, "./") && strcmp(word, "-") != 0 && access(word, F_OK) != 0)
-            return FAIL(error, "\"%s\" is neither a command nor a trace file\nSee mdriver --help.",
-                        word);
         if (!paths_is_folder(word))
             strings_add(paths, word);
         else if (!add_folder(paths, word, inputs, error))
@@ -169,12 +166,21 @@ static bool add_hidden_paths(const inputs_t *inputs, strings_t *paths, text_t *e
     return listed;
 }
 
+bool inputs_read_trace(trace_t *trace, const char *path, uint64_t pid, text_t *error)
+{
+    if (strcmp(path, "-") != 0) /* which may be typed in */
+        progress_show("reading %s", path);
+    bool read = source_load(trace, path, pid, error);
+    progress_end();
+    return read;
+}
+
 static bool load_trace(traces_t *traces, const char *path, text_t *error)
 {
     if (!outfile_is_stdout(options.output) && paths_are_same_file(path, options.output))
         return FAIL(error, "-o %s would overwrite the trace that is being read", options.output);
     trace_t trace;
-    if (!source_load(&trace, path, 0, error)) {
+    if (!inputs_read_trace(&trace, path, 0, error)) {
         if (text_ends_with(path, ".c") || text_ends_with(path, ".so")) {
             text_printf(error, "\nThat is not a trace. To test an allocator, give: mdriver -m ");
             escape_shell(error, path);
@@ -312,7 +318,11 @@ bool inputs_build(inputs_t *inputs, text_t *error)
 {
     for (size_t s = 0; s < inputs->subjects.count; s++) {
         subject_t *subject = &inputs->subjects.items[s];
-        if (!evaluate_build(subject, error))
+        if (subject->source)
+            progress_show("compiling %s", subject->name);
+        bool built = evaluate_build(subject, error);
+        progress_end();
+        if (!built)
             return false;
         for (size_t i = 0; i < subject->notes.count; i++)
             command_note("%s: %s", subject->name, subject->notes.items[i]);
@@ -341,6 +351,11 @@ void inputs_add_variants(inputs_t *inputs)
     inputs->variants = suite_add_variants(&inputs->traces, rules);
 }
 
+static void show_progress(const char *activity, const result_t *result, size_t done, size_t total)
+{
+    progress_step(activity, result->subject->name, result->trace->name, done, total);
+}
+
 plan_t inputs_plan(const inputs_t *inputs, unsigned stages)
 {
     return (plan_t){.subjects = inputs->subjects,
@@ -348,7 +363,7 @@ plan_t inputs_plan(const inputs_t *inputs, unsigned stages)
                     .variants = inputs->variants,
                     .stages = STAGES_VERDICT | stages,
                     .jobs = options_jobs(),
-                    .observer = {.progress = output_progress}};
+                    .observer = {.progress = show_progress}};
 }
 
 void inputs_free(inputs_t *inputs)

@@ -30,3 +30,6 @@ void inputs_add_variants(inputs_t *inputs);
 plan_t inputs_plan(const inputs_t *inputs, unsigned stages);
 
 void inputs_free(inputs_t *inputs);
+
+/* source_load, with a line of progress. */
+bool inputs_read_trace(trace_t *trace, const char *path, uint64_t pid, text_t *error);

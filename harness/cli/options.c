@@ -6,7 +6,6 @@
 
 #include <sched.h>
 #include <string.h>
-#include <strings.h>
 
 options_t options = {.check_level = 1, .seed = 1};
 
@@ -46,52 +45,24 @@ static bool set_level(const option_t *option, const char *value, text_t *expecte
     return true;
 }
 
-static const char *const audit_names[] = {
-    [AUDIT_NONE] = "none", [AUDIT_SAMPLE] = "sample", [AUDIT_ALL] = "all"};
+CHOICES(audit_at, [AUDIT_NONE] = "none", [AUDIT_SAMPLE] = "sample", [AUDIT_ALL] = "all")
+CHOICES(format_at, [FORMAT_TABLE] = "table", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json",
+        [FORMAT_MARKDOWN] = "markdown")
+CHOICES(bits_at, "32", "64")
 
 audit_extent_t options_audit(audit_extent_t usual)
 {
-    for (size_t i = 0; i < COUNT_OF(audit_names); i++)
-        if (options.audit == audit_names[i])
-            return (audit_extent_t)i;
-    return usual;
-}
-
-static bool set_audit(const option_t *option, const char *value, text_t *expected)
-{
-    (void)option;
-    for (size_t i = 0; i < COUNT_OF(audit_names); i++) {
-        if (strcmp(value, audit_names[i]) == 0) {
-            options.audit = audit_names[i];
-            return true;
-        }
-    }
-    return FAIL(expected, "sample, all or none");
+    return options.audit ? (audit_extent_t)(options.audit - 1) : usual;
 }
 
 const option_t option_audit = {
     .name = "audit",
-    .value = "sample|all|none",
-    .set = set_audit,
-    .help = "traces to check again from outside a submission",
+    .value = "WHICH",
+    .set = option_set_choice,
+    .target = &options.audit,
+    .choices = audit_at,
+    .help = "the traces to check again from outside a submission",
 };
-
-static bool set_format(const option_t *option, const char *value, text_t *expected)
-{
-    static const char *const names[] = {[FORMAT_TABLE] = "table",
-                                        [FORMAT_CSV] = "csv",
-                                        [FORMAT_JSON] = "json",
-                                        [FORMAT_MARKDOWN] = "markdown"};
-    (void)option;
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (strcasecmp(value, names[i]) == 0) {
-            options.format = (format_t)i;
-            options.has_format = true;
-            return true;
-        }
-    }
-    return FAIL(expected, "table, csv, json or markdown");
-}
 
 static bool set_bits(const option_t *option, const char *value, text_t *expected)
 {
@@ -112,21 +83,24 @@ const option_t option_course = {
     .value = "NAME",
     .set = option_set_string,
     .target = &options.course,
-    .help = "one that mdriver list names, such as csapp or cmu, or\nthe path of a profile or a "
-            "handout; by default, told\nfrom the submission and any handout beside it",
+    .choices = course_name_at,
+    .or_path = true,
+    .help = "one that mdriver list names, such as csapp or cmu, or the path of a profile or a "
+            "handout; by default, told from the submission and any handout beside it",
 };
 const option_t option_rubric = {
     .name = "rubric",
     .value = "FILE",
     .set = option_set_string,
     .target = &options.rubric,
-    .help = "apply the limits and the score of grading: a file,\n\"default\" for grade's own, or a "
-            "course's name for\nits wall-clock formula",
+    .help = "apply the limits and the score of grading: a file, \"default\" for grade's own, or a "
+            "course's name for its wall-clock formula",
 };
 const option_t option_bits = {
     .name = "bits",
     .value = "32|64",
     .set = set_bits,
+    .choices = bits_at,
     .target = &options.overrides.bits,
     .help = "a submission's pointers; by default, what suits it",
 };
@@ -174,8 +148,10 @@ const option_t option_allocator = {
     .value = "LIST",
     .set = option_add_string,
     .target = &options.allocator_lists,
-    .help = "a .c file, a folder, a .so, a name from `mdriver\nlist`, jemalloc, mimalloc, "
-            "tcmalloc, or all;\ncomma-separated, repeatable. By default ./mm.c if\nthere is one, "
+    .choices = load_name_at,
+    .or_path = true,
+    .help = "a .c file, a folder, a .so, a name from `mdriver list`, jemalloc, mimalloc, "
+            "tcmalloc, or all; comma-separated, repeatable. By default ./mm.c if there is one, "
             "and otherwise all",
 };
 const option_t option_libc = {
@@ -206,7 +182,7 @@ const option_t option_timeout = {
     .value = "SECONDS",
     .set = set_seconds,
     .target = &options.overrides.timeout,
-    .help = "for each allocator on each trace; by default 60, and\n3 for any one request",
+    .help = "for each allocator on each trace; by default 60, and 3 for any one request",
 };
 const option_t option_jobs = {
     .letter = 'j',
@@ -243,7 +219,7 @@ const option_t option_thorough = {
     .set = set_level,
     .target = &options.check_level,
     .min = 2,
-    .help = "at each request, call the allocator's heap checker\nand verify every live block",
+    .help = "at each request, call the allocator's heap checker and verify every live block",
 };
 const option_t option_verbose = {
     .letter = 'v',
@@ -251,7 +227,7 @@ const option_t option_verbose = {
     .set = set_level,
     .target = &options.verbosity,
     .min = 1,
-    .help = "more detail; -v 2 is -V",
+    .help = "add the tables for each trace; -v 2 is -V",
 };
 const option_t option_very_verbose = {
     .letter = 'V',
@@ -279,9 +255,10 @@ const option_t option_output = {
 const option_t option_format = {
     .name = "format",
     .value = "NAME",
-    .set = set_format,
-    .help =
-        "table, csv, json or markdown; by default, as the\nname given to -o ends, or else table",
+    .set = option_set_choice,
+    .target = &options.format,
+    .choices = format_at,
+    .help = "of the results; by default, as the name given to -o ends, or else a table",
 };
 
 static unsigned usable_cores(void)

@@ -21,10 +21,8 @@ typedef struct {
     uint64_t check_level;
     uint64_t verbosity;
     uint64_t seed;
-    const char *audit; /* as given, or NULL */
+    unsigned audit, format; /* which of their choices, from 1; 0 if they were not given */
     const char *output;
-    bool has_format;
-    format_t format;
 } options_t;
 
 extern options_t options;

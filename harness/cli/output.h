@@ -1,7 +1,8 @@
-/* Where a command's results go, and in what form: -o, --format, colour and the progress line. */
+/* Where a command's results go, and in what form: -o, --format and colour. */
 #pragma once
 
 #include "harness/cli/options.h"
+#include "harness/cli/progress.h"
 #include "harness/evaluate/evaluate.h"
 
 format_t output_format(void);
@@ -11,7 +12,7 @@ format_t output_format(void);
 bool output_is_data(void);
 void output_data(value_t *document, const value_t *rows, text_t *out);
 
-/* A page that writes to `out`, in colour if it is bound for a terminal. */
+/* A page that writes to `out`, in colour and to its width if it is bound for a terminal. */
 page_t output_page(text_t *out);
 
 /* Writes `out` where -o says, frees it, and returns `status`, or EXIT_BAD_INPUT if it cannot. */
@@ -23,9 +24,3 @@ bool output_evaluate(evaluation_t *evaluation, text_t *error);
 
 /* Adds the options that name a subject and its rules again, each after a space. */
 void output_subject_options(const subject_t *subject, text_t *out);
-
-/* A line on standard error that each call redraws, if that is a terminal. */
-void output_progress(const char *activity, const result_t *result, size_t done, size_t total);
-void output_progress_of(const char *activity, const char *allocator, const char *input, size_t done,
-                        size_t total);
-void output_end_progress(void);

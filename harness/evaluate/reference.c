@@ -22,7 +22,7 @@ bool reference_load(subjects_t *subjects, const rules_t *rules, const traces_t *
     const rubric_t *rubric = rules->rubric;
     overrides_t overrides = {.course = rules->course,
                              .alignment = rules->alignment,
-                             .heap_limit = rules->heap_limit,
+                             .heap_limit = rules_largest_heap(rules),
                              .compiler = rules->overrides.compiler};
     size_t first = subjects->count;
     if (!load_subjects(subjects, &(strings_t){(char *[]){rubric->reference}, 1, 1}, &overrides,
@@ -34,7 +34,8 @@ bool reference_load(subjects_t *subjects, const rules_t *rules, const traces_t *
         return FAIL(error, "the rubric's reference must be one allocator%s, not \"%s\"",
                     by_cost ? " with source" : "", rubric->reference);
     if (!subject->source)
-        subject->rules.heap_limit = max_u64(rules->heap_limit, room_enough(traces));
+        subject->rules.heap_limit =
+            max_u64(overrides.heap_limit, rules_fit_heap(room_enough(traces)));
     return true;
 }
 

@@ -15,8 +15,9 @@
 #define GIANT_MOST_HEAP (8192 * GIB)
 #define GIANT_LEAST_HEAP (128 * GIB)
 
-static bool check_fits(const trace_t *trace, uint64_t heap_limit, text_t *error)
+static bool check_fits(const trace_t *trace, const rules_t *rules, text_t *error)
 {
+    uint64_t heap_limit = rules_heap_limit(rules, trace);
     if (trace->peak_payload <= heap_limit)
         return true;
     text_printf(error,
@@ -24,6 +25,10 @@ static bool check_fits(const trace_t *trace, uint64_t heap_limit, text_t *error)
                 "limit is %" PRIu64 " bytes (%s); ",
                 trace->name, trace_line(trace, trace->peak_request), trace->peak_payload,
                 units_size(trace->peak_payload).text, heap_limit, units_size(heap_limit).text);
+    if (rules_heap_is_shrunk(rules, heap_limit)) {
+        rules_describe_shrinking(rules, error);
+        return false;
+    }
     if (trace->peak_payload > MEMLIB_MAX_LIMIT)
         return FAIL(error, "even --heap-limit goes no higher than %s",
                     units_option(MEMLIB_MAX_LIMIT).text);
@@ -91,7 +96,7 @@ bool suite_fit(const subjects_t *subjects, trace_t *trace, bool is_ours, unsigne
             trace->peak_payload > limit / 4)
             return FAIL(error, "%s: it has too many live blocks for a heap of %s", trace->name,
                         units_size(limit).text);
-        if (!check_fits(trace, limit, error))
+        if (!check_fits(trace, rules, error))
             return false;
         allowed &= rules->course ? rules->course->allows : ALLOW_ALL;
     }

@@ -122,11 +122,22 @@ void details_threads(const evaluation_t *evaluation, page_t *page)
     text_free(&lines);
 }
 
+/* A library has no other measure of space. But libc is often there only as a yardstick of speed. */
+static bool shows_resident(const report_t *report)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    if (evaluation->subjects->rules.overrides.grading)
+        return false;
+    for (size_t s = 0; s < evaluation->subject_count; s++)
+        if (evaluation->subjects[s].library)
+            return true;
+    return report->verbosity >= 2 || (has_peer(evaluation) && !report->brief);
+}
+
 void details_resident(const report_t *report, page_t *page)
 {
     const evaluation_t *evaluation = report->evaluation;
-    if (evaluation->subjects->rules.overrides.grading ||
-        (!has_peer(evaluation) && report->verbosity < 2))
+    if (!shows_resident(report))
         return;
     table_t table = {.folding = true};
     table_column(&table, "trace", false);

@@ -124,7 +124,7 @@ static void add_summary(value_t *summaries, const summary_t *summary)
     const program_t *program = subject->program;
     value_string(row, "course", subject->rules.course ? subject->rules.course->name : NULL);
     value_count(row, "align", subject->rules.alignment);
-    value_count(row, "heap_limit", subject->rules.heap_limit);
+    value_count(row, "heap_limit", rules_largest_heap(&subject->rules));
     value_number(row, "bits", program ? program->entry.bits : UNMEASURED);
     value_string(row, "compiler", program ? program->compiler : NULL);
     value_number(row, "globals", program ? (double)program->global_bytes : UNMEASURED);
@@ -142,7 +142,7 @@ static void add_settings(value_t *object, const report_t *report)
     const overrides_t *overrides = &first->rules.overrides;
     value_string(object, "course", first->rules.course ? first->rules.course->name : NULL);
     value_count(object, "align", first->rules.alignment);
-    value_count(object, "heap_limit", first->rules.heap_limit);
+    value_count(object, "heap_limit", rules_largest_heap(&first->rules));
     value_number(object, "timeout", overrides->timeout > 0 ? overrides->timeout : UNMEASURED);
     value_bool(object, "check_only", !evaluation_has(report->evaluation, STAGE_TIME));
     value_count(object, "check_level", overrides->thorough ? 2 : 1);

@@ -188,12 +188,17 @@ static void write_part(page_t *page, const grid_t *grid, size_t first, size_t en
     }
 }
 
-static void clip_first_column(grid_t *grid)
+/* The width of the columns after the first. */
+static size_t rest_width(const grid_t *grid)
 {
     size_t rest = 0;
     for (size_t c = 1; c < grid->column_count; c++)
         rest += GAP + grid->widths[c];
-    size_t room = max_u64(PAGE_WIDTH - min_u64(rest, PAGE_WIDTH), MIN_CLIPPED_WIDTH);
+    return rest;
+}
+
+static void clip_first_column(grid_t *grid, size_t room)
+{
     grid->widths[0] = min_u64(grid->widths[0], room);
     for (size_t i = 0; i < grid->cells.count; i += grid->column_count) {
         char *whole = grid->cells.items[i].text;
@@ -210,14 +215,17 @@ static void clip_first_column(grid_t *grid)
 static void write_grid(page_t *page, const table_t *table)
 {
     grid_t grid = lay_out(page, table);
+    size_t whole = page_width(page), spare = whole - min_u64(rest_width(&grid), whole);
     if (table->clipping && !page->markdown)
-        clip_first_column(&grid);
-    bool cut = table->folding && !page->markdown;
+        clip_first_column(&grid, max_u64(spare, MIN_CLIPPED_WIDTH));
+    else if (page->terminal_width) /* each part must have room beside the first column */
+        clip_first_column(&grid, max_u64(max_u64(spare, whole / 2), MIN_CLIPPED_WIDTH));
+    bool cut = (table->folding || page->terminal_width) && !page->markdown;
     size_t first = 1;
     do {
         size_t end = first, width = grid.widths[0];
         while (end < grid.column_count &&
-               (!cut || end == first || width + GAP + grid.widths[end] <= PAGE_WIDTH))
+               (!cut || end == first || width + GAP + grid.widths[end] <= whole))
             width += GAP + grid.widths[end++];
         write_part(page, &grid, first, end);
         first = end;

@@ -13,7 +13,15 @@ typedef struct {
     text_t *out;
     bool markdown, html; /* or neither, for text */
     bool colour;
+    /* On a terminal, every table is made to fit this. Elsewhere it is 0, and only the tables that
+     * ask for it are made to fit PAGE_WIDTH, so that a script finds each row on one line. */
+    size_t terminal_width;
 } page_t;
+
+static inline size_t page_width(const page_t *page)
+{
+    return page->terminal_width ? page->terminal_width : PAGE_WIDTH;
+}
 
 /* Each of these is a paragraph, with an empty line between it and the one before. */
 void page_heading(page_t *page, const char *format, ...) PRINTF_LIKE(2);

@@ -11,6 +11,7 @@ typedef enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_MARKDOWN } format_t
 typedef struct {
     const evaluation_t *evaluation;
     unsigned verbosity; /* 1: a table for each allocator; 2: with every figure */
+    bool brief;         /* of many allocators on many traces, only the summary is given */
 } report_t;
 
 /* The JSON document. *rows is its array of results, which is the CSV. */

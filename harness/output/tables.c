@@ -1,5 +1,5 @@
 /* The comparison as tables. Its shape follows the question: one trace has a row for each
- * allocator, one allocator has a row for each trace, and many of both lead with a summary. */
+ * allocator, one allocator has a row for each trace, and many of both have a summary. */
 #include "harness/output/report.h"
 
 #include "harness/base/escape.h"
@@ -366,19 +366,22 @@ static void write_figures(const report_t *report, page_t *page)
     }
     if (evaluation->subject_count > 1)
         write_summary(report, page);
-    if (evaluation->subject_count == 1 || report->verbosity >= 1 ||
-        evaluation_has(evaluation, STAGE_MIN_HEAP)) {
-        for (size_t s = 0; s < evaluation->subject_count; s++) {
-            write_one_subject(report, page, s);
-            details_breakdowns(evaluation, page, s * evaluation->trace_count,
-                               evaluation->trace_count);
-        }
-    } else {
+    if (evaluation->subject_count > 1 && !report->brief) {
         write_matrix(evaluation, page, WEIGHT_UTILIZATION);
         if (is_timed(report))
             write_matrix(evaluation, page, WEIGHT_THROUGHPUT);
     }
+    bool one_by_one = evaluation->subject_count == 1 || report->verbosity >= 1 ||
+                      evaluation_has(evaluation, STAGE_MIN_HEAP);
+    for (size_t s = 0; one_by_one && s < evaluation->subject_count; s++) {
+        write_one_subject(report, page, s);
+        details_breakdowns(evaluation, page, s * evaluation->trace_count, evaluation->trace_count);
+    }
     write_means(report, page);
+    if (report->brief) {
+        page_sentence(page, TONE_FAINT, "-v adds the tables for each trace.");
+        return;
+    }
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         if (!counts_in_full(evaluation, t)) {
             page_sentence(page, TONE_FAINT,
@@ -402,5 +405,6 @@ void report_tables(const report_t *report, page_t *page)
     details_threads(report->evaluation, page);
     details_resident(report, page);
     details_latencies(report, page);
-    details_collections(report->evaluation, page);
+    if (!report->brief)
+        details_collections(report->evaluation, page);
 }

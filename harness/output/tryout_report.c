@@ -151,7 +151,7 @@ static void add_next_step(const tryout_t *tryout, const subject_t *subject, text
     overrides_t overrides = subject->rules.overrides;
     overrides.timeout = 0;
     if (!subject_is_foreign(subject))
-        overrides.heap_limit = subject->rules.heap_limit;
+        overrides.heap_limit = rules_largest_heap(&subject->rules);
     if (subject->source && overrides.course)
         rules_write_option(out, "--course", overrides.course->option);
     if (subject->source && subject->rules.course->bits.count > 1)

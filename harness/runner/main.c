@@ -48,7 +48,9 @@ void runner_main(runner_t *runner)
 
     uint64_t limit = job->foreign_heap ? 0 : job->heap_limit;
     if (!memlib_open(job->heap_base, limit))
-        runner_give_up(runner, "reserve address space for the heap (try a lower --heap-limit)");
+        runner_give_up(
+            runner,
+            "reserve address space for the heap (try a lower --heap-limit, or a higher ulimit -v)");
     if (job->split.piece_count > 0 && !memlib_share(job->split.pieces, job->split.piece_size))
         runner_give_up(runner, "share the heap");
     if (job->sbrk_calls_system)
@@ -63,7 +65,8 @@ void runner_main(runner_t *runner)
         pattern_keep_to_ends();
     channel->heap_base = (uintptr_t)mem_heap_lo();
     if (!ledger_open(&runner->ledger, job, channel->heap_base, limit))
-        runner_give_up(runner, "reserve a map of the heap (try a lower --heap-limit)");
+        runner_give_up(
+            runner, "reserve a map of the heap (try a lower --heap-limit, or a higher ulimit -v)");
     runner->slots = runner_table(runner, job->slot_count, sizeof *runner->slots);
     runner->config = job->config;
     if (job->collector) {

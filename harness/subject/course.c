@@ -2,6 +2,7 @@
 #include "harness/subject/course.h"
 
 #include "harness/base/escape.h"
+#include "harness/base/nearest.h"
 #include "harness/base/paths.h"
 #include "harness/base/units.h"
 #include "harness/subject/handout/handout.h"
@@ -316,6 +317,11 @@ const course_t *course_at(size_t index)
     return index < listed.count ? listed.items[index] : NULL;
 }
 
+const char *course_name_at(size_t index)
+{
+    return course_at(index) ? course_at(index)->key : NULL;
+}
+
 const course_t *course_find(const char *name, text_t *error)
 {
     if (course_at(0) && find_listed(name))
@@ -326,6 +332,8 @@ const course_t *course_find(const char *name, text_t *error)
                     name);
         for (size_t i = 0; course_at(i); i++)
             text_printf(error, "%s %s", i ? "," : "", course_at(i)->key);
+        nearest_t nearest = nearest_among(name, course_name_at);
+        nearest_suggest(&nearest, "", error);
         return NULL;
     }
     char *path =

@@ -62,6 +62,7 @@ const course_t *course_find(const char *name, text_t *error);
 
 /* The built-in courses, and then the others in the folder of courses; NULL past the last. */
 const course_t *course_at(size_t index);
+const char *course_name_at(size_t index);
 
 /* A file of a built-in course, or of the course's base, or one that all courses share. */
 const embedded_t *course_embedded(const course_t *course, const char *name);

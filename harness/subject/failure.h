@@ -37,6 +37,7 @@ typedef struct {
     uint64_t timed_pass; /* 0 for the checked pass */
     text_t headline;
     LIST_OF(failure_detail_t) details; /* a line each */
+    bool heap_was_shrunk; /* to fit under ulimit -v, and the usual heap might have sufficed */
 } failure_t;
 
 void failure_add(failure_t *failure, detail_role_t role, const char *format, ...) PRINTF_LIKE(3);

@@ -58,6 +58,11 @@ static const known_t *find(const char *name)
     return NULL;
 }
 
+const char *installed_name_at(size_t index)
+{
+    return index < COUNT_OF(known) ? known[index].name : NULL;
+}
+
 bool installed_is_short_name(const char *name)
 {
     return find(name) != NULL;

@@ -4,6 +4,7 @@
 #include "harness/base/text.h"
 
 bool installed_is_short_name(const char *name);
+const char *installed_name_at(size_t index); /* those names; NULL past the last */
 
 /* The name by which the system's loader finds that library, or NULL if it is not installed. */
 const char *installed_library(const char *name);

@@ -1,6 +1,7 @@
 /* Tells built-ins, libraries and submissions apart by their names, and gives each its rules. */
 #include "harness/subject/load.h"
 
+#include "harness/base/nearest.h"
 #include "harness/base/paths.h"
 #include "harness/subject/build/build.h"
 #include "harness/subject/builtin.h"
@@ -67,6 +68,27 @@ static bool add_library(subjects_t *subjects, const char *name, text_t *error)
                     error);
 }
 
+const char *load_name_at(size_t index)
+{
+    if (index == 0)
+        return "all";
+    if (index <= builtin_count())
+        return builtin_at(index - 1)->name;
+    return installed_name_at(index - 1 - builtin_count());
+}
+
+static void suggest_name(const char *name, text_t *error)
+{
+    char *design = text_format("%.*s", (int)strcspn(name, ":"), name);
+    char *source = text_format("%s.c", name);
+    nearest_t nearest = nearest_among(design, load_name_at);
+    if (paths_exists(source))
+        nearest.name = source;
+    nearest_suggest(&nearest, "", error);
+    free(source);
+    free(design);
+}
+
 static bool add_named(subjects_t *subjects, const char *name, const overrides_t *overrides,
                       text_t *error)
 {
@@ -99,6 +121,7 @@ static bool add_named(subjects_t *subjects, const char *name, const overrides_t 
         name);
     for (size_t i = 0; i < builtin_count(); i++)
         text_printf(error, ", %s", builtin_at(i)->name);
+    suggest_name(name, error);
     return false;
 }
 

@@ -27,3 +27,6 @@ bool load_rules(subject_t *subject, const course_t *course, const overrides_t *o
 
 void subject_free(subject_t *subject);
 void subjects_free(subjects_t *subjects);
+
+/* The names that -m takes besides paths, or NULL past the last. */
+const char *load_name_at(size_t index);

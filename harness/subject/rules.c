@@ -7,6 +7,7 @@
 #include "memlib_control.h"
 
 #include <math.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* A heap checker at each request takes time in the square of a trace's length. */
@@ -93,13 +94,38 @@ bool rules_make(rules_t *rules, const course_t *course, bool is_submission,
     return true;
 }
 
+/* The other half is for the program, the traces, and the records of a replay. */
+uint64_t rules_fit_heap(uint64_t size)
+{
+    struct rlimit space;
+    if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur == RLIM_INFINITY)
+        return size;
+    return min_u64(size, max_u64(space.rlim_cur / 2 / MIB, 1) * MIB);
+}
+
+uint64_t rules_largest_heap(const rules_t *rules)
+{
+    return rules->overrides.heap_limit ? rules->heap_limit : rules_fit_heap(rules->heap_limit);
+}
+
 uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace)
 {
     if (trace->giant)
         return trace->heap_limit;
     if (trace->heap_limit > 0 && !rules->overrides.heap_limit)
-        return min_u64(trace->heap_limit, rules->heap_limit);
-    return rules->heap_limit;
+        return min_u64(trace->heap_limit, rules_largest_heap(rules));
+    return rules_largest_heap(rules);
+}
+
+bool rules_heap_is_shrunk(const rules_t *rules, uint64_t limit)
+{
+    return limit < rules->heap_limit && limit == rules_largest_heap(rules);
+}
+
+void rules_describe_shrinking(const rules_t *rules, text_t *out)
+{
+    text_printf(out, "the heap is limited to %s, and not the usual %s, to fit under ulimit -v",
+                units_option(rules_largest_heap(rules)).text, units_option(rules->heap_limit).text);
 }
 
 void rules_write_option(text_t *out, const char *name, const char *value)

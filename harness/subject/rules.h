@@ -46,8 +46,18 @@ bool rules_choose_rubric(overrides_t *overrides, const char *name, text_t *error
 bool rules_make(rules_t *rules, const course_t *course, bool is_submission,
                 const overrides_t *overrides, text_t *error);
 
-/* A trace may lower the limit, and a giant one raises it. */
+/* `size`, or less if the limit on address space (ulimit -v) has no room for such a heap. */
+uint64_t rules_fit_heap(uint64_t size);
+
+/* The heap limit as the user gave it, or else shrunk to fit. */
+uint64_t rules_largest_heap(const rules_t *rules);
+
+/* A trace may lower that limit, and a giant one raises it. */
 uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace);
+
+/* Whether a trace's limit is lower than the rules meant it to be, and a clause that says so. */
+bool rules_heap_is_shrunk(const rules_t *rules, uint64_t limit);
+void rules_describe_shrinking(const rules_t *rules, text_t *out);
 
 /* Adds the options that a command needs to make the same rules again, less the course and the
  * rubric. */

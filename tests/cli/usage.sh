@@ -5,21 +5,6 @@
 
 trace t.rep 'a 0 100' 'a 1 200' 'f 0' 'f 1'
 
-begin 'help and version'
-run "$MDRIVER" --version
-out_matches '^mdriver [0-9]+\.[0-9]+\.[0-9]+$'
-run "$MDRIVER" --help
-status_is 0
-out_has '--heap-limit SIZE'
-fits_80_columns out
-sed -n '/^Other commands/,/^$/s/^  \([a-z]*\) .*/\1/p' out >commands
-file_has commands stats
-while read -r command; do
-    run "$MDRIVER" "$command" -h
-    out_has "usage: mdriver $command"
-    fits_80_columns out
-done <commands
-
 begin 'list describes each allocator'
 run "$MDRIVER" list
 out_matches '^implicit-best +walks every block'
@@ -56,6 +41,8 @@ rejects 't.rep:2: the peak payload is 300 bytes' -f t.rep --heap-limit 299
 err_has 'limit is 299 bytes'
 err_has '--heap-limit'
 rejects 'no pattern "spiral"' gen spiral
+rejects 'a command goes before its options' -m bump stress
+rejects 'That is an option of' --roster class.csv
 rejects 'a whole number from 1' gen random --ops 0
 
 begin 'options cluster, and -v takes a number or none'
@@ -115,3 +102,37 @@ run "$MDRIVER" -D -c made.rep -l --format json
 status_is 0
 is_empty err
 json_is results.0.ops 501
+
+# suggests NAME ARGUMENT...
+suggests() {
+    meant=$1
+    shift
+    begin "suggests $meant for $*"
+    run "$MDRIVER" "$@"
+    refused "Did you mean $meant?"
+}
+
+: >mine.c
+suggests 'mdriver grade' grde --roster class.csv
+suggests 'mdriver stats' stat
+suggests --check-only --check
+suggests --heap-limit --heap_limit=1M
+suggests --help -help
+suggests --seconds stress --secnds 1
+suggests tlsf -m bump,tlfs
+suggests explicit-lifo -m explicit-lifp:footer=free
+suggests mine.c -m mine
+suggests jemalloc -m JEMalloc
+suggests cs107 --course cs170
+suggests json --format jsn
+suggests random gen radnom
+suggests gradescope bundle gradscope -o bundle.zip
+suggests explain help explian
+
+begin 'suggests nothing for a word that is near no name'
+for words in xylophone --xylophone '-m xylophone' '-m x'; do
+    # shellcheck disable=SC2086
+    run "$MDRIVER" $words
+    status_is 2
+    file_lacks err 'Did you mean'
+done

@@ -4,8 +4,8 @@
 .PHONY: bench-parse bench-pattern
 
 $(BUILD)/tools/bench/parse $(BUILD)/tools/bench/pattern: %: %.o $(OBJECTS)
-	@echo 'link    $@'
-	@$(LINK) -o $@ $^ $(LIBS)
+	@$(call on_terminal,making $@)
+	$(Q)$(LINK) -o $@ $^ $(LIBS)
 
 bench: bench-parse bench-pattern
 

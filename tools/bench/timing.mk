@@ -9,8 +9,8 @@ SUBMISSION ?= tests/submissions/class/rover.c
 .PHONY: bench-loop bench-compare bench-scaling bench-whole bench-recordings
 
 $(BUILD)/tools/bench/loop $(BUILD)/tools/bench/compare: %: %.o $(OBJECTS)
-	@echo 'link    $@'
-	@$(LINK) -o $@ $^ $(LIBS)
+	@$(call on_terminal,making $@)
+	$(Q)$(LINK) -o $@ $^ $(LIBS)
 
 bench: bench-loop bench-compare bench-scaling $(if $(COURSE_TRACES),bench-whole) \
     $(if $(RECORDINGS),bench-recordings)

@@ -7,8 +7,8 @@
 PICTURE_TOOLS := $(addprefix $(BUILD)/tools/pictures/,results bench)
 
 $(PICTURE_TOOLS): %: %.o $(OBJECTS)
-	@echo 'link    $@'
-	@$(LINK) -o $@ $^ $(LIBS)
+	@$(call on_terminal,making $@)
+	$(Q)$(LINK) -o $@ $^ $(LIBS)
 
 results: $(PROGRAM) $(BUILD)/tools/pictures/results
 	@mkdir -p results

@@ -28,15 +28,15 @@ bench: bench-record
 
 $(RECORDER)/%.o: tools/recorder/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	@echo 'compile $<'
-	@$(RECORDER_CC) -fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
+	@$(call on_terminal,making $@)
+	$(Q)$(RECORDER_CC) -fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
 
 $(RECORDER)/lib/mdriver/libmdriver-record.so: $(RECORDER)/core.o $(RECORDER)/preload.o $(RECORDER)/exec.o
 $(RECORDER)/lib/mdriver/libmdriver-witness.so: $(RECORDER)/witness.o
 $(filter %.so,$(RECORDER_BUILT)):
 	@mkdir -p $(@D)
-	@echo 'link    $@'
-	@$(RECORDER_CC) $(RECORDER_LDFLAGS) -shared -Wl,-z,now -o $@ $^ -ldl
+	@$(call on_terminal,making $@)
+	$(Q)$(RECORDER_CC) $(RECORDER_LDFLAGS) -shared -Wl,-z,now -o $@ $^ -ldl
 
 $(RECORDER)/lib/mdriver/libmdriver-record.a: $(patsubst %,$(RECORDER)/%.o,wrap renamed core linked)
 	@mkdir -p $(@D)
@@ -52,8 +52,8 @@ $(BUILD)/tests/record-subject: tests/record/subject.c $(BUILD)/flags
 $(BUILD)/tests/try-program: tests/try/program.c $(BUILD)/flags
 $(BUILD)/tests/record-subject $(BUILD)/tests/try-program:
 	@mkdir -p $(@D)
-	@echo 'compile $(filter %.c,$^)'
-	@$(RECORDER_CC) $(RECORDER_LDFLAGS) -o $@ $(filter %.c,$^)
+	@$(call on_terminal,making $@)
+	$(Q)$(RECORDER_CC) $(RECORDER_LDFLAGS) -o $@ $(filter %.c,$^)
 
 # The old files are removed first: a running program may have the library mapped.
 install-recorder: $(RECORDER_BUILT)

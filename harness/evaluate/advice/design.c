@@ -107,7 +107,8 @@ static bool make_row(const experiment_t *experiment, row_t *row, uint64_t size, 
 {
     enum { MOST_BLOCKS = 12 };
     *row = (row_t){.script = {.subject = experiment->subject}};
-    for (size_t i = 0; i < MOST_BLOCKS && i * size < experiment->subject->rules.heap_limit / 2; i++)
+    for (size_t i = 0;
+         i < MOST_BLOCKS && i * size < rules_largest_heap(&experiment->subject->rules) / 2; i++)
         script_malloc(&row->script, size - i % 3 * 64);
     script_run(&row->script);
     for (size_t among = length; among <= row->script.done; among++)

@@ -75,7 +75,8 @@ static bool load_model(subjects_t *subjects, const design_t *design, uint64_t sc
                                  scale * design->start,
                                  design->asks_missing == SEEN_NO ? "whole" : "missing"));
     overrides_t overrides = {.alignment = TAG,
-                             .heap_limit = min_u64(scale * heap_limit, MEMLIB_MAX_LIMIT)};
+                             .heap_limit =
+                                 rules_fit_heap(min_u64(scale * heap_limit, MEMLIB_MAX_LIMIT))};
     bool loaded = load_subjects(subjects, &names, &overrides, error);
     strings_free(&names);
     free(policies);

@@ -192,8 +192,10 @@ static void blame_globals(const replay_t *found, failure_t *later)
         if (still_fails(found, &probe) && find_budget_left() > 0)
             text_printf(&names, "%s %s", stale++ ? "," : "", globals->items[i].name);
     }
-    failure_t failure = {FAULT_STALE_GLOBALS, later->line, later->request,
-                         later->timed_pass,   {0},         {0}};
+    failure_t failure = {.kind = FAULT_STALE_GLOBALS,
+                         .line = later->line,
+                         .request = later->request,
+                         .timed_pass = later->timed_pass};
     text_printf(&failure.headline, "%s does not reset %s global%s",
                 subject_init_name(found->subject), stale == 0 ? "its" : "the", plural(stale));
     escape_line(&failure.headline, text_string(&names));

@@ -85,4 +85,13 @@ void shortage_add_facts(failure_t *failure, const replay_t *replay)
         add_refusal(failure, replay);
     else if (replay->job.segment && shortage_is_cause(replay))
         add_heap_use(failure, replay);
+    const rules_t *rules = &replay->subject->rules;
+    failure->heap_was_shrunk =
+        !replay->job.foreign_heap && (replay->fault.refusal > 0 || shortage_is_cause(replay)) &&
+        rules_heap_is_shrunk(rules, replay->job.heap_limit) &&
+        (uint64_t)replay->fault.refusal + replay->fault.heap_size <= rules->heap_limit;
+    if (failure->heap_was_shrunk) {
+        failure_add(failure, DETAIL_FACT, "%s", "");
+        rules_describe_shrinking(rules, failure_last_line(failure));
+    }
 }

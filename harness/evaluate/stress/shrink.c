@@ -121,7 +121,7 @@ static bool try_draft(shrinker_t *shrinker, statements_t statements)
     trace_t trace = trace_of(&statements, "");
     outcome_t outcome;
     bool fails = trace.requests.count > 0 &&
-                 trace.peak_payload <= shrinker->trial.subject.rules.heap_limit &&
+                 trace.peak_payload <= rules_largest_heap(&shrinker->trial.subject.rules) &&
                  trial_run(&shrinker->trial, &trace, &outcome, shrinker->error) &&
                  will_do(shrinker, &outcome);
     if (fails) {

@@ -114,11 +114,12 @@ static bool could_exhaust(const trace_t *trace, uint64_t heap_limit)
 bool stress(const subject_t *subject, uint64_t seed, double seconds, stress_t *found, text_t *error)
 {
     enum { REPEATED = 8 }; /* a global that is not reset shows at once, or not at all */
-    *found = (stress_t){0};
     trial_t trial = trial_new(subject);
     double deadline = clock_seconds(CLOCK_MONOTONIC) + seconds;
     for (uint64_t number = 0; number < 2 * REPEATED || clock_seconds(CLOCK_MONOTONIC) < deadline;
          number++) {
+        if (found->progress && number % REPEATED == 0)
+            found->progress(found->passed, deadline - clock_seconds(CLOCK_MONOTONIC));
         trace_t trace = random_trace(subject, seed, number);
         outcome_t outcome;
         trial.repeat = number < REPEATED;
@@ -129,7 +130,7 @@ bool stress(const subject_t *subject, uint64_t seed, double seconds, stress_t *f
             found->passed++;
             found->requests += trace.requests.count;
         } else if (failure_status(outcome.kind) == STATUS_OUT_OF_MEMORY &&
-                   could_exhaust(&trace, subject->rules.heap_limit)) {
+                   could_exhaust(&trace, rules_largest_heap(&subject->rules))) {
             found->exhausted++;
         } else if (ran) {
             found->failed = true;

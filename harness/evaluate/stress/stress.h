@@ -20,6 +20,7 @@ trial_t trial_new(const subject_t *subject);
 bool trial_run(trial_t *trial, trace_t *trace, outcome_t *outcome, text_t *error);
 
 typedef struct {
+    void (*progress)(uint64_t passed, double seconds_left); /* optional; the rest must start as 0 */
     uint64_t passed, requests;
     uint64_t exhausted; /* traces that ran out of memory with good reason */
     bool failed;

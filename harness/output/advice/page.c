@@ -16,13 +16,8 @@ static void add_item(text_t *lines, int width, const char *label, text_t *senten
 {
     text_t safe = {0};
     escape_line(&safe, text_string(sentence));
-    size_t room = PAGE_WIDTH - (size_t)width - 4;
-    for (const char *at = text_string(&safe); *at; label = "") {
-        const char *space = strlen(at) > room ? memrchr(at, ' ', room + 1) : NULL;
-        size_t length = space ? (size_t)(space - at) : strlen(at);
-        text_printf(lines, "  %-*s  %.*s\n", width, label, (int)length, at);
-        at += length + (space != NULL);
-    }
+    text_printf(lines, "  %-*s  ", width, label);
+    text_add_wrapped(lines, text_string(&safe), (size_t)width + 4, PAGE_WIDTH);
     text_free(&safe);
     text_free(sentence);
 }

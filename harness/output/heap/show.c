@@ -27,16 +27,11 @@ typedef struct {
 static void write_wrapped(page_t *page, tone_t tone, text_t *lines)
 {
     text_t text = {0};
-    size_t indent = 0;
-    for (const char *at = text_string(lines); *at;) {
-        size_t length = strcspn(at, "\n"), room = PAGE_WIDTH - indent;
-        const char *space = length > room ? memrchr(at + 8, ' ', room - 7) : NULL;
-        if (length > room && !space)
-            space = memchr(at + room, ' ', length - room);
-        length = space ? (size_t)(space - at) : length;
-        text_printf(&text, "%*s%.*s\n", (int)indent, "", (int)length, at);
-        indent = space ? 4 : 0;
-        at += length + (at[length] != '\0');
+    for (const char *at = text_string(lines); *at; at += *at == '\n') {
+        char *line = text_format("%.*s", (int)strcspn(at, "\n"), at);
+        text_add_wrapped(&text, line, 4, PAGE_WIDTH);
+        at += strlen(line);
+        free(line);
     }
     page_verbatim(page, tone, text_string(&text));
     text_free(&text);

@@ -62,7 +62,9 @@ runner_t *preload_start(void)
     runner->config = job->config;
 
     if (!memlib_open(job->heap_base, job->heap_limit))
-        runner_give_up(runner, "reserve address space for the heap (try a lower --heap-limit)");
+        runner_give_up(
+            runner,
+            "reserve address space for the heap (try a lower --heap-limit, or a higher ulimit -v)");
     runner->channel->heap_base = (uintptr_t)mem_heap_lo();
     /* Where the system will not promise the whole heap at once, mem_sbrk asks as it goes. */
     if (job->holes || !memlib_unguard(job->heap_limit))

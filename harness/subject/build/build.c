@@ -247,7 +247,7 @@ static void choose_defines(attempt_t *attempt)
     LIST_PUSH(attempt->defines,
               text_format("-DMDRIVER_ALIGNMENT=%" PRIu64, subject->rules.alignment));
     LIST_PUSH(attempt->defines,
-              text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, subject->rules.heap_limit));
+              text_format("-DMDRIVER_HEAP_LIMIT=%" PRIu64, rules_largest_heap(&subject->rules)));
     const strings_t *forced = &subject->rules.course->forced_headers;
     for (size_t i = 0; i < forced->count; i++) {
         strings_add(&attempt->defines, "-include");

@@ -19,7 +19,7 @@ static void fill_in(preload_settings_t *settings, const subject_t *subject,
     job_t *job = &settings->job;
     *job = (job_t){.alignment = subject->rules.alignment,
                    .heap_base = MEMLIB_DEFAULT_BASE,
-                   .heap_limit = subject->rules.heap_limit,
+                   .heap_limit = rules_largest_heap(&subject->rules),
                    .config = subject->config,
                    .entry = library->entry};
     if (subject->source) {
