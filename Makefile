@@ -112,11 +112,12 @@ SHARE = $(DESTDIR)$(PREFIX)/share
 GENERATED = man:man/man1/mdriver.1 bash:bash-completion/completions/mdriver \
     zsh:zsh/site-functions/_mdriver fish:fish/vendor_completions.d/mdriver.fish
 
-install: all
+install: $(PROGRAM)
+	@$(call on_terminal,)
 	rm -rf "$(SHARE)/mdriver/traces" "$(SHARE)/mdriver/courses" "$(SHARE)/doc/mdriver"
 	umask 022 && mkdir -p "$(BIN)" "$(SHARE)/mdriver" "$(SHARE)/doc/mdriver"
 	cp -R traces $(wildcard courses) "$(SHARE)/mdriver"
-	cp -R LICENSE $(wildcard README.md CHANGELOG.md docs results) "$(SHARE)/doc/mdriver"
+	for each in $(wildcard LICENSE *.md docs results); do cp -R $$each "$(SHARE)/doc/mdriver" || exit; done
 	chmod -R u=rwX,go=rX "$(SHARE)/mdriver" "$(SHARE)/doc/mdriver"
 	rm -f "$(BIN)/mdriver"
 	cp $(PROGRAM) "$(BIN)/mdriver"

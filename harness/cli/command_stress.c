@@ -44,6 +44,7 @@ static char *choose_path(void)
 /* With -o -, standard output is the trace's. */
 static int say(text_t *out, int status, text_t *error)
 {
+    progress_end();
     if (options.output && outfile_is_stdout(options.output))
         fputs(text_string(out), stderr);
     else if (!outfile_write(NULL, out, error))

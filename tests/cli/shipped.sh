@@ -45,6 +45,10 @@ cp "$MDRIVER" checkout/mdriver
 run "${MAKE:-make}" -C checkout -o mdriver install DESTDIR="$PWD/stage area" PREFIX=/opt/m
 status_is 0
 rm -r checkout
+for file in man/man1/mdriver.1 bash-completion/completions/mdriver zsh/site-functions/_mdriver \
+    fish/vendor_completions.d/mdriver.fish; do
+    file_has "stage area/opt/m/share/$file" gradebook
+done
 run env MDRIVER_DATA= "stage area/opt/m/bin/mdriver" -m bump --check-only --format json
 status_is 0
 json_has results.0.trace 'stage area/opt/m/share/mdriver/traces/'
