@@ -125,7 +125,8 @@ for page in $STARTING_PAGES; do
 done
 
 begin 'every relative link and anchor resolves'
-run broken_links "$ROOT"/*.md "$ROOT"/docs/*.md "$ROOT"/results/*.md
+links_of_the_manual() (cd "$ROOT" && broken_links ./*.md docs/*.md results/*.md)
+run links_of_the_manual
 status_is 0
 is_empty out
 
