@@ -1,6 +1,7 @@
 # make            build ./mdriver
 # make run        compare the built-in allocators on the shipped traces
-# make test       the test suite; ONLY=word picks the files whose names hold the word
+# make test       the test suite; ONLY=word picks the files whose names hold the word, and FULL=1
+#                 adds the slow tests
 # make install    into PREFIX, under DESTDIR; make uninstall takes it out again
 # V=1 shows each command of the build.
 # Other targets, such as those for developers, are in the .mk files under tools/.

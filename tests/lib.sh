@@ -26,6 +26,24 @@ begin() {
     current=$1 problems='' asserted=0
 }
 
+# begin_slow 'what must hold' is false, and the test is left out, unless FULL is 1. It is for tests
+# that wait for a hang.
+begin_slow() {
+    begin "$1"
+    [ "${FULL-}" != 1 ] || return 0
+    echo "slow $current"
+    current=''
+    return 1
+}
+
+# begin_case CASE 'QUICK CASES' 'what must hold': in a long table, all but those cases are slow.
+begin_case() {
+    case " $2 " in
+    *" $1 "*) begin "$3" ;;
+    *) begin_slow "$3" ;;
+    esac
+}
+
 # For a test that this machine cannot run.
 skip() {
     echo "skipped: $current ($1)"

@@ -25,7 +25,7 @@ work() {
             case $file in *.sh) sh "$file" ;; *) "$file" ;; esac
         ) >"$scratch/$name.log" 2>&1 </dev/null ||
             echo "FAIL $name: stopped with status $?" >>"$scratch/$name.log"
-        grep -v '^ok ' "$scratch/$name.log"
+        grep -v -e '^ok ' -e '^slow ' "$scratch/$name.log"
         echo "$name: $(grep -c '^ok ' "$scratch/$name.log") ok"
     done
 }
@@ -36,5 +36,7 @@ wait
 
 passed=$(cat "$scratch"/*.log | grep -c '^ok ')
 failed=$(cat "$scratch"/*.log | grep -c '^FAIL ')
+slow=$(cat "$scratch"/*.log | grep -c '^slow ')
+[ "$slow" -eq 0 ] || echo "$slow slow tests were left out; make test FULL=1 runs them too"
 echo "$passed passed, $failed failed"
 [ "$passed" -gt 0 ] && [ "$failed" -eq 0 ]

@@ -21,7 +21,8 @@ unmoved() {
 
 for profile in "$ROOT"/courses/*/course.txt; do
     course=$(basename "$(dirname "$profile")")
-    begin "the audit changes no figure of the starter for $course"
+    begin_case "$course" 'csapp cmu cs107 utah' \
+        "the audit changes no figure of the starter for $course" || continue
     "$MDRIVER" new "$course" --course "$course" >/dev/null 2>&1
     unmoved -m "$course" --course "$course" -f mixed.rep --cost
     unmoved -m "$course" --course "$course" -f mixed.rep -D
@@ -73,7 +74,7 @@ refused 'the audit cannot share a heap of 16'
 
 begin 'a bad value of --audit is refused'
 run "$MDRIVER" -m lists.c --audit some
-refused 'sample, all or none'
+refused 'none, sample or all'
 
 if [ "$(uname -m)" != x86_64 ]; then
     begin 'forgers gain nothing'

@@ -166,11 +166,12 @@ run "$MDRIVER" -m ring.c --course csapp --bits 64 --cc "$CC" -c link.rep -s 0.5
 out_has 'did not return in 0.5 seconds'
 names_line 'in    mm_free at ring.c:5'
 
-begin 'a loop that never touches the heap does not use up the search'
-printf '#define OWN_FREE\n#include "plain.h"\nvoid mm_free(void *p) { for (;;) __asm__ volatile(""); }\n' >spins.c
-check -m spins.c --bits 64 -s 0.3
-out_has 'did not return in 0.3 seconds'
-out_lacks 'ran out of time'
+if begin_slow 'a loop that never touches the heap does not use up the search'; then
+    printf '#define OWN_FREE\n#include "plain.h"\nvoid mm_free(void *p) { for (;;) __asm__ volatile(""); }\n' >spins.c
+    check -m spins.c --bits 64 -s 0.3
+    out_has 'did not return in 0.3 seconds'
+    out_lacks 'ran out of time'
+fi
 
 begin 'a long copy is wrong at its first wrong byte, and the whole damage is told'
 for copied in 100 8192 20001 29999; do
@@ -187,17 +188,18 @@ check -m math.c
 status_is 0
 
 # Each experiment that leaves one of the 60 globals stale hangs. Unbounded, there would be 60.
-begin 'the experiments on one failure share a budget, and one that is cut short proves nothing'
-{
-    echo '#include "plain.h"' | sed 's/^/#define OWN_MALLOC\n/'
-    echo 'void *mm_malloc(size_t n) {'
-    for n in $(seq 60); do echo "static volatile int seen$n; if (n == 10) while (seen$n++) pause();"; done
-    echo 'return plain_malloc(n); }'
-} | sed '1s/^/#include <unistd.h>\n/' >stale.c
-check -m stale.c --bits 64 -s 0.5
-out_matches 'does not reset the globals seen'
-out_has 'the search for the cause ran out of time'
-between "$(grep 'does not reset' out | grep -o seen | wc -l)" 2 40
+if begin_slow 'the experiments on one failure share a budget, and one that is cut short proves nothing'; then
+    {
+        echo '#include "plain.h"' | sed 's/^/#define OWN_MALLOC\n/'
+        echo 'void *mm_malloc(size_t n) {'
+        for n in $(seq 60); do echo "static volatile int seen$n; if (n == 10) while (seen$n++) pause();"; done
+        echo 'return plain_malloc(n); }'
+    } | sed '1s/^/#include <unistd.h>\n/' >stale.c
+    check -m stale.c --bits 64 -s 0.5
+    out_matches 'does not reset the globals seen'
+    out_has 'the search for the cause ran out of time'
+    between "$(grep 'does not reset' out | grep -o seen | wc -l)" 2 40
+fi
 
 begin "the compiler's remark on our flags is dropped with its heading"
 printf '#include "plain.h"\nint unused(void) { int spare; return 0; }\n' >spare.c

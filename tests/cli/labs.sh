@@ -8,19 +8,21 @@ trace t.rep 'a 0 100' 'a 1 60' 'f 0' 'a 2 3000' 'r 1 500' 'a 3 20' 'f 2'
 check() { run "$MDRIVER" --check-only -f t.rep --format json "$@"; }
 
 for course in uw utah ut cs107-old snu sbu uiuc pool; do
-    begin "$course: its starter is detected, passes, survives stress and is graded"
+    begin "$course: its starter is detected, passes and is graded"
     run "$MDRIVER" new --course "$course" "$course/student_a"
     status_is 0
     run "$MDRIVER" -m "$course/student_a" -f t.rep -D --cost --format json
     status_is 0
     json_is summary.0.course "$course"
     between "$(json summary.0.globals)" 8 24
-    run "$MDRIVER" stress -m "$course/student_a" --seconds 1
-    status_is 0
     run "$MDRIVER" grade --course "$course" -f t.rep -o "$course.graded" --allow-weak-sandbox "$course"
     status_is 0
     equal "$(json students.0.status "$course.graded/grades.json")" ok
     between "$(json students.0.score "$course.graded/grades.json")" 10 100
+
+    begin_case "$course" utah "$course: its starter survives stress" || continue
+    run "$MDRIVER" stress -m "$course/student_a" --seconds 1
+    status_is 0
 done
 
 begin 'ut: a gap comes every five requests, a checker fails with non-zero, and the score has its parts'
@@ -156,7 +158,7 @@ else
     between "$(json results.0.peak_payload)" 30000000000 9000000000000
     equal "$(json summary.0.utilization)" "$(json results.1.utilization)"
     sed 's/typedef size_t word_t;/typedef unsigned word_t;/' giant/mm.c >narrow.c
-    run "$MDRIVER" -m narrow.c -f giant.rep -f t.rep --format json
+    run "$MDRIVER" -m narrow.c -f giant.rep -f t.rep -s 0.5 --format json
     holds 'the giant trace to fail' [ "$(json results.0.status)" != ok ]
     json_is results.1.status ok
     run "$MDRIVER" -m giant -f giant.rep --course psu

@@ -60,6 +60,8 @@ fits_80_columns out
 sed -n 3,4p out >top
 file_matches top '^allocator +valid +utilization +Kops/s +time vs fastest$'
 file_matches top '^bump +5/5 '
+out_lacks 'Peak utilization'
+run "$MDRIVER" -t "$ROOT/traces/learn" -m bump,tlsf,tight -v --check-only
 out_has 'Peak utilization'
 out_matches '^4-fit.rep '
 

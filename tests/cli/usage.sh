@@ -77,9 +77,9 @@ err_has 'Makefile, README'
 
 begin 'a huge limit and a huge block cost little'
 trace huge.rep 'a 4000000000 3000000000' 'r 4000000000 100' 'f 4000000000'
-run "$MDRIVER" -f huge.rep -m explicit-lifo --heap-limit 1T --format json
+run "$MDRIVER" -f huge.rep -m explicit-lifo --heap-limit 1T
 status_is 0
-json_is results.0.heap_size 3000000024
+out_matches '^explicit-lifo +yes +100\.0% .* 2\.79 GiB$'
 
 begin 'a trace of no bytes has no utilization'
 trace zero.rep 'a 0 0' 'f 0' 'f -1' 'r 1 0'

@@ -15,7 +15,7 @@
 mode=$1 mdriver=$2 traces=$3
 [ -d "$traces" ] || refuse "there is no folder of traces at \"$traces\""
 
-# CSV would also measure where the memory goes, so the run that is timed writes its usual table.
+# The run that is timed writes its usual table, since JSON and CSV also measure where memory goes.
 run() { "$mdriver" -t "$traces" "$@" 2>"$scratch/errors" || { cat "$scratch/errors" >&2 && false; }; }
 
 # The milliseconds of one pass of each allocator through each trace, at its measured throughput.

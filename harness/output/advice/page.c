@@ -94,7 +94,7 @@ static void tell_causes(const waste_t *waste, text_t *out)
         [CAUSE_UNMERGED] = "though free neighbours would have fitted, if merged",
         [CAUSE_MOVED] = "as realloc moved a block that could have grown",
         [CAUSE_EXCESS] = "beyond what was needed",
-        [CAUSE_NO_FIT] = "as nothing fitted"};
+        [CAUSE_NO_FIT] = "because no hole was large enough"};
     for (size_t cause = 0, told = 0; cause < CAUSES; cause++) {
         double share = waste->grown[cause] / waste->result->heap_size;
         if (share >= LEAST_CAUSE)

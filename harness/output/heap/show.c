@@ -29,7 +29,7 @@ static void write_wrapped(page_t *page, tone_t tone, text_t *lines)
     text_t text = {0};
     for (const char *at = text_string(lines); *at; at += *at == '\n') {
         char *line = text_format("%.*s", (int)strcspn(at, "\n"), at);
-        text_add_wrapped(&text, line, 4, PAGE_WIDTH);
+        text_add_wrapped(&text, line, max_u64(4, strspn(line, " ")), PAGE_WIDTH);
         at += strlen(line);
         free(line);
     }
