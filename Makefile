@@ -54,7 +54,6 @@ all: $(PROGRAM)
 run: all
 	@./$(PROGRAM) -m all -l
 	@printf '%s\n' '' 'Next, try:' \
-	    '  ./$(PROGRAM) -m all -v                the tables for each trace' \
 	    '  ./$(PROGRAM) new lab                  write lab/mm.c, an allocator to start from' \
 	    '  ./$(PROGRAM) -m lab/mm.c              test it, and get its score' \
 	    '  ./$(PROGRAM) report -o report.html    charts, and a heap explorer' \
