@@ -201,8 +201,21 @@ static bool parse_long(parser_t *parser, const char *word)
     return applied;
 }
 
+/* Such as -cost, which would otherwise be read as -c -o st. */
+static bool lacks_a_dash(const command_t *command, const char *word, text_t *error)
+{
+    char *name = text_format("%.*s", (int)strcspn(word + 1, "="), word + 1);
+    bool lacks = find_long_option(command, name) != NULL;
+    if (lacks)
+        text_printf(error, "there is no option -%s\nDid you mean --%s?", name, name);
+    free(name);
+    return lacks;
+}
+
 static bool parse_cluster(parser_t *parser, const char *word)
 {
+    if (lacks_a_dash(parser->command, word, parser->error))
+        return false;
     for (const char *letter = word + 1; *letter; letter++) {
         const option_t *option;
         for (size_t i = 0; (option = command_option_at(parser->command, i)); i++)

@@ -23,10 +23,13 @@ static void write_report(const report_t *report, text_t *out)
     report_scores(report, &lines, &page);
 }
 
-/* On standard error, since scripts take the last line of the results for the score. */
+/* On standard error, since scripts take the last line of the results for the score. Of several
+ * files, the last is usually the newest version. */
 static void point_to_advice(const evaluation_t *evaluation)
 {
-    const subject_t *subject = evaluation->subjects;
+    const subject_t *subject = &evaluation->subjects[evaluation->subject_count - 1];
+    while (!subject->source && subject > evaluation->subjects)
+        subject--;
     if (!subject->source || output_is_data() || lines.autograder || lines.autolab)
         return;
     text_t command = {0};

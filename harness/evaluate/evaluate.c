@@ -94,6 +94,23 @@ static bool count_and_audit_all(const run_t *run)
     return true;
 }
 
+/* A failure on a shrunk heap may be the machine's doing, so it must not become a mark. */
+static bool check_heap_sufficed(const evaluation_t *evaluation, size_t row, text_t *error)
+{
+    const rules_t *rules = &evaluation->subjects[row].rules;
+    if (!(evaluation->summaries[row].stages & STAGE_SCORE) ||
+        !(rules->overrides.grading || rules->overrides.needs_score))
+        return true;
+    for (size_t t = 0; t < evaluation->trace_count; t++) {
+        if (evaluation_result(evaluation, row, t)->failure.heap_was_shrunk) {
+            text_add(error, "there is no mark, since the allocator failed while ");
+            rules_describe_shrinking(rules, error);
+            return FAIL(error, "; raise that, or set the limit for everyone with --heap-limit");
+        }
+    }
+    return true;
+}
+
 bool evaluate(evaluation_t *evaluation, text_t *error)
 {
     drop_needless_timing(evaluation);
@@ -108,6 +125,8 @@ bool evaluate(evaluation_t *evaluation, text_t *error)
     free(run.timings);
     for (size_t row = evaluation->subject_count; done && row < evaluation->row_count; row++)
         done = reference_vet(evaluation, row, error);
+    for (size_t row = 0; done && row < evaluation->subject_count; row++)
+        done = check_heap_sufficed(evaluation, row, error);
     summarize(evaluation);
     return done;
 }

@@ -124,7 +124,7 @@ size_t suite_add_variants(traces_t *traces, const rules_t *rules)
         const trace_t *original = &traces->items[i % listed];
         size_t number = i / listed + 1;
         uint64_t seed = suite_fingerprint(mix64(rules->rubric->variant_seed) + number, original);
-        trace_t variant = variant_of(original, seed, rules_heap_limit(rules, original));
+        trace_t variant = variant_of(original, seed, rules_usual_heap_limit(rules, original));
         free(variant.name);
         variant.name = text_format("variant %zu of %s", number, original->name);
         LIST_PUSH(*traces, variant);

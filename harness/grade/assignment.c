@@ -136,7 +136,7 @@ bool assignment_take_fingerprint(assignment_t *assignment, text_t *error)
     rules_write_options(&rules->overrides, true, &settings);
     uint64_t print = fingerprint_file(fingerprint_string(0, settings.bytes), "/proc/self/exe");
     text_free(&settings);
-    print = fingerprint_compilers(print, assignment);
+    print = fingerprint_compilers(mix64(print + rules_largest_heap(rules)), assignment);
     if (assignment->rules.rubric->path)
         print = fingerprint_file(print, assignment->rules.rubric->path);
     /* As it was built, so that its headers and helper files are covered too. */

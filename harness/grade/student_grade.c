@@ -31,19 +31,6 @@ static void leave_ungraded(student_grade_t *grade, const char *unreadable)
                           .unreadable = unreadable};
 }
 
-/* Such a failure is the machine's doing, so it must not become a mark. */
-static bool check_heap_sufficed(const evaluation_t *evaluation, text_t *error)
-{
-    for (size_t t = 0; t < evaluation->trace_count; t++) {
-        if (evaluation_result(evaluation, 0, t)->failure.heap_was_shrunk) {
-            text_add(error, "it ran out of memory, but ");
-            rules_describe_shrinking(&evaluation->subjects->rules, error);
-            return FAIL(error, "; raise that, or set the limit for everyone with --heap-limit");
-        }
-    }
-    return true;
-}
-
 bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
                        const student_t *student, text_t *error)
 {
@@ -59,7 +46,6 @@ bool student_grade_run(student_grade_t *grade, const assignment_t *assignment,
     plan.audit_key = fingerprint_string(assignment->audit_secret, student->name);
     grade->evaluation = evaluation_new(&plan);
     bool evaluated = evaluate(&grade->evaluation, error);
-    evaluated = evaluated && check_heap_sufficed(&grade->evaluation, error);
     grade->summary = grade->evaluation.summaries;
     /* What the build lacked may be in the file that could not be read. */
     const result_t *failed = evaluated ? grade->summary->first_failure : NULL;

@@ -197,16 +197,39 @@ static size_t rest_width(const grid_t *grid)
     return rest;
 }
 
+/* What is kept of a cell that is too wide, after its "...". NULL if it fits. */
+static const char *clipped_end(const char *text, size_t room)
+{
+    if (utf8_width(text) <= room)
+        return NULL;
+    while (utf8_width(text) > room - strlen("..."))
+        utf8_next(&text);
+    return text;
+}
+
+static bool clipping_confuses_rows(const grid_t *grid, size_t room)
+{
+    const cell_t *cells = grid->cells.items;
+    for (size_t i = 0; i < grid->cells.count; i += grid->column_count) {
+        const char *end = clipped_end(cells[i].text, room);
+        for (size_t other = 0; end && other < i; other += grid->column_count)
+            if (text_ends_with(cells[other].text, end) &&
+                strcmp(cells[other].text, cells[i].text) != 0)
+                return true;
+    }
+    return false;
+}
+
 static void clip_first_column(grid_t *grid, size_t room)
 {
+    if (clipping_confuses_rows(grid, room))
+        return;
     grid->widths[0] = min_u64(grid->widths[0], room);
     for (size_t i = 0; i < grid->cells.count; i += grid->column_count) {
         char *whole = grid->cells.items[i].text;
-        const char *end = whole;
-        if (utf8_width(whole) <= room)
+        const char *end = clipped_end(whole, room);
+        if (!end)
             continue;
-        while (utf8_width(end) > room - strlen("..."))
-            utf8_next(&end);
         grid->cells.items[i].text = text_format("...%s", end);
         free(whole);
     }
@@ -219,7 +242,7 @@ static void write_grid(page_t *page, const table_t *table)
     if (table->clipping && !page->markdown)
         clip_first_column(&grid, max_u64(spare, MIN_CLIPPED_WIDTH));
     else if (page->terminal_width) /* each part must have room beside the first column */
-        clip_first_column(&grid, max_u64(max_u64(spare, whole / 2), MIN_CLIPPED_WIDTH));
+        clip_first_column(&grid, max_u64(max_u64(spare, whole * 2 / 3), MIN_CLIPPED_WIDTH));
     bool cut = (table->folding || page->terminal_width) && !page->markdown;
     size_t first = 1;
     do {

@@ -347,12 +347,15 @@ static void write_means(const report_t *report, page_t *page)
     if (means.utilization_floor > 0)
         text_printf(&list, ", with no heap taken as under %s",
                     units_size(means.utilization_floor).text);
-    if (is_timed(report) && means.speed != SPEED_HARMONIC)
+    bool is_total = means.speed == SPEED_TOTAL;
+    if (is_timed(report) && means.speed != SPEED_HARMONIC && !is_total)
         text_printf(&list, ", %s for Kops/s", summary_speed_mean_name(&means));
     if (evaluation_has(report->evaluation, STAGE_COUNT))
         text_printf(&list, ", %s for cost", summary_cost_mean_name(&means));
     if (list.length > 0)
         page_sentence(page, TONE_FAINT, "The summary's mean is%s.", text_string(&list) + 1);
+    if (is_timed(report) && is_total)
+        page_sentence(page, TONE_FAINT, "The summary's Kops/s is all requests over all the time.");
     text_free(&list);
 }
 

@@ -15,6 +15,7 @@
 #define MIN_SAMPLES_PATIENCE 4 /* times the plan's target */
 #define MAX_WARMING_SECONDS 0.1
 #define MAX_WARMING_PASSES 24
+#define NEVER_BATCHED_REQUESTS 1000000
 #define SECONDS_A_FAULT 3e-6 /* at most, even in a virtual machine */
 #define FAULT_SHARE 0.005    /* of a sample, that page faults may take */
 
@@ -136,6 +137,9 @@ static bool warm_up(bench_t *bench)
         return false;
     }
     take_sample(bench, plan->touch ? passes_serve_and_touch : passes_serve);
+    /* Touching takes long, so it cannot show whether a pass is short enough for a batch. */
+    if (plan->touch && bench->passes.runner->job->request_count < NEVER_BATCHED_REQUESTS)
+        take_sample(bench, passes_serve);
     bool sized = size_batch(bench);
     bool settled = bench->passes.runner->job->foreign_heap && settle(bench);
     return (sized || settled) && !bench->faulted;

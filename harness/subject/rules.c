@@ -108,13 +108,19 @@ uint64_t rules_largest_heap(const rules_t *rules)
     return rules->overrides.heap_limit ? rules->heap_limit : rules_fit_heap(rules->heap_limit);
 }
 
-uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace)
+uint64_t rules_usual_heap_limit(const rules_t *rules, const trace_t *trace)
 {
     if (trace->giant)
         return trace->heap_limit;
     if (trace->heap_limit > 0 && !rules->overrides.heap_limit)
-        return min_u64(trace->heap_limit, rules_largest_heap(rules));
-    return rules_largest_heap(rules);
+        return min_u64(trace->heap_limit, rules->heap_limit);
+    return rules->heap_limit;
+}
+
+uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace)
+{
+    uint64_t usual = rules_usual_heap_limit(rules, trace);
+    return trace->giant ? usual : min_u64(usual, rules_largest_heap(rules));
 }
 
 bool rules_heap_is_shrunk(const rules_t *rules, uint64_t limit)

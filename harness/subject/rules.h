@@ -52,7 +52,8 @@ uint64_t rules_fit_heap(uint64_t size);
 /* The heap limit as the user gave it, or else shrunk to fit. */
 uint64_t rules_largest_heap(const rules_t *rules);
 
-/* A trace may lower that limit, and a giant one raises it. */
+/* A trace may lower the limit, and a giant one raises it. The usual one is never shrunk. */
+uint64_t rules_usual_heap_limit(const rules_t *rules, const trace_t *trace);
 uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace);
 
 /* Whether a trace's limit is lower than the rules meant it to be, and a clause that says so. */

@@ -65,3 +65,36 @@ limited grade --course psu -f small.rep --allow-weak-sandbox -o graded class
 err_has 'and not the usual 1T, to fit under ulimit -v'
 file_matches graded/grades.csv '^thrifty,.*ok'
 holds 'no score for greedy' fails grep -qE '^greedy,.*,0\.00' graded/grades.csv
+
+begin 'nor does an ordinary run give a mark by a rubric'
+limited -m class/greedy.c --course psu -f small.rep --rubric default
+refused 'there is no mark'
+
+begin 'nor does a file that is handed the shrunk heap, and fails in any way'
+mkdir handed
+for fault in 'return false' '__builtin_trap()'; do
+    sed 's/^bool myinit(/bool usual_init(/' cs107/*.c >handed/large.c
+    echo "bool myinit(void *at, size_t size) { if (size >> 30 == 0) $fault; return usual_init(at, size); }" \
+        >>handed/large.c
+    limited grade --course cs107 -f small.rep --allow-weak-sandbox -o handed.graded handed
+    err_has 'there is no mark'
+    holds 'no score' fails grep -qE '^large,.*,0\.00' handed.graded/grades.csv
+done
+run "$MDRIVER" grade --course cs107 -f small.rep --allow-weak-sandbox -o handed.graded handed
+file_matches handed.graded/grades.csv '^large,.*ok'
+
+begin 'a mark from a shrunk heap is not kept once the limit is lifted'
+cp cs107/*.c handed/large.c
+limited grade --course cs107 -f small.rep --allow-weak-sandbox -o handed.graded handed
+cp handed.graded/records/large.txt shrunk.txt
+run "$MDRIVER" grade --course cs107 -f small.rep --allow-weak-sandbox -o handed.graded handed
+holds 'a new record' fails cmp -s shrunk.txt handed.graded/records/large.txt
+
+begin 'the variants of a trace are the same as without the limit'
+printf '%s\n' 'utilization_points = 100' 'variants = 4' >variants.txt
+trace large.rep 'a 0 230000000'
+set -- -m cs107 --course cs107 -c large.rep --rubric variants.txt
+"$MDRIVER" "$@" >free 2>/dev/null
+limited "$@"
+out_has 'variant 4'
+same_files out free

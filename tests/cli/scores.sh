@@ -90,7 +90,7 @@ run "$MDRIVER" -m "$idioms/cmu.c" --course psu --cflags -DDIRTY_CALLOC -f t.rep 
 equal "$(tail -n 1 out)" 'Score: Checkpoint 1: 34 / 50, Checkpoint 2: 0 / 100, Final: 0 / 100'
 
 begin "mit: its line, -c with no file, and -b"
-"$MDRIVER" new mit --course mit 2>/dev/null
+"$MDRIVER" new mit --course mit >/dev/null 2>&1
 run "$MDRIVER" -m mit -f t.rep -gb
 out_matches '^# GeometricMean\(100\.000000 \(util\),  [0-9]+\.[0-9]{6} \(tput\)\)  =  [0-9]+\.[0-9]{6}$'
 for flags in '-c -g' -cg -gc; do

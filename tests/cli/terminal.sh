@@ -59,6 +59,12 @@ shown 50 -m tlsf -V a.rep $long/a.rep
 for title in utilization Kops/s 'peak payload' requests; do file_has screen "$title"; done
 file_has screen 'inside-it/a.rep'
 
+begin 'names that differ only at their starts are not clipped'
+keys=coalesce=none:fit=best:grow=4096:tag=8
+shown 60 -m explicit-lifo:$keys,explicit-addr:$keys -f a.rep
+file_matches screen "^explicit-lifo:$keys +yes"
+file_matches screen "^explicit-addr:$keys +yes"
+
 begin 'a wide terminal is used, and a file keeps each row on one line'
 shown 200 -m all --check-only -v a.rep b.rep
 file_matches screen '^trace +bump .* swift$'

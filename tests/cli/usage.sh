@@ -118,6 +118,9 @@ suggests 'mdriver stats' stat
 suggests --check-only --check
 suggests --heap-limit --heap_limit=1M
 suggests --help -help
+suggests --cost -cost
+suggests --latency -latency
+suggests --min-heap -min-heap
 suggests --seconds stress --secnds 1
 suggests tlsf -m bump,tlfs
 suggests explicit-lifo -m explicit-lifp:footer=free

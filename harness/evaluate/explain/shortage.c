@@ -79,19 +79,26 @@ static void add_refusal(failure_t *failure, const replay_t *replay)
         add_heap_use(failure, replay);
 }
 
+/* An allocator that is handed its whole heap knows the size, so any failure may come of that. */
+static bool usual_heap_might_do(const replay_t *replay)
+{
+    const rules_t *rules = &replay->subject->rules;
+    const fault_t *fault = &replay->fault;
+    if (replay->job.foreign_heap || !rules_heap_is_shrunk(rules, replay->job.heap_limit))
+        return false;
+    return replay->job.segment ||
+           (fault->refusal > 0 && (uint64_t)fault->refusal + fault->heap_size <= rules->heap_limit);
+}
+
 void shortage_add_facts(failure_t *failure, const replay_t *replay)
 {
     if (replay->fault.refusal != 0)
         add_refusal(failure, replay);
     else if (replay->job.segment && shortage_is_cause(replay))
         add_heap_use(failure, replay);
-    const rules_t *rules = &replay->subject->rules;
-    failure->heap_was_shrunk =
-        !replay->job.foreign_heap && (replay->fault.refusal > 0 || shortage_is_cause(replay)) &&
-        rules_heap_is_shrunk(rules, replay->job.heap_limit) &&
-        (uint64_t)replay->fault.refusal + replay->fault.heap_size <= rules->heap_limit;
+    failure->heap_was_shrunk = usual_heap_might_do(replay);
     if (failure->heap_was_shrunk) {
         failure_add(failure, DETAIL_FACT, "%s", "");
-        rules_describe_shrinking(rules, failure_last_line(failure));
+        rules_describe_shrinking(&replay->subject->rules, failure_last_line(failure));
     }
 }
