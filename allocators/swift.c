@@ -1,226 +1,128 @@
-/* swift: a list for each size class, and a map from each page to the class of its blocks.
+/* swift: tight's blocks, with lists for long ones too, and with merging put off for longer.
  *
- *   blocks  | 32 | 32 | 32 | ... | 32 | 80   | 80   | ... | 80   | hole  | 4096        |
- *   map       32      32      32        80      80      80         HOLE    4096
+ *   blocks  | 32    | 32    | 32    | 16 | 16 | size | 528 bytes or more | hole ...  |
+ *   map       0   1   0   1   0   1   1    1    1     0   0   ...   0   1   0  ...  0
  *
- * malloc pops a list and free pushes one. Neither splits, merges or counts anything. An empty list
- * is refilled with a run of blocks, and when the heap would have to grow, a sweep first turns the
- * runs that are wholly free into holes. Both take amortized constant time.
+ * malloc pops a list and free pushes one. An empty list is refilled with a batch of blocks. The
+ * lists are merged only when the heap would have to grow while they hold a good part of it. Both
+ * calls take amortized constant time.
  *
- * A block has no header. It costs its size rounded up to a class, by at most 16 bytes or an eighth,
- * and 1/128 of that in the map.
+ * A block costs what it does in tight. But once the requests in a class of long blocks have been
+ * seen to differ, they are rounded up by at most an eighth, so that any block will do for any.
  *
- * The heap's layout is in headerless/heap.h, and the classes and the map in headerless/runs.h.
+ * The heap is shared with tight. Its layout is in headerless/heap.h.
  */
-#define LIST_COUNT 73 /* by kind: a class, or HUGE */
-#define SEARCH_REACH 2
-#define FINE_GROWTH 32
-#define COARSE_GROWTH 16
+#include "allocators/headerless/resize.h"
 
-#include "allocators/headerless/runs.h"
+#define CLASS_DOUBLINGS 5
+#define LARGEST_CLASS (SHORT_UNITS << CLASS_DOUBLINGS)
+#define CLASS_COUNT (CLASS_DOUBLINGS * CLASSES_PER_DOUBLING)
 
-/* Between two sweeps, at least this share of the heap is handed out in new runs. */
-#define SWEEP_SHARE 4
-/* And this many bytes for each block that the last sweep visited in vain. */
-#define SWEEP_TOLL 256
+static const policy_t policy = {
+    .class_count = CLASS_COUNT,
+    .search_reach = 2,
+    .batch_step = 4,
+    .longest_batch = 128,
+    .growth_share = 256,
+    .least_growth = 64,
+    .sweep_share = 32,
+    .least_sweep = 256,
+    .sweep_toll = 16,
+};
 
-static size_t alignment_mask;
-static size_t taken_since_sweep;
-static size_t kept_by_sweep;
+/* A bit for each class whose requests are rounded up. Many programs use only one size of a class,
+ * such as a page and its header, and then rounding would be pure waste. */
+static uint64_t rounded_classes;
+_Static_assert(CLASS_COUNT <= 64, "a bit for each class");
 
-/* A run that is wholly free. Its first block is still on a list, so the link comes second. */
-typedef struct OVERLAID spent {
-    listed_t listed;
-    struct spent *next;
-} spent_t;
-
-/* Counts the free blocks of each run in its first page's mark, and gives the runs that have no
- * other. `kept` becomes the number of free blocks outside them. */
-static spent_t *find_spent_runs(size_t kind, size_t per_run, size_t *kept)
+static inline uint64_t class_bit(size_t units)
 {
-    spent_t *spent = NULL;
-    size_t count = 0;
-    for (const listed_t *block = heap.lists[kind]; block; block = block->next) {
-        page_t *first = first_page_of_run(block);
-        count++;
-        if (++first->mark == per_run) {
-            spent_t *run = (spent_t *)page_start(first);
-            run->next = spent;
-            spent = run;
-            count -= per_run;
-        }
-    }
-    *kept = count;
-    return spent;
-}
-
-/* Takes the blocks of spent runs off their list, and only then releases the runs, which overwrites
- * their links. */
-static void sweep_class(size_t kind)
-{
-    size_t size = class_size(kind), per_run = (size_t)1 << run_shift(size), kept;
-    spent_t *spent = find_spent_runs(kind, per_run, &kept);
-    kept_by_sweep += kept;
-
-    listed_t **link = &heap.lists[kind];
-    for (listed_t *block = *link; kept > 0; block = block->next) {
-        page_t *first = first_page_of_run(block);
-        if (first->mark != per_run) {
-            first->mark = 0;
-            *link = block;
-            link = &block->next;
-            kept--;
-        }
-    }
-    *link = NULL;
-
-    for (spent_t *next; spent; spent = next) {
-        next = spent->next;
-        heap_release((char *)spent, per_run * size);
-    }
-}
-
-static bool tidy(size_t wanted, bool must)
-{
-    size_t due = heap_offset(heap.top) / SWEEP_SHARE + kept_by_sweep * SWEEP_TOLL;
-    if (!must && taken_since_sweep + wanted < due)
-        return false;
-    taken_since_sweep = kept_by_sweep = 0;
-    for (size_t kind = 0; kind < CLASS_COUNT; kind++)
-        if (heap.lists[kind])
-            sweep_class(kind);
-    return true;
-}
-
-/* free lists a huge block like any other, to save a test. It stays only until space is needed. */
-static inline void release_huge_blocks(void)
-{
-    while (heap.lists[HUGE]) {
-        listed_t *block = heap.lists[HUGE];
-        heap.lists[HUGE] = block->next;
-        heap_release((char *)block, capacity_of(block));
-    }
-}
-
-static inline char *take(size_t size)
-{
-    release_huge_blocks();
-    char *start = heap_take(size);
-    taken_since_sweep += start ? size : 0;
-    return start;
+    return (uint64_t)1 << (class_list(units) - SHORT_UNITS);
 }
 
 static bool swift_init(const allocator_config_t *config)
 {
-    size_t alignment = larger(config->alignment, SMALLEST_BLOCK);
-    alignment_mask = alignment - 1;
-    taken_since_sweep = kept_by_sweep = 0;
-    return heap_init(alignment, larger(alignment, PAGE), floor_log2(PAGE / sizeof(page_t)));
+    rounded_classes = 0;
+    return heap_init(config);
 }
 
-/* Cuts a new run, gives its first block, and lists the others. */
-__attribute__((noinline)) static void *refill(size_t kind)
+/* The first block on the list is too small for the request, though it is of the same class. */
+OUT_OF_LINE static void *replace_listed_block(size_t units)
 {
-    size_t size = class_size(kind), length = size << run_shift(size);
-    char *run = take(length);
-    if (!run)
-        return NULL;
-    if (length == size) {
-        map_mark_ends(run, size, kind);
-        return run;
-    }
-    map_mark_run(run, length, kind);
-    listed_t *next = NULL;
-    for (char *block = run + length - size; block > run; block -= size) {
-        ((listed_t *)block)->next = next;
-        next = (listed_t *)block;
-    }
-    heap.lists[kind] = next;
-    return run;
+    rounded_classes |= class_bit(units);
+    release_long_block(long_pop(class_list(units)));
+    return new_long_block(class_units(units));
 }
 
-__attribute__((noinline)) static void *malloc_huge(size_t size)
+static inline void *malloc_long(size_t units)
 {
-    if (size == 0 || size > LARGEST_REQUEST)
-        return NULL;
-    size = round_up(size, unit_size());
-    char *block = take(size);
-    if (block)
-        map_mark_huge(block, size);
-    return block;
+    if (units > LARGEST_CLASS)
+        return new_long_block(units);
+    size_t list = class_list(units);
+    listed_t *first = *list_head(list);
+    if (!first)
+        return new_long_block(rounded_classes & class_bit(units) ? class_units(units) : units);
+    return long_units(first) >= units ? long_pop(list) : replace_listed_block(units);
 }
 
 static void *swift_malloc(size_t size)
 {
-    size_t last_byte = (size - 1) | alignment_mask;
-    if (last_byte >= LARGEST_CLASS)
-        return malloc_huge(size);
-    size_t kind = class_of(last_byte);
-    listed_t *block = heap.lists[kind];
-    if (!block)
-        return refill(kind);
-    heap.lists[kind] = block->next;
-    __builtin_prefetch(block->next); /* the next malloc of this class reads it */
-    return block;
+    size_t units = units_for(size);
+    if (!USUALLY(units <= SHORT_UNITS))
+        return malloc_long(units);
+    void *payload = short_pop(units);
+    return payload ? payload : new_short_block(units);
 }
 
 static void swift_free(void *payload)
 {
-    ASSERT(!payload || ((char *)payload >= heap.base && (char *)payload < heap.top));
-    if (payload)
-        list_push(page_of(payload)->kind, payload);
+    if (!payload)
+        return;
+    ASSERT((char *)payload >= heap.base && (char *)payload < heap.top);
+    uint32_t ends = bits_from(unit_at(payload));
+    if (USUALLY(ends != 0))
+        short_push(payload, lowest_bit(ends) + 1);
+    else if (long_units(payload) <= LARGEST_CLASS)
+        long_push(payload);
+    else
+        release_long_block(payload);
 }
 
-static bool resize_huge(char *block, size_t held, size_t size)
+OUT_OF_LINE static void *reallocate(void *old, size_t size)
 {
-    size = round_up(size, unit_size());
-    release_huge_blocks();
-    if (size > held && !heap_extend(block + held, size - held, size))
-        return false;
-    map_mark_huge(block, size);
-    if (size < held)
-        heap_release(block + size, held - size);
-    return true;
-}
-
-static void *swift_realloc(void *old, size_t size)
-{
-    if (!old)
-        return swift_malloc(size);
     if (size == 0) {
         swift_free(old);
         return NULL;
     }
     if (size > LARGEST_REQUEST)
         return NULL;
-    size_t held = capacity_of(old);
-    if (size <= held && (size | alignment_mask) >= held - held / 4)
+    size_t held = payload_units(old), units = units_for(size);
+    if (units <= held && units >= held - held / 4)
         return old;
-    if (held > LARGEST_CLASS && size > LARGEST_CLASS && resize_huge(old, held, size))
-        return old;
-    void *payload = swift_malloc(size);
+
+    /* A block that has grown is likely to grow again, so it gets the whole of its class. */
+    if (is_long(units) && units <= LARGEST_CLASS)
+        units = class_units(units);
+    /* Copying a short block takes less time than looking at its neighbours. */
+    void *payload = is_long(held) ? resize_block(old, held, units) : NULL;
+    if (payload)
+        return payload;
+    payload = swift_malloc(size);
     if (!payload)
-        return size <= held ? old : NULL;
-    memcpy(payload, old, smaller(size, held));
+        return resize_block(old, held, units_for(size));
+    memcpy(payload, old, to_bytes(smaller(held, units)));
     swift_free(old);
     return payload;
 }
 
-static const char *swift_check(void)
+static void *swift_realloc(void *old, size_t size)
 {
-    const char *complaint = heap_check();
-    for (size_t bin = 0; bin < BIN_COUNT && !complaint; bin++)
-        for (const hole_t *hole = bins.first[bin]; hole; hole = hole->next)
-            if (map_hole_after((const char *)hole + hole_size(hole)))
-                return "two holes are neighbours";
-    return complaint;
+    return old ? reallocate(old, size) : swift_malloc(size);
 }
 
-static size_t swift_least_block(const allocator_config_t *config, size_t size)
+static void *swift_memalign(size_t alignment, size_t size)
 {
-    size_t last_byte = (larger(size, 1) - 1) | (larger(config->alignment, SMALLEST_BLOCK) - 1);
-    return last_byte < LARGEST_CLASS ? class_size(class_of(last_byte))
-                                     : round_up(last_byte + 1, PAGE);
+    return alignment <= to_bytes(1) ? swift_malloc(size) : new_aligned_block(alignment, size);
 }
 
 static const allocator_t swift = {
@@ -231,8 +133,9 @@ static const allocator_t swift = {
     .malloc = swift_malloc,
     .free = swift_free,
     .realloc = swift_realloc,
-    .check = swift_check,
+    .memalign = swift_memalign,
+    .check = heap_check,
     .walk = heap_walk,
-    .least_block = swift_least_block,
+    .least_block = heap_least_block,
 };
 ALLOCATOR_REGISTER(swift)

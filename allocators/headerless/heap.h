@@ -1,25 +1,25 @@
-/* The heap that tight and swift share. What a header would say of a block is in a map instead.
+/* The heap that tight and swift share: its layout, and how space is cut from it and given back.
  *
- *   | bins | lists | blocks and holes ... | wilderness | map |
- *                  base                   top          map   break
+ *   | bins | lists | batches | blocks and holes ... | wilderness |
+ *   origin                   base                   top          end
  *
- * A free block is in one of two states. On a list, it waits for the next request of its size, and
- * the map still shows it as allocated. As a hole (holes.h), it merges with its neighbours and can
- * be cut to any size. Blocks go from lists to holes only when the heap would otherwise grow.
+ * Free space is in one of three states:
  *
- * The map is one array, so finding a block's entry takes a subtraction and a shift. It moves up
- * whenever the heap grows, and so never stands between two blocks. It is never cleared: entries
- * mean something only near the two ends of a block or hole.
+ *   listed      a block that waits for the next request of its size (lists.h). All short free space
+ *               is listed. It merges only in a sweep (sweep.h).
+ *   hole        a long stretch (holes.h), which merges at once with the holes beside it.
+ *   wilderness  what is above the last block.
  *
- * Invariant: no hole touches the wilderness.
+ * The map (map.h) is after the end, or in a block of its own (grow.h).
  *
- * The including file defines the constants and functions under "What a design supplies".
+ * Invariant: no hole touches another hole, or the wilderness.
  */
 #ifndef MDRIVER_HEADERLESS_HEAP_H
 #define MDRIVER_HEADERLESS_HEAP_H
 
 #include "allocators/allocator.h"
-#include "allocators/headerless/holes.h"
+#include "allocators/headerless/lists.h"
+#include "allocators/headerless/policy.h"
 #include "memlib.h"
 
 #include <string.h>
@@ -27,205 +27,131 @@
 /* More than any heap holds, and so far below SIZE_MAX that sums of a few sizes cannot wrap. */
 #define LARGEST_REQUEST (SIZE_MAX / 16)
 
-/* Only MAP_FRINGE bytes of the map mean anything at each end of a block of a LEAP or more. */
-#define LEAP ((size_t)1 << 20)
-#define MAP_FRINGE ((size_t)24)
-
-/* Sizes of the map at which heap_grow changes its ways. */
-#define CACHED_MAP ((size_t)32 << 10)
-#define LARGE_MAP ((size_t)4 << 20)
-
-typedef struct OVERLAID listed {
-    struct listed *next;
-} listed_t;
-
+/* The counts are in units. */
 static struct {
-    listed_t **lists;
     char *base;
     char *top;
-    char *map;
-    size_t leapt;       /* how much of the heap's growth was for requests of a LEAP or more */
-    unsigned map_shift; /* a byte of the map covers 1 << map_shift bytes */
+    char *end;
+    size_t giant_growth; /* how much of the heap was added for giant requests (grow.h) */
+    size_t kept;         /* how much the last sweep left on the short lists (sweep.h) */
+    ptrdiff_t toll;      /* how much that sweep delays the next, less the growth since then */
+    size_t long_swept;   /* how much all sweeps have taken off the long lists */
 } heap;
 
-/* What a design supplies, with four constants:
- *
- *   LIST_COUNT     how many lists it has
- *   SEARCH_REACH   how many holes of a bin are compared in a search
- *   FINE_GROWTH    the heap grows by at least its size over this, which pays for moving the map
- *   COARSE_GROWTH  the same, once the map is over CACHED_MAP
- */
-
-static inline void map_mark_hole(const char *start, size_t size);
-/* Whether a hole ends at this boundary between blocks, which is above the base. */
-static inline bool map_hole_before(const char *boundary);
-/* Whether a hole starts at this boundary, which is below the top. It may overlook one. */
-static inline bool map_hole_after(const char *boundary);
-/* Turns listed blocks into holes, to find `wanted` bytes. Unless it `must`, it may judge that
- * not to be worth the time, and return false. */
-static bool tidy(size_t wanted, bool must);
-static void heap_walk(allocator_visit_t *visit, void *context);
-
-static inline void list_push(size_t list, void *block)
+/* Whether the map follows the wilderness. If not, it is the payload of a block. */
+static inline bool map_is_last(void)
 {
-    listed_t *listed = block;
-    listed->next = heap.lists[list];
-    heap.lists[list] = listed;
+    return (char *)map.bytes == heap.end;
 }
 
-static inline size_t heap_offset(const void *address)
+static inline size_t list_count(void)
 {
-    return (size_t)((const char *)address - heap.base);
+    return SHORT_UNITS + policy.class_count;
 }
 
-static inline size_t wilderness_size(void)
+/* A byte for each short size: how long its last batch was allowed to be (cut.h). */
+static inline uint8_t *batch_length(size_t units)
 {
-    return (size_t)(heap.map - heap.top);
+    return (uint8_t *)list_head(list_count()) + units - 1;
 }
 
-/* Whole words, and one to spare, so that a design may read two words at any entry. */
-static inline size_t map_size(size_t covered)
+static inline size_t heap_share(size_t divisor)
 {
-    return round_up(covered >> heap.map_shift, sizeof(uint64_t)) + 2 * sizeof(uint64_t);
+    return to_units((size_t)(heap.top - heap.base)) / divisor;
 }
 
-static inline bool heap_init(size_t alignment, size_t unit, unsigned map_shift)
+static inline size_t wilderness_units(void)
 {
-    size_t tables = round_up((BIN_COUNT + LIST_COUNT) * sizeof(void *), alignment);
-    heap.map_shift = map_shift;
-    char *start = mem_sbrk((intptr_t)(tables + map_size(0)));
+    return to_units((size_t)(heap.end - heap.top));
+}
+
+static inline bool heap_init(const allocator_config_t *config)
+{
+    size_t unit = larger(config->alignment, SMALLEST_UNIT);
+    size_t tables = round_up((BIN_COUNT + list_count()) * sizeof(void *) + SHORT_UNITS, unit);
+    size_t size = tables + map_size(tables / unit);
+    char *start = mem_sbrk((intptr_t)size);
     if (start == MEM_SBRK_FAILED)
         return false;
-    memset(start, 0, tables);
-    bins.first = (hole_t **)start;
-    bins.occupied = 0;
-    bins.unit_shift = floor_log2(unit);
-    heap.lists = (listed_t **)(bins.first + BIN_COUNT);
-    heap.base = heap.top = heap.map = start + tables;
-    heap.leapt = 0;
+    memset(start, 0, size);
+    map.origin = start;
+    map.bytes = (uint8_t *)(start + tables);
+    map.unit_shift = floor_log2(unit);
+    map.patchy = false;
+    occupied_bins = 0;
+    memset(&lists, 0, sizeof lists);
+    memset(&heap, 0, sizeof heap);
+    heap.base = heap.top = heap.end = start + tables;
+    set_bit(unit_at(heap.base) - 1); /* so that nothing merges with the tables */
     return true;
 }
 
-static void copy_entries(const allocator_block_t *block, void *new_map)
+static size_t heap_least_block(const allocator_config_t *config, size_t size)
 {
-    size_t from = heap_offset(block->start) >> heap.map_shift;
-    size_t to = ((heap_offset(block->start) + block->size) >> heap.map_shift) + sizeof(uint64_t);
-    from -= from % sizeof(uint64_t);
-    size_t count = block->size < LEAP ? to - from : smaller(MAP_FRINGE, to - from);
-    memcpy((char *)new_map + from, heap.map + from, count);
-    memcpy((char *)new_map + to - count, heap.map + to - count, count);
+    size_t unit = larger(config->alignment, SMALLEST_UNIT), units = round_up(size, unit) / unit;
+    return (header_units(units) + units) * unit;
 }
 
-/* Makes the wilderness at least `size` bytes, which is more than it is. */
-static bool heap_grow(size_t size)
+static inline void list_leftover(char *start, size_t units)
 {
-    ASSERT(size > wilderness_size());
-    size_t covered = heap_offset(heap.map), old_map_size = map_size(covered);
-    size_t needed = size - wilderness_size();
-    /* The map of a few giant blocks is mostly meaningless, and may be larger than the machine's
-     * memory. It is copied block by block, which needs the new map clear of the old. */
-    bool sparse = heap.leapt > covered - covered / 8 && old_map_size > LARGE_MAP;
-    if (sparse)
-        needed = larger(needed, old_map_size);
+    ASSERT(units > 0 && !is_long(units));
+    map_mark(start, units);
+    leftover_push(start, units);
+}
 
-    /* Moving a map that has outgrown the cache costs more, so it is done less often. Near the
-     * heap's limit, the steps halve. */
-    size_t step, wish = old_map_size > CACHED_MAP ? covered / COARSE_GROWTH : covered / FINE_GROWTH;
-    for (;; wish /= 2) {
-        step = round_up(larger(needed, wish), unit_size());
-        if (mem_sbrk((intptr_t)(step + map_size(covered + step) - old_map_size)) != MEM_SBRK_FAILED)
-            break;
-        if (wish <= needed)
-            return false;
+/* Gives back space that is unmarked in the map, merged with any hole on either side. */
+static inline void heap_release(char *start, char *end)
+{
+    ASSERT(heap.base <= start && start < end && end <= heap.top);
+    if (map_free_before(start)) {
+        hole_t *left = hole_ending_at(start);
+        hole_remove(left);
+        start = hole_start(left);
     }
-    if (sparse)
-        heap_walk(copy_entries, heap.map + step);
-    else
-        memmove(heap.map + step, heap.map, map_size(heap_offset(heap.top)));
-    heap.map += step;
-    heap.leapt += size >= LEAP ? step : 0;
-    return true;
-}
-
-static inline void heap_add_hole(char *start, size_t size)
-{
-    hole_insert(start, size);
-    map_mark_hole(start, size);
-}
-
-/* Makes a hole of these bytes and the holes around them, or gives them to the wilderness. */
-static void heap_release(char *start, size_t size)
-{
-    char *end = start + size;
-    ASSERT(start >= heap.base && end <= heap.top);
-    while (start > heap.base && map_hole_before(start))
-        start -= hole_remove(hole_ending_at(start));
+    size_t units = to_units((size_t)(end - start));
     if (end == heap.top) {
         heap.top = start;
-        return;
+    } else if (map_free_after(end)) {
+        hole_t *right = hole_starting_at(end);
+        hole_resize(right, units + right->units);
+    } else if (is_long(units)) {
+        hole_insert(end, units);
+    } else {
+        list_leftover(start, units);
     }
-    while (map_hole_after(end))
-        end += hole_remove((hole_t *)end);
-    heap_add_hole(start, (size_t)(end - start));
 }
 
-static inline char *cut_hole(hole_t *hole, size_t size)
+OUT_OF_LINE static void release_long_block(char *payload)
 {
-    ASSERT(size <= hole_size(hole));
-    size_t spare = hole_remove(hole) - size;
-    if (spare > 0)
-        heap_add_hole((char *)hole + size, spare);
-    return (char *)hole;
+    size_t units = long_units(payload);
+    ASSERT(is_long(units));
+    heap_release(payload - to_bytes(1), payload + to_bytes(units));
+    map_unmark(payload, units);
 }
 
-static inline char *cut_wilderness(size_t size)
-{
-    ASSERT(size <= wilderness_size());
-    heap.top += size;
-    return heap.top - size;
-}
+/* These two give unmarked space, for the caller to mark. */
 
-static inline char *take_without_growing(size_t size, size_t reach)
+static inline char *cut_hole(hole_t *hole, size_t units)
 {
-    hole_t *hole = hole_find(size, reach);
-    if (hole)
-        return cut_hole(hole, size);
-    return size <= wilderness_size() ? cut_wilderness(size) : NULL;
-}
-
-__attribute__((noinline)) static char *take_when_full(size_t size)
-{
-    char *start = tidy(size, false) ? take_without_growing(size, SEARCH_REACH) : NULL;
-    if (start)
+    ASSERT(units <= hole->units);
+    char *start = hole_start(hole);
+    size_t spare = hole->units - units;
+    if (is_long(spare)) {
+        hole_resize(hole, spare);
         return start;
-    if (heap_grow(size))
-        return cut_wilderness(size);
-    tidy(size, true);
-    start = take_without_growing(size, SIZE_MAX);
-    return !start && heap_grow(size) ? cut_wilderness(size) : start;
-}
-
-/* Finds `size` bytes, a whole number of units, or gives NULL. The caller marks them in the map. */
-static inline char *heap_take(size_t size)
-{
-    char *start = take_without_growing(size, SEARCH_REACH);
-    return start ? start : take_when_full(size);
-}
-
-/* Takes the `size` bytes that follow a block's end, if they are free. The heap grows for them only
- * if no hole could take the block, which is to be `whole` bytes long. */
-static bool heap_extend(char *end, size_t size, size_t whole)
-{
-    if (end == heap.top) {
-        if (size > wilderness_size() && (hole_find(whole, SEARCH_REACH) || !heap_grow(size)))
-            return false;
-        cut_wilderness(size);
-        return true;
     }
-    if (!map_hole_after(end) || hole_size((hole_t *)end) < size)
-        return false;
-    cut_hole((hole_t *)end, size);
-    return true;
+    hole_remove(hole);
+    if (spare > 0)
+        list_leftover(start + to_bytes(units), spare);
+    return start;
+}
+
+static inline char *cut_wilderness(size_t units)
+{
+    ASSERT(units <= wilderness_units());
+    char *start = heap.top;
+    heap.top += to_bytes(units);
+    return start;
 }
 
 #endif

@@ -1,8 +1,8 @@
 /* The walker and the checker of a headerless heap.
  *
- * The map alone cannot tell which blocks are free, so a walk chains every hole and listed block
- * in address order, and follows that chain as it reads the map. The chain needs no memory: it
- * borrows the second word of each, and a hole's `prev` can be worked out again afterwards.
+ * The map alone cannot tell which blocks are free, so a walk chains every hole and listed block in
+ * address order, and follows that chain as it reads the map. The chain needs no memory: it borrows
+ * words of each that are otherwise unused.
  *
  * A walk takes O(blocks + free blocks * log(free blocks)).
  */
@@ -11,188 +11,249 @@
 
 #include "allocators/headerless/heap.h"
 
-/* Beside TINY in a link of the chain: this is a listed block and not a hole. */
-#define LISTED ((uintptr_t)2)
-#define CHAIN_FLAGS (TINY | LISTED)
-
-typedef struct {
-    char *at;          /* the next block to report */
-    hole_t *next_free; /* the first of the chain that is not yet reported */
-    allocator_visit_t *visit;
-    void *context;
-} walk_t;
-
-/* What a design supplies. */
-
-/* Whether the map agrees that this is a hole, or a block for this list. */
-static bool map_shows_hole(const char *start, size_t size);
-static bool map_shows_listed(const char *block, size_t list);
-/* Calls walk_report for one or more blocks from walk->at, where there is no hole. Gives NULL, or
- * what is wrong with the map there. */
-static const char *map_walk_blocks(walk_t *walk);
-
-static hole_t *chain_next(const hole_t *link)
-{
-    return (hole_t *)(link->prev & ~CHAIN_FLAGS);
-}
-
-static void chain_join(hole_t *link, const hole_t *next)
-{
-    link->prev = (uintptr_t)next | (link->prev & CHAIN_FLAGS);
-}
+typedef struct OVERLAID chained {
+    listed_t listed; /* in a hole, its length */
+    struct chained *higher;
+    size_t is_hole; /* only where the map shows 32 zeros, so there is room for it */
+} chained_t;
 
 /* Merge sort. Takes `count` links, at least one, off the front of *rest. */
-static hole_t *chain_sort(hole_t **rest, size_t count)
+static chained_t *chain_sort(chained_t **rest, size_t count)
 {
     if (count == 1) {
-        hole_t *only = *rest;
-        *rest = chain_next(only);
-        chain_join(only, NULL);
+        chained_t *only = *rest;
+        *rest = only->higher;
+        only->higher = NULL;
         return only;
     }
-    hole_t *a = chain_sort(rest, count / 2), *b = chain_sort(rest, count - count / 2);
-    hole_t front = {0}, *last = &front;
+    chained_t *a = chain_sort(rest, count / 2), *b = chain_sort(rest, count - count / 2);
+    chained_t front = {0}, *last = &front;
     while (a && b) {
-        hole_t **lower = a < b ? &a : &b;
-        chain_join(last, *lower);
-        last = *lower;
-        *lower = chain_next(last);
+        chained_t **lower = a < b ? &a : &b;
+        last = last->higher = *lower;
+        *lower = last->higher;
     }
-    chain_join(last, a ? a : b);
-    return chain_next(&front);
+    last->higher = a ? a : b;
+    return front.higher;
 }
 
-static hole_t *chain_free_blocks(void)
+static chained_t *chain_add(chained_t *chain, void *address, bool is_hole)
 {
-    hole_t *chain = NULL;
+    chained_t *link = address;
+    link->higher = chain;
+    if (map_free_after(address))
+        link->is_hole = is_hole;
+    return link;
+}
+
+static chained_t *chain_free_blocks(void)
+{
+    chained_t *chain = NULL;
     size_t count = 0;
-    for (size_t bin = 0; bin < BIN_COUNT; bin++) {
-        for (hole_t *hole = bins.first[bin]; hole; hole = hole->next, count++) {
-            chain_join(hole, chain);
-            chain = hole;
-        }
-    }
-    for (size_t list = 0; list < LIST_COUNT; list++) {
-        for (listed_t *block = heap.lists[list]; block; block = block->next, count++) {
-            ((hole_t *)block)->prev = (uintptr_t)chain | LISTED;
-            chain = (hole_t *)block;
-        }
-    }
+    for (size_t bin = 0; bin < BIN_COUNT; bin++)
+        for (hole_t *hole = *bin_head(bin); hole; hole = hole->next, count++)
+            chain = chain_add(chain, hole_start(hole), true);
+    for (size_t list = 0; list < list_count(); list++)
+        for (listed_t *block = *list_head(list); block; block = block->next, count++)
+            chain = chain_add(chain, block, false);
     return count ? chain_sort(&chain, count) : NULL;
 }
 
-static void restore_prev_links(void)
+/* Whether `units` from `start` lie among the blocks, on the boundary of a unit. */
+static bool heap_holds(const void *start, size_t units)
 {
-    for (size_t bin = 0; bin < BIN_COUNT; bin++)
-        for (hole_t *prev = NULL, *hole = bins.first[bin]; hole; prev = hole, hole = hole->next)
-            chain_join(hole, prev);
+    size_t offset = (uintptr_t)start - (uintptr_t)heap.base, used = (size_t)(heap.top - heap.base);
+    return offset < used && offset % to_bytes(1) == 0 && units - 1 < to_units(used - offset);
 }
 
-static bool walk_is_hole(const walk_t *walk, const char *start)
+/* Whether the map shows a long stretch with no end in it before its last unit. */
+static bool map_is_clear(const char *start, size_t units)
 {
-    return start == (char *)walk->next_free && !(walk->next_free->prev & LISTED);
+    size_t first = unit_at(start), last = first + units - 1;
+    if (map.patchy)
+        return bits_from(first) == 0;
+    for (size_t unit = first; unit < last; unit += SHORT_UNITS)
+        if (bits_from(smaller(unit, last - SHORT_UNITS)))
+            return false;
+    return true;
 }
 
-/* Reports the block at walk->at, whose payload follows `header` bytes, and steps over it. */
-static void walk_report(walk_t *walk, size_t size, size_t header)
+static bool is_long_block(const char *payload)
 {
-    allocator_block_t block = {.start = walk->at,
-                               .size = size,
-                               .payload = walk->at + header,
-                               .capacity = size - header,
-                               .allocated = walk->at != (char *)walk->next_free};
-    if (!block.allocated) {
-        block.next_free = ((listed_t *)walk->at)->next;
-        walk->next_free = chain_next(walk->next_free);
+    size_t units = long_units(payload);
+    return is_long(units) && heap_holds(payload, units) && map_is_clear(payload, units) &&
+           !map_free_before(payload + to_bytes(units));
+}
+
+static bool is_hole(const char *start, const chained_t *next_free)
+{
+    return start == (const char *)next_free && map_free_after(start) && next_free->is_hole;
+}
+
+/* Describes what starts at `start`. Gives NULL, or what is wrong with the map there. */
+static const char *read_block(char *start, const chained_t *next_free, allocator_block_t *block)
+{
+    char *payload = start;
+    size_t units;
+    if (is_hole(start, next_free)) {
+        units = hole_starting_at(start)->units;
+    } else if (map_free_after(start)) {
+        return "the map gives a block no end";
+    } else {
+        units = payload_units(start);
+        /* A header looks like a block of one unit, but what follows is neither block nor hole. */
+        char *after = start + to_bytes(1);
+        bool is_header = units == 1 && start != (const char *)next_free && after < heap.top &&
+                         map_free_after(after) && !is_hole(after, next_free);
+        if (is_header) {
+            if (!is_long_block(after))
+                return "a long block's header disagrees with the map";
+            payload = after;
+            units = long_units(payload);
+        }
     }
-    if (walk->visit)
-        walk->visit(&block, walk->context);
-    walk->at += size;
+    if (!heap_holds(payload, units))
+        return "a block ends above the top of the heap";
+    *block = (allocator_block_t){.start = start,
+                                 .size = (size_t)(payload - start) + to_bytes(units),
+                                 .payload = payload,
+                                 .capacity = to_bytes(units),
+                                 .allocated = payload != (const char *)next_free};
+    return NULL;
+}
+
+/* The start of what follows this free block on its list or in its bin, or NULL. */
+static const void *next_on_list(chained_t *link)
+{
+    if (is_hole((char *)link, link)) {
+        hole_t *next = hole_starting_at((char *)link)->next;
+        return next ? hole_start(next) : NULL;
+    }
+    char *next = (char *)link->listed.next;
+    return next ? next - to_bytes(header_units(payload_units(next))) : NULL;
 }
 
 static const char *walk_and_check(allocator_visit_t *visit, void *context)
 {
-    walk_t walk = {heap.base, chain_free_blocks(), visit, context};
-    const char *complaint = NULL;
-    while (walk.at < heap.top && !complaint) {
-        if (walk_is_hole(&walk, walk.at))
-            walk_report(&walk, hole_size(walk.next_free), 0);
-        else
-            complaint = map_walk_blocks(&walk);
-        if (!complaint && walk.next_free && (char *)walk.next_free < walk.at)
-            complaint = "a free block starts inside another block";
-    }
-    restore_prev_links();
-    return complaint;
-}
-
-static void heap_walk(allocator_visit_t *visit, void *context)
-{
-    walk_and_check(visit, context);
-    if (wilderness_size() > 0)
-        visit(&(allocator_block_t){.start = heap.top,
-                                   .size = wilderness_size(),
-                                   .payload = heap.top,
-                                   .capacity = wilderness_size()},
-              context);
-}
-
-/* Whether `size` bytes from `start` lie among the blocks, on multiples of `step`. */
-static bool heap_holds(const void *start, size_t size, size_t step)
-{
-    size_t offset = (uintptr_t)start - (uintptr_t)heap.base, used = heap_offset(heap.top);
-    return offset < used && size > 0 && size <= used - offset && (offset | size) % step == 0;
-}
-
-static const char *check_bin(unsigned bin)
-{
-    if ((bins.occupied >> bin & 1) != (bins.first[bin] != NULL))
-        return "the word of occupied bins disagrees with a bin";
-    /* A cycle cannot keep this going: it would enter some hole from two sides. */
-    for (hole_t *prev = NULL, *hole = bins.first[bin]; hole; prev = hole, hole = hole->next) {
-        if (!heap_holds(hole, unit_size(), unit_size()))
-            return "a bin points to something that is not a hole";
-        if ((hole->prev & ~TINY) != (uintptr_t)prev)
-            return "a prev pointer does not lead back to the hole before";
-        size_t size = hole_size(hole);
-        if (!heap_holds(hole, size, unit_size()) || bin_of(size) != bin)
-            return "a hole's size does not suit its bin";
-        char *end = (char *)hole + size;
-        if (((size_t *)end)[-1] != (size == SMALLEST_BLOCK ? ((uintptr_t)prev | TINY) : size))
-            return "the two ends of a hole disagree on its size";
-        if (!map_shows_hole((char *)hole, size))
-            return "the map does not show a hole that is in a bin";
-        if (end == heap.top)
-            return "a hole has not merged with the wilderness";
+    chained_t *next_free = chain_free_blocks();
+    allocator_block_t block;
+    for (char *start = heap.base; start < heap.top; start += block.size) {
+        const char *complaint = read_block(start, next_free, &block);
+        if (complaint)
+            return complaint;
+        if (!block.allocated) {
+            block.next_free = next_on_list(next_free);
+            next_free = next_free->higher;
+        }
+        if (next_free && (char *)next_free < start + block.size)
+            return "a free block starts inside another block";
+        if (visit)
+            visit(&block, context);
     }
     return NULL;
 }
 
-static const char *check_list(size_t list)
+typedef struct {
+    allocator_visit_t *visit;
+    void *context;
+} visitor_t;
+
+static void visit_unless_map(const allocator_block_t *block, void *context)
 {
-    size_t room = heap_offset(heap.top) / SMALLEST_BLOCK;
-    for (const listed_t *block = heap.lists[list]; block; block = block->next) {
-        if (!heap_holds(block, SMALLEST_BLOCK, SMALLEST_BLOCK))
+    const visitor_t *visitor = context;
+    if (block->payload != map.bytes)
+        visitor->visit(block, visitor->context);
+}
+
+/* Like the tables, the map is left out: it is neither free nor the program's. */
+static void heap_walk(allocator_visit_t *visit, void *context)
+{
+    walk_and_check(visit_unless_map, &(visitor_t){visit, context});
+    size_t size = to_bytes(wilderness_units());
+    allocator_block_t wilderness = {
+        .start = heap.top, .size = size, .payload = heap.top, .capacity = size};
+    if (size > 0)
+        visit(&wilderness, context);
+}
+
+static const char *check_hole(hole_t *hole, size_t bin)
+{
+    if (!is_long(hole->units) || bin_of(hole->units) != bin ||
+        hole->units > to_units((size_t)(hole_end(hole) - heap.base)))
+        return "a hole's size does not suit its bin";
+    char *start = hole_start(hole), *end = hole_end(hole);
+    if (*(word_t *)start != hole->units)
+        return "the two ends of a hole disagree on its size";
+    if (!map_is_clear(start, hole->units) || !map_free_before(end))
+        return "the map does not show a hole that is in a bin";
+    if (end == heap.top)
+        return "a hole has not merged with the wilderness";
+    return map_free_after(end) ? "two holes are neighbours" : NULL;
+}
+
+static const char *check_bin(size_t bin)
+{
+    if ((occupied_bins >> bin & 1) != (*bin_head(bin) != NULL))
+        return "the word of occupied bins disagrees with a bin";
+    /* A cycle cannot keep this going: it would enter some hole from two sides. */
+    for (hole_t *prev = NULL, *hole = *bin_head(bin); hole; prev = hole, hole = hole->next) {
+        uintptr_t end = (uintptr_t)hole + sizeof *hole;
+        if (!heap_holds((const void *)(end - to_bytes(SHORT_UNITS)), SHORT_UNITS))
+            return "a bin points to something that is not a hole";
+        if (hole->prev != prev)
+            return "a prev pointer does not lead back to the hole before";
+        const char *complaint = check_hole(hole, bin);
+        if (complaint)
+            return complaint;
+    }
+    return NULL;
+}
+
+/* Adds the units on the list to *total. */
+static const char *check_list(size_t list, size_t *total)
+{
+    size_t room = unit_at(heap.top);
+    for (const listed_t *block = *list_head(list); block; block = block->next) {
+        if (!heap_holds(block, 1))
             return "a list points to something that is not a block";
-        if (!map_shows_listed((const char *)block, list))
+        size_t units = payload_units(block);
+        if (list != (is_long(units) ? class_list(units) : units - 1))
             return "a block is on the list for another size";
         if (room-- == 0)
             return "a list runs in a circle: a block was freed twice";
+        *total += units;
     }
+    return NULL;
+}
+
+static const char *check_layout(void)
+{
+    size_t size = map_size(unit_at(heap.end));
+    char *last = map_is_last() ? heap.end + size : heap.end;
+    if (heap.top < heap.base || heap.top > heap.end || last != (char *)mem_heap_hi() + 1)
+        return "the break is not at the end of the heap";
+    if (!map_is_last() && to_bytes(long_units(map.bytes)) < size)
+        return "the map does not cover the heap";
+    for (size_t unit = unit_at(heap.top); !map.patchy && unit < unit_at(heap.end);
+         unit += SHORT_UNITS)
+        if (bits_from(unit))
+            return "the map shows a block in the wilderness";
     return NULL;
 }
 
 static const char *heap_check(void)
 {
-    if (heap.top < heap.base || heap.top > heap.map ||
-        heap.map + map_size(heap_offset(heap.map)) != (char *)mem_heap_hi() + 1)
-        return "the map is not at the end of the heap";
-    const char *complaint = NULL;
-    for (unsigned bin = 0; bin < BIN_COUNT && !complaint; bin++)
+    const char *complaint = check_layout();
+    size_t listed[2] = {0, 0}; /* short, long */
+    for (size_t bin = 0; bin < BIN_COUNT && !complaint; bin++)
         complaint = check_bin(bin);
-    for (size_t list = 0; list < LIST_COUNT && !complaint; list++)
-        complaint = check_list(list);
-    return complaint ? complaint : walk_and_check(NULL, NULL);
+    for (size_t list = 0; list < list_count() && !complaint; list++)
+        complaint = check_list(list, &listed[list >= SHORT_UNITS]);
+    if (!complaint)
+        complaint = walk_and_check(NULL, NULL);
+    if (!complaint && (listed[0] != lists.short_units || listed[1] != lists.long_units))
+        return "the lists do not hold every block that was put on them";
+    return complaint;
 }
 
 #endif

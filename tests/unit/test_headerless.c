@@ -36,16 +36,52 @@ static census_t take_census(const allocator_t *allocator, const void *payload)
 
 TEST(headerless_blocks_lie_end_to_end)
 {
-    const allocator_t *tight = start_heap("tight", 16, GIB);
-    char *a = tight->malloc(1), *b = tight->malloc(48), *c = tight->malloc(1024);
-    CHECK(b == a + 16 && c == b + 48);
-    CHECK(tight->malloc(1025) == c + 1024 + 16); /* the first size that has a header */
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        const allocator_t *allocator = start_heap(designs[i], 16, GIB);
+        char *a = allocator->malloc(1), *b = allocator->malloc(48), *c = allocator->malloc(512);
+        CHECK(b == a + 16 && c == b + 48);
+        CHECK(allocator->malloc(513) == c + 512 + 16); /* the first size that has a header */
+    }
+}
 
+TEST(headerless_batches_of_every_size_are_marked_in_the_map)
+{
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        for (size_t size = 16; size <= 512; size += 16) {
+            const allocator_t *allocator = start_heap(designs[i], 16, GIB);
+            test_case("%s: %zu bytes", designs[i], size);
+            for (int b = 0; b < 3000; b++)
+                CHECK(allocator->malloc(size));
+            check_sound(allocator);
+            CHECK_EQUAL(take_census(allocator, NULL).allocated, 3000);
+        }
+    }
+}
+
+TEST(headerless_small_heaps_of_many_sizes_waste_little)
+{
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        const allocator_t *allocator = start_heap(designs[i], 16, GIB);
+        size_t total = 0;
+        for (size_t size = 16; size <= 2048; size += 16) {
+            CHECK(allocator->malloc(size));
+            total += size;
+        }
+        CHECK(mem_heapsize() < total + total / 16);
+    }
+}
+
+TEST(headerless_swift_rounds_a_class_only_once_its_sizes_differ)
+{
     const allocator_t *swift = start_heap("swift", 16, GIB);
-    a = swift->malloc(48);
-    for (size_t i = 1; i < 16; i++)
-        CHECK(swift->malloc(33 + i) == a + 48 * i);
-    CHECK(swift->malloc(16) == a + 3 * 256);
+    void *page = swift->malloc(4112);
+    CHECK_EQUAL(take_census(swift, page).found.capacity, 4112);
+    swift->free(page);
+    CHECK(swift->malloc(4112) == page);
+    swift->free(page);
+    CHECK_EQUAL(take_census(swift, swift->malloc(4200)).found.capacity, 4608);
+    CHECK_EQUAL(take_census(swift, swift->malloc(4112)).found.capacity, 4608);
+    check_sound(swift);
 }
 
 TEST(headerless_least_block_is_what_the_walker_finds)
@@ -125,6 +161,33 @@ TEST(headerless_heaps_fill_up_to_their_limit)
     }
 }
 
+/* The limit may fall just where the map must be copied, and there is no room for the copy. */
+TEST(headerless_heaps_lose_at_most_a_second_map_at_any_limit)
+{
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        for (size_t limit = 256 * KIB; limit < 300 * KIB; limit += 1000) {
+            const allocator_t *allocator = start_heap(designs[i], 16, limit);
+            size_t count = 0;
+            while (allocator->malloc(64))
+                count++;
+            CHECK(64 * count > limit - 2 * (limit / 128) - 2 * KIB);
+            check_sound(allocator);
+        }
+    }
+}
+
+TEST(headerless_realloc_shrinks_a_block_in_a_full_heap)
+{
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        const allocator_t *allocator = start_heap(designs[i], 16, 64 * KIB);
+        void *payload = allocator->malloc(400);
+        while (allocator->malloc(16))
+            continue;
+        CHECK(allocator->realloc(payload, 100) == payload);
+        check_sound(allocator);
+    }
+}
+
 TEST(headerless_realloc_grows_the_last_block_in_place)
 {
     for (size_t i = 0; i < COUNT_OF(designs); i++) {
@@ -142,12 +205,12 @@ TEST(headerless_realloc_grows_the_last_block_in_place)
 TEST(headerless_realloc_in_tight_slides_into_the_hole_on_its_left)
 {
     const allocator_t *tight = start_heap("tight", 16, GIB);
-    char *left = tight->malloc(512), *block = tight->malloc(800);
+    char *left = tight->malloc(528), *block = tight->malloc(800);
     CHECK(tight->malloc(800));
     memset(block, 7, 800);
     tight->free(left);
-    CHECK(tight->realloc(block, 1200) == left + 16);
-    CHECK(left[16] == 7 && left[16 + 799] == 7);
+    CHECK(tight->realloc(block, 1200) == left);
+    CHECK(left[0] == 7 && left[799] == 7);
     check_sound(tight);
 }
 
@@ -190,11 +253,25 @@ TEST(headerless_blocks_survive_the_growth_of_a_giant_heap)
     }
 }
 
+TEST(headerless_a_giant_heap_grows_while_it_has_no_blocks)
+{
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        const allocator_t *allocator = start_heap(designs[i], 16, 64 * GIB);
+        for (size_t size = GIB; size <= 8 * GIB; size *= 2) {
+            void *payload = allocator->malloc(size);
+            CHECK(payload);
+            allocator->free(payload);
+            check_sound(allocator);
+        }
+        CHECK(mem_heapsize() < 9 * GIB);
+    }
+}
+
 /* A heap with one of everything, to be damaged. */
 typedef struct {
     const allocator_t *allocator;
-    uintptr_t *small, *listed, *hole, *large, *last;
-    size_t hole_words;
+    uintptr_t *small, *listed, *large;
+    uintptr_t *hole_start, *hole_links; /* the links are next and prev, and then comes the size */
 } scene_t;
 
 static scene_t set_scene(const char *name)
@@ -205,11 +282,11 @@ static scene_t set_scene(const char *name)
     scene.listed = allocator->malloc(32);
     void *freed = allocator->malloc(50000);
     scene.large = allocator->malloc(60000);
+    CHECK(allocator->malloc(70000));
     allocator_block_t block = take_census(allocator, freed).found;
-    scene.hole = (uintptr_t *)(uintptr_t)block.start;
-    scene.hole_words = block.size / sizeof(uintptr_t);
+    scene.hole_start = (uintptr_t *)(uintptr_t)block.start;
+    scene.hole_links = scene.hole_start + block.size / sizeof(uintptr_t) - 3;
     allocator->free(freed);
-    scene.last = allocator->malloc(70000); /* only now does swift release the freed block */
     allocator->free(scene.listed);
     check_sound(allocator);
     return scene;
@@ -225,13 +302,13 @@ static void check_damage(const scene_t *scene, uintptr_t *word, uintptr_t value,
     check_sound(scene->allocator);
 }
 
-/* The heap starts with the bins. */
-static uintptr_t *bin_holding(const uintptr_t *hole)
+/* The heap starts with the heads of the bins and the lists. */
+static uintptr_t *head_holding(const uintptr_t *first)
 {
-    uintptr_t *bin = mem_heap_lo();
-    while (*bin != (uintptr_t)hole)
-        bin++;
-    return bin;
+    uintptr_t *head = mem_heap_lo();
+    while (*head != (uintptr_t)first)
+        head++;
+    return head;
 }
 
 TEST(headerless_checkers_notice_damaged_holes_and_lists)
@@ -239,11 +316,12 @@ TEST(headerless_checkers_notice_damaged_holes_and_lists)
     for (size_t i = 0; i < COUNT_OF(designs); i++) {
         test_case("%s", designs[i]);
         scene_t s = set_scene(designs[i]);
-        check_damage(&s, &s.hole[0], 8, "not a hole");
-        check_damage(&s, &s.hole[1], (uintptr_t)s.large, "prev pointer");
-        check_damage(&s, &s.hole[2], 256, "does not suit its bin");
-        check_damage(&s, &s.hole[s.hole_words - 1], 256, "two ends of a hole");
-        check_damage(&s, bin_holding(s.hole), 0, "occupied bins");
+        check_damage(&s, &s.hole_links[0], 8, "not a hole");
+        check_damage(&s, &s.hole_links[1], (uintptr_t)s.large, "prev pointer");
+        check_damage(&s, &s.hole_links[2], 256, "does not suit its bin");
+        check_damage(&s, s.hole_start, 256, "two ends of a hole");
+        check_damage(&s, head_holding(s.hole_links), 0, "occupied bins");
+        check_damage(&s, head_holding(s.listed), 0, "do not hold every block");
         check_damage(&s, s.listed, 8, "not a block");
         check_damage(&s, s.listed, (uintptr_t)s.small, "list for another size");
 
@@ -262,44 +340,52 @@ static void note_end(const allocator_block_t *block, void *context)
     *(uintptr_t *)context = (uintptr_t)block->start + block->size;
 }
 
-/* The word of the map that covers an address. In both designs a word covers 1 KiB. */
-static uintptr_t *map_word(const scene_t *scene, const void *address)
+/* Flips the bit of the map for the 16 bytes at an address. */
+static void flip_bit(uintptr_t map, const void *address)
+{
+    size_t unit = heap_offset(address) / 16;
+    ((uint8_t *)map)[unit / 8] ^= (uint8_t)(1 << unit % 8);
+}
+
+static uintptr_t find_map(const scene_t *scene)
 {
     uintptr_t map = 0;
     scene->allocator->walk(note_end, &map);
-    return (uintptr_t *)map + ((uintptr_t)address - (uintptr_t)scene->small) / KIB;
+    return map;
 }
 
-TEST(headerless_checker_of_tight_notices_a_damaged_map)
+static void check_flipped_bit(const scene_t *scene, const void *address, const char *words)
 {
-    scene_t s = set_scene("tight");
-    check_damage(&s, &s.large[-1], 64, "header disagrees");
-    check_damage(&s, &s.large[-1], GIB, "header disagrees");
-    check_damage(&s, map_word(&s, s.hole + s.hole_words - 1), UINTPTR_MAX, "does not show a hole");
-    uintptr_t *first = map_word(&s, s.small);
-    check_damage(&s, first, *first & ~(uintptr_t)8, "starts inside another block");
-    check_damage(&s, bin_holding(s.listed), 0, "do not hold every block");
+    uintptr_t map = find_map(scene);
+    flip_bit(map, address);
+    const char *complaint = scene->allocator->check();
+    CHECK_CONTAINS(complaint ? complaint : "", words);
+    flip_bit(map, address);
+    check_sound(scene->allocator);
 }
 
-TEST(headerless_checker_of_swift_notices_a_damaged_map)
+TEST(headerless_checkers_notice_a_damaged_map)
 {
-    scene_t s = set_scene("swift");
-    check_damage(&s, map_word(&s, s.hole), 0, "does not show a hole");
-    uintptr_t *first = map_word(&s, s.small), *large = map_word(&s, s.large);
-    check_damage(&s, large, *large | 0x0100010001000100, "no run where one should start");
-    check_damage(&s, first, *first ^ 0x1000000, "pages of a run disagree");
-    s.listed[2] = s.listed[0];
-    check_damage(&s, s.listed, (uintptr_t)(s.listed + 2), "starts inside another block");
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        scene_t s = set_scene(designs[i]);
+        check_damage(&s, &s.large[-1], 64, "header disagrees");
+        check_damage(&s, &s.large[-1], GIB, "header disagrees");
+        check_flipped_bit(&s, s.large + 1000, "header disagrees");
+        check_flipped_bit(&s, s.large - 1, "two holes are neighbours");
+        check_flipped_bit(&s, s.hole_start + 1000, "does not show a hole");
+        check_flipped_bit(&s, s.hole_links + 2, "does not show a hole");
+        check_flipped_bit(&s, s.small + 7, "starts inside another block");
+    }
 }
 
-TEST(headerless_checker_of_swift_notices_holes_that_did_not_merge)
+TEST(headerless_checkers_notice_holes_that_did_not_merge)
 {
-    scene_t s = set_scene("swift");
-    size_t page = ((uintptr_t)s.large - (uintptr_t)s.small) / 256 - 1;
-    uint8_t *kind = (uint8_t *)map_word(&s, s.small) + 2 * page, sound = *kind;
-    *kind = 0; /* hides the hole from the block after it */
-    s.allocator->free(s.large);
-    CHECK(s.allocator->realloc(s.last, 40000) == s.last);
-    *kind = sound;
-    CHECK_CONTAINS(s.allocator->check(), "two holes are neighbours");
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        scene_t s = set_scene(designs[i]);
+        uintptr_t map = find_map(&s);
+        flip_bit(map, s.hole_links + 2); /* hides the hole from the block after it */
+        s.allocator->free(s.large);
+        flip_bit(map, s.hole_links + 2);
+        CHECK_CONTAINS(s.allocator->check(), "two holes are neighbours");
+    }
 }
