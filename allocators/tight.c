@@ -16,7 +16,7 @@
 
 static const policy_t policy = {
     .class_count = 0,
-    .search_reach = 8,
+    .search_reach = 12,
     .batch_step = 1,
     .longest_batch = 32,
     .growth_share = 2048,

@@ -12,8 +12,10 @@
 #include "allocators/headerless/grow.h"
 #include "allocators/headerless/sweep.h"
 
-/* No batch takes more than this share of the heap. */
+/* No batch takes more than the first share of the heap. Any may take the second, whatever the
+ * policy: a large heap does not miss the space, and the program's caches gain from the order. */
 #define BATCH_SHARE 16
+#define SLIGHT_SHARE 8192
 /* A request for this share of the heap is worth moving the map out of its way. */
 #define STEP_ASIDE_SHARE 16
 
@@ -23,7 +25,8 @@
  * rare gets one block at a time, and wastes nothing. */
 static inline size_t next_batch(size_t units)
 {
-    size_t length = smaller(*batch_length(units) + policy.batch_step, policy.longest_batch);
+    size_t longest = smaller(larger(policy.longest_batch, heap_share(SLIGHT_SHARE)), UINT8_MAX);
+    size_t length = smaller(*batch_length(units) + policy.batch_step, longest);
     *batch_length(units) = (uint8_t)length;
     return larger(smaller(length, heap_share(BATCH_SHARE)), units);
 }

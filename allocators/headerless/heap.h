@@ -46,7 +46,7 @@ static inline bool map_is_last(void)
 
 static inline size_t list_count(void)
 {
-    return SHORT_UNITS + policy.class_count;
+    return policy.class_count > 0 ? FIRST_CLASS_LIST + policy.class_count : SHORT_UNITS;
 }
 
 /* A byte for each short size: how long its last batch was allowed to be (cut.h). */

@@ -3,13 +3,17 @@
  *
  *   | next | ... |
  *
- * There is a list for each short size. swift also has one for each class of long sizes, of which
- * there are eight to a doubling.
+ * There is a list for each short size. swift has more: one for long blocks that are not yet sorted,
+ * and one for each class of long sizes, of which there are eight to a doubling.
  */
 #ifndef MDRIVER_HEADERLESS_LISTS_H
 #define MDRIVER_HEADERLESS_LISTS_H
 
 #include "allocators/headerless/holes.h"
+
+/* An unsorted block is treated as a short one of this length, whatever its header says. */
+#define UNSORTED_UNITS (SHORT_UNITS + 1)
+#define FIRST_CLASS_LIST (SHORT_UNITS + 1)
 
 #define CLASS_BITS 3
 #define CLASSES_PER_DOUBLING ((size_t)1 << CLASS_BITS)
@@ -25,7 +29,7 @@ static struct {
     uint32_t splittable;
 } lists;
 
-/* The heads of the lists follow those of the bins: the short sizes, and then the classes. */
+/* The heads of the lists follow those of the bins: short sizes, unsorted, and classes. */
 static inline listed_t **list_head(size_t list)
 {
     return (listed_t **)bin_head(BIN_COUNT) + list;
@@ -41,10 +45,8 @@ static inline void list_push(size_t list, void *payload)
 static inline void *list_pop(size_t list)
 {
     listed_t *block = *list_head(list);
-    if (block) {
+    if (block)
         *list_head(list) = block->next;
-        __builtin_prefetch(block->next); /* the next pop reads it */
-    }
     return block;
 }
 
@@ -86,7 +88,7 @@ static inline size_t class_list(size_t units)
 {
     size_t shift = class_shift(units), doubling = shift + CLASS_BITS - floor_log2(SHORT_UNITS);
     size_t step = ((units - 1) >> shift) - CLASSES_PER_DOUBLING;
-    return SHORT_UNITS + doubling * CLASSES_PER_DOUBLING + step;
+    return FIRST_CLASS_LIST + doubling * CLASSES_PER_DOUBLING + step;
 }
 
 static inline void long_push(void *payload)

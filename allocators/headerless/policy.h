@@ -11,7 +11,7 @@ typedef struct {
     size_t class_count;   /* how many classes of long blocks have a list */
     size_t search_reach;  /* how many holes of a bin are compared */
     size_t batch_step;    /* each batch of a size may be this much longer than the last, */
-    size_t longest_batch; /* up to this length */
+    size_t longest_batch; /* up to this length, unless the heap is large */
     size_t growth_share;  /* the heap grows by at least this share, */
     size_t least_growth;  /* and by at least this length */
     size_t sweep_share;   /* the short lists may hold this share without a sweep, */

@@ -115,6 +115,7 @@ static inline void join_tags(tag_t **link)
 
 OUT_OF_LINE static void sweep_short_lists(void)
 {
+    ASSERT(policy.class_count == 0 || !*list_head(UNSORTED_UNITS - 1));
     tag_t *chain = tag_short_lists();
     join_tags(&chain);
     size_t leftovers = 0;
@@ -133,7 +134,7 @@ OUT_OF_LINE static void sweep_short_lists(void)
 OUT_OF_LINE static void sweep_long_lists(void)
 {
     heap.long_swept += lists.long_units;
-    for (size_t list = SHORT_UNITS; list < list_count(); list++)
+    for (size_t list = FIRST_CLASS_LIST; list < list_count(); list++)
         while (*list_head(list))
             release_long_block(long_pop(list));
 }

@@ -217,7 +217,10 @@ static const char *check_list(size_t list, size_t *total)
         if (!heap_holds(block, 1))
             return "a list points to something that is not a block";
         size_t units = payload_units(block);
-        if (list != (is_long(units) ? class_list(units) : units - 1))
+        bool in_class = list >= FIRST_CLASS_LIST && is_long(units);
+        if (!in_class)
+            units = smaller(units, UNSORTED_UNITS);
+        if (list != (in_class ? class_list(units) : units - 1))
             return "a block is on the list for another size";
         if (room-- == 0)
             return "a list runs in a circle: a block was freed twice";
@@ -248,7 +251,7 @@ static const char *heap_check(void)
     for (size_t bin = 0; bin < BIN_COUNT && !complaint; bin++)
         complaint = check_bin(bin);
     for (size_t list = 0; list < list_count() && !complaint; list++)
-        complaint = check_list(list, &listed[list >= SHORT_UNITS]);
+        complaint = check_list(list, &listed[list >= FIRST_CLASS_LIST]);
     if (!complaint)
         complaint = walk_and_check(NULL, NULL);
     if (!complaint && (listed[0] != lists.short_units || listed[1] != lists.long_units))

@@ -84,6 +84,20 @@ TEST(headerless_swift_rounds_a_class_only_once_its_sizes_differ)
     check_sound(swift);
 }
 
+TEST(headerless_swift_sorts_freed_long_blocks_before_it_grows)
+{
+    const allocator_t *swift = start_heap("swift", 16, GIB);
+    void *medium = swift->malloc(1000), *large = swift->malloc(100000);
+    CHECK(swift->malloc(2000));
+    swift->free(medium);
+    swift->free(large);
+    check_sound(swift);
+    CHECK_EQUAL(take_census(swift, NULL).allocated, 1);
+    CHECK(swift->malloc(90000) == large);
+    CHECK(swift->malloc(1000) == medium);
+    check_sound(swift);
+}
+
 TEST(headerless_least_block_is_what_the_walker_finds)
 {
     for (size_t i = 0; i < COUNT_OF(designs); i++) {
@@ -270,7 +284,7 @@ TEST(headerless_a_giant_heap_grows_while_it_has_no_blocks)
 /* A heap with one of everything, to be damaged. */
 typedef struct {
     const allocator_t *allocator;
-    uintptr_t *small, *listed, *large;
+    uintptr_t *small, *listed, *large, *last;
     uintptr_t *hole_start, *hole_links; /* the links are next and prev, and then comes the size */
 } scene_t;
 
@@ -282,11 +296,11 @@ static scene_t set_scene(const char *name)
     scene.listed = allocator->malloc(32);
     void *freed = allocator->malloc(50000);
     scene.large = allocator->malloc(60000);
-    CHECK(allocator->malloc(70000));
     allocator_block_t block = take_census(allocator, freed).found;
     scene.hole_start = (uintptr_t *)(uintptr_t)block.start;
     scene.hole_links = scene.hole_start + block.size / sizeof(uintptr_t) - 3;
     allocator->free(freed);
+    scene.last = allocator->malloc(70000); /* only now does swift release the freed block */
     allocator->free(scene.listed);
     check_sound(allocator);
     return scene;
@@ -385,6 +399,7 @@ TEST(headerless_checkers_notice_holes_that_did_not_merge)
         uintptr_t map = find_map(&s);
         flip_bit(map, s.hole_links + 2); /* hides the hole from the block after it */
         s.allocator->free(s.large);
+        CHECK(s.allocator->realloc(s.last, 40000) == s.last); /* so that swift releases it */
         flip_bit(map, s.hole_links + 2);
         CHECK_CONTAINS(s.allocator->check(), "two holes are neighbours");
     }

@@ -89,7 +89,7 @@ static const struct {
     {"tlsf", 0x598fb64711ec6ba2, 0x2d62dccdeda41390},
     {"mark-sweep", 0xb460a11de134a6a5, 0xaf6b94e3b52d00f4},
     {"tight", 0xfb8fe30521716d9d, 0xfb8fe30521716d9d},
-    {"swift", 0xb60c40fb6608493a, 0xb60c40fb6608493a},
+    {"swift", 0x6be398a1c6100680, 0x6be398a1c6100680},
     {"implicit-first:footer=free", 0xe6580e5d513ec7ee, 0x17003a95018baea9},
     {"implicit-first:footer=none:coalesce=none", 0x2d14bc5c3b9885c6, 0x3aaefb7e7508adee},
     {"implicit-first:tag=16:split=0", 0x50052ae92c8fd632, 0x079f4deb7d66474b},
