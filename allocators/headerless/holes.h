@@ -13,6 +13,9 @@
 
 #define BIN_COUNT 36
 #define FINE_BINS 28
+/* A request may compare one hole for every so many units that it asks for, if that is more than the
+ * policy allows. The highest bins are wide, and to overlook a hole there is costly. */
+#define UNITS_PER_COMPARISON 1024
 
 /* The last three words of a hole. */
 typedef struct OVERLAID hole {
@@ -127,6 +130,7 @@ static inline hole_t *small_hole(void)
 static inline hole_t *hole_find(size_t units, size_t reach)
 {
     size_t bin = bin_of(units);
+    reach = larger(reach, units / UNITS_PER_COMPARISON);
     hole_t *hole = best_in_bin(bin, units, reach);
     if (hole)
         return hole;

@@ -267,6 +267,22 @@ TEST(headerless_blocks_survive_the_growth_of_a_giant_heap)
     }
 }
 
+TEST(headerless_a_large_request_looks_past_many_holes_that_are_too_small)
+{
+    for (size_t i = 0; i < COUNT_OF(designs); i++) {
+        const allocator_t *allocator = start_heap(designs[i], 16, 4 * GIB);
+        void *blocks[40];
+        for (size_t b = 0; b < COUNT_OF(blocks); b++)
+            CHECK((blocks[b] = allocator->malloc(b == 20 ? 40 * MIB : 20 * MIB)));
+        allocator->free(blocks[20]);
+        for (size_t b = 0; b < COUNT_OF(blocks) - 2; b += 2)
+            allocator->free(b == 20 ? NULL : blocks[b]);
+        size_t before = mem_heapsize();
+        CHECK(allocator->malloc(30 * MIB));
+        CHECK_EQUAL(mem_heapsize(), before);
+    }
+}
+
 TEST(headerless_a_giant_heap_grows_while_it_has_no_blocks)
 {
     for (size_t i = 0; i < COUNT_OF(designs); i++) {
