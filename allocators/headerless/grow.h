@@ -5,8 +5,8 @@
  *
  * While it is last, the map separates no blocks, but every growth has to move it. That is cheap if
  * the map is small or the growth is large. Otherwise the map is parked: it becomes an ordinary
- * block, with room for an eighth more, and the heap grows past it. When that room is used up, the
- * map goes last again and its block is freed.
+ * block, with room for at least an eighth more, and the heap grows past it. When that room is used
+ * up, the map goes last again and its block is freed.
  */
 #ifndef MDRIVER_HEADERLESS_GROW_H
 #define MDRIVER_HEADERLESS_GROW_H
@@ -17,7 +17,10 @@
 #define GIANT_BLOCK ((size_t)1 << 16)
 
 /* A growth of this share of the heap pays for moving the map. */
-#define MOVING_SHARE 128
+#define MOVING_SHARE 32
+/* A map that is parked for a long request gets room for this many more, but no more than doubles.
+ */
+#define PARKED_REQUESTS 128
 /* A map of more bytes than this is not touched from end to end, if that can be helped. */
 #define LARGE_MAP ((size_t)4 << 20)
 
@@ -105,10 +108,10 @@ static bool heap_grow_in_place(size_t units)
     return true;
 }
 
-/* Moves the map, which is last, into a block at the top. */
-static void park_map(size_t size)
+/* Moves the map, which is last and has `size` bytes, into a block at the top with `spare` more. */
+static void park_map(size_t size, size_t spare)
 {
-    size_t units = to_units(size + size / 8) + 1;
+    size_t units = to_units(size + spare) + 1;
     size_t room = larger(1 + units, wilderness_units() + to_units(size) + 1);
     char *payload = heap.top + to_bytes(1), *end = heap.top + to_bytes(room);
     if (!move_break((size_t)(end - heap.end) - size))
@@ -125,8 +128,10 @@ static inline bool heap_grow(size_t units)
 {
     size_t size = map_size(unit_at(heap.end));
     bool costly_to_move = is_long(to_units(size)) && units < heap_share(MOVING_SHARE);
-    if (map_is_last() && costly_to_move && !map_is_sparse())
-        park_map(size);
+    if (map_is_last() && costly_to_move && !map_is_sparse()) {
+        size_t for_more_requests = is_long(units) ? map_size(PARKED_REQUESTS * units) : 0;
+        park_map(size, larger(size / 8, smaller(for_more_requests, size)));
+    }
     return units <= wilderness_units() || heap_grow_in_place(units);
 }
 
