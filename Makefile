@@ -17,7 +17,7 @@ endif
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I.
 COMPILE = $(CC) $(LANGUAGE) -pipe -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
-LIBS = $(LDLIBS) -lm -pthread
+LIBS = $(LDLIBS) -lm -ldl -pthread
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 HARNESS := $(sort $(wildcard harness/*/*.c harness/*/*/*.c))

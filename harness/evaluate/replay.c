@@ -1,6 +1,7 @@
 /* Starts the runner in a child, and takes nothing that it reports on trust. */
 #include "harness/evaluate/replay.h"
 
+#include "harness/base/old_headers.h"
 #include "harness/base/process/sandbox.h"
 #include "harness/evaluate/limits.h"
 #include "harness/runner/runner.h"

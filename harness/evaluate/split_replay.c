@@ -1,6 +1,7 @@
 /* Starts the two processes of a split replay, and makes one outcome of their ends. */
 #include "harness/evaluate/split_replay.h"
 
+#include "harness/base/old_headers.h"
 #include "harness/base/units.h"
 #include "harness/runner/split.h"
 #include "memlib_control.h"

@@ -1,6 +1,7 @@
 /* Keeps eight random bytes in a file that only its owner can read. */
 #include "harness/grade/audit_secret.h"
 
+#include "harness/base/old_headers.h"
 #include "harness/base/paths.h"
 
 #include <errno.h>

@@ -1,6 +1,8 @@
 /* The pattern's loops: portable ones, and wider ones for the x86-64 processors that have them. */
 #include "harness/runner/pattern.h"
 
+#include "harness/base/old_compilers.h"
+
 #include <string.h>
 
 #ifdef __x86_64__
@@ -11,7 +13,6 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a word's low byte mus
 
 #define WORD sizeof(uint64_t)
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 4")
 
 /* Filling and verifying are the same walk, and the compiler makes a loop for each action. A walk
  * returns the bits that differ, from all its words together. */
@@ -165,7 +166,7 @@ AVX512 INLINE uint64_t walk_64(action_t action, uint8_t *at, uint64_t length, ui
 
 /* The processors from before VBMI2 slow their clock after 64-byte vectors, and a timed pass may
  * come next. */
-DEFINE_KERNEL(avx512, AVX512, walk_64, HAS("avx512bw") && HAS("avx512vbmi2") && HAS("bmi2"));
+DEFINE_KERNEL(avx512, AVX512, walk_64, HAS("avx512bw") && CPU_HAS_VBMI2() && HAS("bmi2"));
 #endif
 
 const pattern_kernel_t *const pattern_kernels[] = {

@@ -4,6 +4,8 @@
  * the instructions, are read a byte at a time. */
 #include "harness/trace/fast_read.h"
 
+#include "harness/base/old_compilers.h"
+
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
@@ -58,7 +60,7 @@ WIDE static inline uint64_t find_all(const char *window, char c)
 
 WIDE static inline __m128i load_words(const void *low, const void *high)
 {
-    return _mm_unpacklo_epi64(_mm_loadu_si64(low), _mm_loadu_si64(high));
+    return _mm_unpacklo_epi64(_mm_loadl_epi64(low), _mm_loadl_epi64(high));
 }
 
 /* The line's LF is at `length`, and the first space or LF after its id's start is at `id_end`. */
@@ -99,7 +101,7 @@ WIDE static size_t read_groups(const char **text, statement_t *statements, size_
     while (count + GROUP <= room) {
         uint64_t ends = find_all(window, '\n'), stops = ends | find_all(window, ' ');
         size_t start = 0;
-#pragma GCC unroll 4
+        UNROLLED
         for (size_t i = 0; i < GROUP; i++, count++, ends &= ends - 1) {
             size_t end = _tzcnt_u64(ends);
             if (!ends || !read_whole(window + start, 2 + _tzcnt_u64(stops >> start >> 2),

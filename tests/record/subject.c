@@ -19,6 +19,9 @@
 #ifdef __GLIBC__
 #include <mcheck.h>
 void *__libc_malloc(size_t size);
+#if !__GLIBC_PREREQ(2, 26) /* it then comes only from the recorder */
+void *reallocarray(void *old, size_t count, size_t size) __attribute__((weak));
+#endif
 #else
 void *pvalloc(size_t size) __attribute__((weak)); /* musl has it only from the recorder */
 #endif

@@ -10,7 +10,8 @@ typedef struct {
 static score_t weighted_score(const char *course, const figures_t figures[2], bool fail_second,
                               weight_t second_weight)
 {
-    subject_t subject = {.rules.rubric = course_find(course, &(text_t){0})->rubric};
+    text_t error = {0};
+    subject_t subject = {.rules.rubric = course_find(course, &error)->rubric};
     trace_t traces[2];
     result_t reference[2];
     evaluation_t evaluation = evaluation_new(

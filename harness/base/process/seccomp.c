@@ -2,6 +2,8 @@
  * not every libc comes with its headers. */
 #include "harness/base/process/sandbox.h"
 
+#include "harness/base/old_headers.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>

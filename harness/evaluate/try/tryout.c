@@ -206,7 +206,8 @@ bool tryout_run(tryout_t *tryout, text_t *error)
     if (!path)
         return false;
     int fd = open(path, O_RDONLY | O_CLOEXEC);
-    subject_t libc = {.name = (char[]){"libc"}};
+    char libc_name[] = "libc";
+    subject_t libc = {.name = libc_name};
     runs_t runs = {.tryout = tryout,
                    .witness =
                        strpbrk(path, " :$") ? candidate_path_of(fd) : memory_copy_string(path),

@@ -129,20 +129,20 @@ static bool is_draft(const roster_t *roster, const handin_t *main, const handin_
 
 static void account_for(roster_t *roster, student_t *student, const handin_t *file)
 {
-    const handin_t *main = student->main;
+    const handin_t *chosen = student->main;
     node_t *node = file->node;
     if (node->trouble) {
         node_account(node, node->kind == NODE_HIDDEN ? FATE_UNUSED : FATE_UNREADABLE,
                      node->trouble);
         node->is_notable = node->is_notable || node_is_unread_work(node);
-    } else if (file == main) {
+    } else if (file == chosen) {
         node_account(node, FATE_GRADED, NULL);
-    } else if (main && node_allocator(node, roster->course)) {
+    } else if (chosen && node_allocator(node, roster->course)) {
         node_account(node, FATE_UNUSED, "another allocator of this student's was graded");
-        node->is_notable = !is_draft(roster, main, file);
+        node->is_notable = !is_draft(roster, chosen, file);
     } else if (file->source) {
         node_account(node, FATE_GRADED, "it is beside the allocator, which may use it");
-    } else if (main && download_is_source(file->name)) {
+    } else if (chosen && download_is_source(file->name)) {
         node_account(node, FATE_UNUSED, "it is not in the allocator's folder");
     } else {
         node_account(node, FATE_UNUSED,
@@ -184,38 +184,38 @@ static const char *describe_files(roster_t *roster, const student_t *student)
 void handin_settle(roster_t *roster, student_t *student)
 {
     handin_t *files = student->files.items;
-    const handin_t *main = choice_allocator(roster, student), *unread = NULL;
+    const handin_t *chosen = choice_allocator(roster, student), *unread = NULL;
     for (size_t i = student->files.count; i-- > 0;)
-        if (node_is_unread_work(files[i].node) && (unread != main || !main))
+        if (node_is_unread_work(files[i].node) && (unread != chosen || !chosen))
             unread = &files[i];
     /* A starter, or a C file that is no allocator, is not graded in place of what was not read. */
-    if (unread && (!main || main == unread || !choice_is_likely(roster, main) ||
-                   content_is_starter(main->node->path)))
+    if (unread && (!chosen || chosen == unread || !choice_is_likely(roster, chosen) ||
+                   content_is_starter(chosen->node->path)))
         student->unreadable = describe_trouble(roster, unread);
-    else if (!main && student->files.count > 0)
+    else if (!chosen && student->files.count > 0)
         student->unreadable = describe_files(roster, student);
     else if (unread)
         student->unread = describe_trouble(roster, unread);
-    student->main = main = student->unreadable ? NULL : main;
-    student->latest = main ? &main->upload->naming : student->latest;
+    student->main = chosen = student->unreadable ? NULL : chosen;
+    student->latest = chosen ? &chosen->upload->naming : student->latest;
     student->lateness = student->latest->lateness;
 
     size_t rivals = 0;
     for (size_t i = 0; i < student->files.count; i++) {
-        files[i].source = main ? source_name(main, &files[i]) : NULL;
+        files[i].source = chosen ? source_name(chosen, &files[i]) : NULL;
         account_for(roster, student, &files[i]);
-        rivals += main && &files[i] != main && !files[i].node->trouble &&
+        rivals += chosen && &files[i] != chosen && !files[i].node->trouble &&
                   choice_is_likely(roster, &files[i]);
     }
     for (size_t i = 0; i < student->uploads.count; i++)
         set_owner(student->uploads.items[i].node, student->label);
     if (*student->latest->doubt)
         roster_note(roster, student, "%s", student->latest->doubt);
-    if (main && main->node->is_disguised)
-        roster_note(roster, student, "%s is read as C", main->node->name);
+    if (chosen && chosen->node->is_disguised)
+        roster_note(roster, student, "%s is read as C", chosen->node->name);
     student->has_rivals = rivals > 0;
-    if (main && rivals > 0)
-        roster_note(roster, student, "of %zu allocators, %s is graded", rivals + 1, main->name);
+    if (chosen && rivals > 0)
+        roster_note(roster, student, "of %zu allocators, %s is graded", rivals + 1, chosen->name);
     if (student->unread)
         roster_note(roster, student, "%s", student->unread);
 }

@@ -74,9 +74,9 @@ const course_t *roster_course(roster_t *roster, size_t *agreeing)
 {
     LIST_OF(const course_t *) votes = {0};
     for (size_t i = 0; i < roster->students.count; i++) {
-        const handin_t *main = choice_allocator(roster, &roster->students.items[i]);
-        if (main)
-            LIST_PUSH(votes, node_allocator(main->node, NULL));
+        const handin_t *chosen = choice_allocator(roster, &roster->students.items[i]);
+        if (chosen)
+            LIST_PUSH(votes, node_allocator(chosen->node, NULL));
     }
     const course_t *best = NULL;
     *agreeing = 0;

@@ -2,6 +2,7 @@
  * functions to it. In a program that does not count, there is no tally and charges are dropped. */
 #include "harness/runner/tally.h"
 
+#include "harness/base/old_headers.h"
 #include "harness/runner/submission/submission.h"
 
 #include <stdio.h>
@@ -61,7 +62,7 @@ static bool map_plain(int fd)
     return mmap(wanted, sizeof(tally_page_t), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0) == wanted;
 }
 
-static void open_tally(void)
+__attribute__((used)) static void open_tally(void)
 {
     const char *number = getenv(TALLY_VARIABLE);
     if (!number)
@@ -75,8 +76,12 @@ static void open_tally(void)
     close(fd);
 }
 
-/* Before every constructor that C can ask for. musl does not run a .preinit_array. */
-__attribute__((used, section(".init_array.00000"))) static void (*first)(void) = open_tally;
+/* Before every constructor that C can ask for. musl does not run a .preinit_array. This is assembly
+ * because gcc 7 gives such a section the wrong type. */
+__asm__(".pushsection .init_array.00000, \"aw\", %init_array\n"
+        ".balign 8\n"
+        ".quad open_tally\n"
+        ".popsection");
 
 uint64_t tally_read(void)
 {

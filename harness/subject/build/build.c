@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #define MOST_ASSEMBLY (64 * MIB)
+#define OWN_LINES_FLAG "no-as-loc-support" /* after -g; it came with gcc 8 */
 
 /* Course code was written for older compilers, which did not exploit aliasing. malloc and free must
  * stay calls, to be caught as forbidden. */
@@ -101,10 +102,12 @@ static bool is_clang(const attempt_t *attempt)
 }
 
 /* For 32-bit code gcc writes the table of lines itself, because the assembler would give its
- * addresses the wrong size. A lenient try does without that, since clang may go by another name. */
+ * addresses the wrong size. A lenient try does without that, since clang may go by another name.
+ * Where the assembler does write it, object_narrow_lines mends it. */
 static bool writes_own_lines(const attempt_t *attempt)
 {
-    return attempt->bits == 32 && !is_clang(attempt) && !attempt->lenient && !attempt->counting;
+    return attempt->bits == 32 && !is_clang(attempt) && !attempt->lenient && !attempt->counting &&
+           !attempt->no_own_lines;
 }
 
 /* The x32 ABI's assembly is valid 64-bit code, and the ordinary headers serve for it, given their
@@ -113,7 +116,7 @@ static void add_32_bit_flags(const attempt_t *attempt, strings_t *words)
 {
     conf_split(words, "-mx32 -idirafter /usr/include/x86_64-linux-gnu");
     if (writes_own_lines(attempt))
-        strings_add(words, "-gno-as-loc-support");
+        strings_add(words, "-g" OWN_LINES_FLAG);
 }
 
 static bool add_counting(attempt_t *attempt, const char *name)
@@ -139,7 +142,7 @@ static bool assemble(attempt_t *attempt, const char *name, const char *object)
     return attempt_run(attempt, &tool);
 }
 
-static bool compile_to(attempt_t *attempt, const char *name, const char *object)
+static bool compile_once(attempt_t *attempt, const char *name, const char *object)
 {
     bool by_assembly = attempt->bits == 32 || attempt->counting;
     tool_t tool = attempt_command(attempt);
@@ -173,6 +176,19 @@ static bool compile_to(attempt_t *attempt, const char *name, const char *object)
     if (attempt->bits == 32)
         add_32_bit_flags(attempt, words);
     return attempt_run(attempt, &tool) && (!by_assembly || assemble(attempt, "source.s", object));
+}
+
+/* A compiler that refuses a flag of ours has said nothing of the file yet. */
+static bool compile_to(attempt_t *attempt, const char *name, const char *object)
+{
+    if (compile_once(attempt, name, object))
+        return true;
+    if (!writes_own_lines(attempt) || attempt->too_slow ||
+        !strstr(text_string(&attempt->complaint), OWN_LINES_FLAG))
+        return false;
+    attempt->no_own_lines = true;
+    text_free(&attempt->complaint);
+    return compile_once(attempt, name, object);
 }
 
 static void keep_assembly(attempt_t *attempt)

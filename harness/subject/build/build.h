@@ -43,6 +43,7 @@ typedef struct {
     const char *more_flags; /* optional */
 
     bool too_slow;       /* a tool was, so no other try is made */
+    bool no_own_lines;   /* the compiler must leave the table of lines to the assembler */
     char *folder;        /* of the source */
     char *header_folder; /* the include/ beside its src/, or NULL */
     strings_t staged;    /* the headers that have been put in the scratch folder */

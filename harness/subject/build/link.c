@@ -2,6 +2,7 @@
  * calls out are pointed at the runner's shims. */
 #include "harness/subject/build/build.h"
 
+#include "harness/base/old_headers.h"
 #include "harness/base/paths.h"
 #include "harness/base/scratch.h"
 #include "harness/subject/build/instrument.h"
@@ -91,6 +92,8 @@ static bool rename_all(attempt_t *attempt, const embedded_t *runner, const char 
         if (!*outside_call)
             *outside_call = find_outside_call(&linking.objects[i]);
         object_rename(&linking.objects[i], choose_prefix, &linking, &copy);
+        if (attempt->bits == 32)
+            object_narrow_lines(&linking.objects[i], &copy);
         renamed =
             scratch_write(paths_base_name(paths.items[i]), copy.bytes, copy.length, attempt->error);
         text_free(&copy);

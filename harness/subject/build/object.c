@@ -134,6 +134,53 @@ uint64_t object_fingerprint(const object_t *object)
     return print;
 }
 
+static bool has_name(const object_t *object, const Elf64_Ehdr *header, const Elf64_Shdr *section,
+                     const char *name)
+{
+    Elf64_Shdr names;
+    return fetch(object, section_offset(header, header->e_shstrndx), &names, sizeof names) &&
+           is_inside(object, &names) && section->sh_name < names.sh_size &&
+           strcmp(object->file.bytes + names.sh_offset + section->sh_name, name) == 0;
+}
+
+/* DWARF's instruction to set the address is a 0, a length, a 2 and the address. The four bytes that
+ * it gives up become instructions that toggle a flag, and so undo each other. */
+static void narrow_address(const object_t *object, const Elf64_Shdr *lines,
+                           uint64_t relocation_offset, text_t *copy)
+{
+    static const char wide[] = {0, 9, 2}, narrow[] = {0, 5, 2, 0, 0, 0, 0, 6, 6, 6, 6};
+    Elf64_Rela relocation;
+    if (!fetch(object, relocation_offset, &relocation, sizeof relocation) ||
+        ELF64_R_TYPE(relocation.r_info) != R_X86_64_64)
+        return;
+    uint64_t start = relocation.r_offset - sizeof wide;
+    if (start > lines->sh_size || sizeof narrow > lines->sh_size - start)
+        return;
+    char *instruction = copy->bytes + lines->sh_offset + start;
+    if (memcmp(instruction, wide, sizeof wide) != 0)
+        return;
+    memcpy(instruction, narrow, sizeof narrow);
+    relocation.r_info = ELF64_R_INFO(ELF64_R_SYM(relocation.r_info), R_X86_64_32);
+    memcpy(copy->bytes + relocation_offset, &relocation, sizeof relocation);
+}
+
+void object_narrow_lines(const object_t *object, text_t *copy)
+{
+    Elf64_Ehdr header = {0};
+    fetch(object, 0, &header, sizeof header);
+    for (size_t i = 0; i < header.e_shnum; i++) {
+        Elf64_Shdr relocations, lines;
+        if (!fetch(object, section_offset(&header, i), &relocations, sizeof relocations) ||
+            relocations.sh_type != SHT_RELA || !is_inside(object, &relocations) ||
+            !fetch(object, section_offset(&header, relocations.sh_info), &lines, sizeof lines) ||
+            !is_inside(object, &lines) || lines.sh_flags & SHF_ALLOC ||
+            !has_name(object, &header, &lines, ".debug_line"))
+            continue;
+        for (uint64_t at = 0; at < relocations.sh_size; at += sizeof(Elf64_Rela))
+            narrow_address(object, &lines, relocations.sh_offset + at, copy);
+    }
+}
+
 /* The table of names moves to the end of the file, where it can grow. It keeps the old names in
  * their places, since some assemblers keep the sections' names there too. */
 void object_rename(const object_t *object, object_prefix_t *choose, const void *context,

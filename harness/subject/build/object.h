@@ -34,3 +34,7 @@ uint64_t object_fingerprint(const object_t *object);
 typedef const char *object_prefix_t(const object_symbol_t *symbol, const void *context);
 void object_rename(const object_t *object, object_prefix_t *choose, const void *context,
                    text_t *copy);
+
+/* For 32-bit code that was assembled as 64-bit. In such a copy, gives each address in the table of
+ * lines the four bytes that the rest of the debugging information says it has. */
+void object_narrow_lines(const object_t *object, text_t *copy);
