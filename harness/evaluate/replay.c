@@ -62,6 +62,15 @@ static void pass_split_files(const split_t *split)
         fcntl(split->pieces[i], F_SETFD, 0);
 }
 
+/* The sandbox allows execveat alone, and before glibc 2.27 fexecve calls execve. An emulator may
+ * have only that. */
+static void exec_program(int fd, char **arguments, char **environment)
+{
+    syscall(SYS_execveat, fd, "", arguments, environment, AT_EMPTY_PATH);
+    if (errno == ENOSYS)
+        fexecve(fd, arguments, environment);
+}
+
 static void run_submission(void *context)
 {
     const replay_t *replay = context;
@@ -79,7 +88,7 @@ static void run_submission(void *context)
     const limits_t *limits = &replay->child.limits;
     if (!replay->subject->rules.overrides.grading ||
         sandbox_confine_runner(replay->job.heap_limit, limits->memory, limits->total))
-        fexecve(replay->subject->program->fd, command.items, environment);
+        exec_program(replay->subject->program->fd, command.items, environment);
     report_no_exec(replay, "start the submission's program");
 }
 

@@ -136,6 +136,8 @@ static bool assemble(attempt_t *attempt, const char *name, const char *object)
     if (attempt->counting && !add_counting(attempt, name))
         return false;
     tool_t tool = attempt_command(attempt);
+    if (attempt->no_own_lines) /* a compressed table could not be mended */
+        strings_add(&tool.argv, "-Wa,--nocompress-debug-sections");
     conf_split(&tool.argv, "-c -o");
     strings_add(&tool.argv, object);
     strings_add(&tool.argv, scratch_path(name));

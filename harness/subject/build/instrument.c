@@ -59,7 +59,7 @@ static const char data_directives[] =
     " .byte .short .value .hword .word .long .quad .xword .octa .2byte .4byte .8byte .zero .space "
     ".skip .string .ascii .asciz .base64 .float .double .uleb128 .sleb128 ";
 static const char data_sections[] =
-    " .data .bss .rodata .tdata .tbss .note .comment .init_array .fini_array ";
+    " .data .bss .rodata .tdata .tbss .note .comment .init_array .fini_array .ctors .dtors ";
 
 /* Lists are words with a space on each side. */
 static bool is_listed(const char *list, const char *word, size_t length)
