@@ -55,6 +55,13 @@ runs_on_glibc() {
     "$MDRIVER" -m bump -c "$ROOT/traces/learn/1-reuse.rep" --format json | grep -q '"libc": "glibc'
 }
 
+# Where there are no 4-byte pointers, a run for a 32-bit course says so. This takes that out of ./err.
+drop_width_note() {
+    [ "$(uname -m)" != x86_64 ] || return 0
+    grep -v 'it is not tried at 32 bits' err >other-notes
+    mv other-notes err
+}
+
 fails() { ! "$@"; }
 status_is() { holds "status $1, not $status" [ "$status" -eq "$1" ]; }
 equal() { holds "'$2', not '$1'" [ "$1" = "$2" ]; }

@@ -46,6 +46,7 @@ out_matches 'note  falls.c:3:[0-9]+: warning: .*return-type'
 printf '#include "plain.h"\nint unused(int n) { if (n) return 1; }\n' >sound.c
 check -m sound.c
 status_is 0
+drop_width_note
 equal "$(cut -c 1-12 err)" 'To see where'
 
 begin 'asking for warnings turns no old code into errors'
@@ -139,6 +140,7 @@ printf '#include "plain.h"\n#ifndef NDEBUG\n#endif\n' >debugging.c
 check -m debugging.c
 err_has 'add --cflags -DNDEBUG'
 check -m debugging.c --cflags -DNDEBUG
+drop_width_note
 equal "$(cut -c 1-12 err)" 'To see where'
 
 begin 'an allocator given as a trace gets the right command'

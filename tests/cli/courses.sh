@@ -105,6 +105,7 @@ for course in csapp cmu14 cmu psu cs107 nyu mit; do
     run "$MDRIVER" -m "starters/$course" -D -c "$ROOT/traces/learn/5-realloc.rep" -f t.rep --format json
     status_is 0
     json_is summary.0.course $course
+    drop_width_note
     is_empty err
     run sh -c 'cd "$1" && exec "$2" -c ../../t.rep' - "starters/$course" "$MDRIVER"
     out_has ".c: course $course,"

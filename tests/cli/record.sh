@@ -22,7 +22,7 @@ else
 fi
 
 begin 'the totals for a real program are those of valgrind'
-if has_glibc && command -v valgrind >/dev/null; then
+if has_glibc && can_record sort && command -v valgrind >/dev/null; then
     # sort sizes its buffer by the free memory, unless it is told.
     set -- sort -S 1M --parallel=1 "$ROOT/LICENSE" "$ROOT/Makefile"
     valgrind --run-libc-freeres=no "$@" 2>&1 >/dev/null | tr -d , >totals
@@ -33,7 +33,7 @@ if has_glibc && command -v valgrind >/dev/null; then
     file_has totals "usage: $(grep -c '^[acrm] ' app.rep) allocs"
     file_has totals "frees $bytes bytes allocated"
 else
-    skip 'needs valgrind and glibc'
+    skip 'needs valgrind, glibc and a sort that can be recorded'
 fi
 
 begin 'a dlsym that allocates is served'

@@ -7,11 +7,17 @@ CC=${CC:-cc}
 
 has_glibc() { grep -q GLIBC_ "$SUBJECT"; }
 
-# The tests after this record the shell, which a build for another C library cannot.
+processor_of() { od -An -j 18 -N 2 -t u2 "$1"; }
+can_record() {
+    [ "$(has_glibc && echo yes)" = "$(grep -q GLIBC_ "$(command -v "$1")" && echo yes)" ] &&
+        [ "$(processor_of "$SUBJECT")" = "$(processor_of "$(command -v "$1")")" ]
+}
+
+# The tests after this record the shell, which a build for another C library or processor cannot.
 needs_recordable_shell() {
-    [ "$(has_glibc && echo yes)" = "$(grep -q GLIBC_ "$(command -v sh)" && echo yes)" ] && return
-    begin 'recording through a shell'
-    skip 'it has another C library'
+    can_record sh && return
+    begin 'the rest of this file, which goes through a shell'
+    skip 'the shell has another C library or processor'
     exit 0
 }
 
