@@ -1,6 +1,7 @@
 # make            build ./mdriver
 # make run        compare the built-in allocators on the shipped traces
-# make test       the test suite; ONLY=word picks the files whose names hold the word
+# make test       the test suite; ONLY=word picks the files whose names hold the word, and FULL=1
+#                 adds the slow tests
 # make install    into PREFIX, under DESTDIR; make uninstall takes it out again
 # V=1 shows each command of the build.
 # Other targets, such as those for developers, are in the .mk files under tools/.
@@ -53,7 +54,6 @@ all: $(PROGRAM)
 run: all
 	@./$(PROGRAM) -m all -l
 	@printf '%s\n' '' 'Next, try:' \
-	    '  ./$(PROGRAM) -m all -v                the tables for each trace' \
 	    '  ./$(PROGRAM) new lab                  write lab/mm.c, an allocator to start from' \
 	    '  ./$(PROGRAM) -m lab/mm.c              test it, and get its score' \
 	    '  ./$(PROGRAM) report -o report.html    charts, and a heap explorer' \
