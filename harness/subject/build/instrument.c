@@ -181,6 +181,14 @@ static bool has_plain_padding(const char *statement)
            (is_listed(" 0x90 ", fill, strcspn(fill, " \t")) && !*after_word(fill));
 }
 
+/* The same for clang's ".prefalign 4, END, nop", whose third operand is the padding. */
+static bool pads_with_nops(const char *statement)
+{
+    const char *fill = strrchr(statement, ',');
+    fill = fill ? fill + 1 + strspn(fill + 1, " \t") : "";
+    return is_listed(" nop ", fill, strcspn(fill, " \t")) && !*after_word(fill);
+}
+
 static bool take_directive(rewriter_t *rewriter, const char *statement)
 {
     size_t length = strcspn(statement, " \t");
@@ -191,10 +199,14 @@ static bool take_directive(rewriter_t *rewriter, const char *statement)
         taken = enter_section(rewriter, after_word(statement));
     else if (is_listed(aligning_directives, statement, length))
         taken = !rewriter->in_code || has_plain_padding(statement);
+    else if (is_listed(" .prefalign ", statement, length))
+        taken = pads_with_nops(statement);
     else if (is_listed(data_directives, statement, length))
         taken = !rewriter->in_code;
     else if (is_listed(" .set ", statement, length))
         taken = !strchr(statement, '%'); /* which would give a register another name */
+    else if (is_listed(" .att_syntax ", statement, length))
+        taken = !*after_word(statement); /* with noprefix, a register would need no % */
     else
         taken = strncmp(statement, ".cfi_", 5) == 0 ||
                 is_listed(harmless_directives, statement, length);
