@@ -40,7 +40,7 @@ $(filter %.so,$(RECORDER_BUILT)):
 
 $(RECORDER)/lib/mdriver/libmdriver-record.a: $(patsubst %,$(RECORDER)/%.o,wrap renamed core linked)
 	@mkdir -p $(@D)
-	@echo 'archive $@'
+	@$(call on_terminal,making $@)
 	@rm -f $@
 	@$(AR) rcs $@ $^
 
