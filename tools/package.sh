@@ -37,12 +37,16 @@ write_dist() {
 # What Debian wants otherwise than `make install` has it. Its zsh does not read site-functions here.
 adapt_to_debian() {
     share=$root/usr/share
-    [ ! -d "$share/man" ] || find "$share/man" -type f -exec gzip -9n {} +
-    [ ! -d "$share/zsh/site-functions" ] ||
-        mv "$share/zsh/site-functions" "$share/zsh/vendor-completions"
-    mkdir -p "$share/doc/mdriver"
-    cp LICENSE "$share/doc/mdriver/copyright"
-    chmod 644 "$share/doc/mdriver/copyright"
+    gzip -9n "$share/man/man1/mdriver.1"
+    mv "$share/zsh/site-functions" "$share/zsh/vendor-completions"
+    cp "$share/doc/mdriver/LICENSE" "$share/doc/mdriver/copyright"
+    gzip -9n >"$share/doc/mdriver/changelog.gz" <<END
+mdriver ($version) unstable; urgency=medium
+
+  * CHANGELOG.md lists the changes.
+
+ -- $maintainer  $(date -uR -d "@$SOURCE_DATE_EPOCH")
+END
 }
 
 # dpkg-shlibdeps insists on a debian/control, though it needs nothing from it.
@@ -55,19 +59,20 @@ needed_libraries() (
 
 write_deb() {
     command -v dpkg-shlibdeps >/dev/null || stop 'a package needs dpkg-dev; install that first'
+    maintainer=$1
     root=$scratch/root
     architecture=$(dpkg --print-architecture)
     result=$build/mdriver_${version}_$architecture.deb
     "${MAKE:-make}" -s --no-print-directory install DESTDIR="$root" PREFIX=/usr
     adapt_to_debian
+    mkdir "$root/DEBIAN"
     libraries=$(needed_libraries)
     size=$(du -sk --apparent-size "$root/usr" | cut -f 1)
-    mkdir "$root/DEBIAN"
     cat >"$root/DEBIAN/control" <<END
 Package: mdriver
 Version: $version
 Architecture: $architecture
-Maintainer: $1
+Maintainer: $maintainer
 Installed-Size: $size
 Depends: ${libraries#shlibs:Depends=}, gcc | clang, libc6-dev
 Suggests: gdb

@@ -6,7 +6,7 @@
 
 without_root() {
     if [ "$(id -u)" -eq 0 ]; then
-        setpriv --reuid=65534 --regid=65534 --clear-groups "$@"
+        setpriv --reuid=65534 --regid=65534 --clear-groups env HOME="$scratch" "$@"
     else
         "$@"
     fi
@@ -47,7 +47,10 @@ test_package() {
     equal "mdriver-$(dpkg-deb -f package.deb Version)" "$name"
     dpkg-deb -c package.deb >listed
     equal "$(awk '{ print $2 }' listed | sort -u)" root/root
-    holds 'all man pages compressed' fails grep '/man/.*\.[0-9]$' listed
+    for file in man/man1/mdriver.1.gz bash-completion/completions/mdriver zsh/vendor-completions/_mdriver \
+        fish/vendor_completions.d/mdriver.fish doc/mdriver/copyright doc/mdriver/changelog.gz; do
+        file_has listed "./usr/share/$file"
+    done
 
     begin 'it installs, and this system has what it depends on'
     mkdir -p root/var/lib/dpkg/updates root/var/lib/dpkg/info
