@@ -69,13 +69,19 @@ discount_gaps() {
         !is_gap' "$gaps" -
 }
 
+# Tests that do not count may leave complaints, so those are shown only beside a failure.
 run_tests() (
     mkdir "$1" && cd "$1" || exit
-    case $1 in
-    unit-tests) unit_tests ;;
-    smoke) emulate sh "$ROOT/tests/portability/smoke.sh" ;;
-    *) emulate sh "$ROOT/tests/cli/$1.sh" ;;
-    esac 2>&1 || echo "FAIL $1: stopped with status $?"
+    {
+        case $1 in
+        unit-tests) unit_tests ;;
+        smoke) emulate sh "$ROOT/tests/portability/smoke.sh" ;;
+        *) emulate sh "$ROOT/tests/cli/$1.sh" ;;
+        esac 2>"../$1.err" || echo "FAIL $1: stopped with status $?"
+    } | discount_gaps | sed -E "s/^(skipped|not run|not checked): /&$1: /" >"../$1.log"
+    cat "../$1.log"
+    grep -q '^ok \|^FAIL \|^skipped: ' "../$1.log" || echo "FAIL $1: it has no tests"
+    ! grep -q '^FAIL ' "../$1.log" || cat "../$1.err"
 )
 
 list_scripts_left_out() {
@@ -95,17 +101,21 @@ list_scripts_left_out() {
 all_tests() {
     pose_as_aarch64
     builds_quietly test-programs || return
+    echo "built by $(cc --version | head -n 1); ran on $("$qemu" --version | head -n 1)"
     # The tests read JSON all the time, which the host's own build does faster.
     cp "$TOOLS/json-get" "$scratch/build/tests"
-    export TOOLS="$scratch/build/tests" MDRIVER_DATA="$ROOT"
+    export TOOLS="$scratch/build/tests" MDRIVER_DATA="$ROOT" FULL=1
 
     begin 'it runs as aarch64'
     run emulate "$MDRIVER" -m bump -c "$ROOT/traces/learn/1-reuse.rep" --format json
     json_is machine.arch aarch64
     finish
     for name in $chosen; do
-        run_tests "$name" | discount_gaps
+        run_tests "$name"
     done
+    echo 'not checked: the sandbox around each graded file (the emulator offers neither seccomp nor Landlock)'
+    echo "not checked: speed, and the order in which threads see memory (both are the host's)"
+    echo 'not run: make test-bundles, test-browser, test-package and sanitize (they run natively only)'
     list_scripts_left_out
 }
 

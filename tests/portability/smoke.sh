@@ -17,8 +17,13 @@ begin 'the built-ins and libc pass'
 run "$MDRIVER" -m all,libc --check-only -f random.rep
 status_is 0
 
-widths=$([ "$(uname -m)" = x86_64 ] && echo 32)
-for bits in $widths 64; do
+widths='32 64'
+if [ "$(uname -m)" != x86_64 ]; then
+    begin 'a score, a crash, a build error and a count, at 32 bits'
+    skip 'there are no 4-byte pointers here'
+    widths=64
+fi
+for bits in $widths; do
     begin "a sound file gets its score, at $bits bits"
     run "$MDRIVER" -m good/mm.c --cc "$CC" --bits "$bits" -f t.rep --format json
     status_is 0
@@ -92,8 +97,8 @@ grade "$@" -o graded class
 status_is 0
 equal "$(of good status) $(of crashing status) $(of broken status)" 'ok crash build-error'
 between "$(of good cost_per_op)" 30 300
-score=$(of good score)
-between "$score" 50 100
+# All 40 points for speed, and 94.33% of the 60 for utilization.
+between "$(of good score)" 96.59 96.61
 
 begin "Autolab's bundle builds mdriver, and gives the same score"
 run "$MDRIVER" bundle autolab --allow-weak-sandbox --course csapp --cc "$CC" "$@" -o job
@@ -102,4 +107,4 @@ cp good/mm.c job
 run env -u CC -u MDRIVER_DATA make -s -C job
 status_is 0
 tail -n 1 out >last
-between "$(calculate "$(json 'scores.Autograded Score' last) - $score")" -0.051 0.051
+equal "$(json 'scores.Autograded Score' last)" 96.6

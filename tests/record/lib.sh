@@ -16,8 +16,11 @@ can_record() {
 # The tests after this record the shell, which a build for another C library or processor cannot.
 needs_recordable_shell() {
     can_record sh && return
-    begin 'the rest of this file, which goes through a shell'
-    skip 'the shell has another C library or processor'
+    finish
+    sed -n '/^needs_recordable_shell/,$s/^ *begin .\(.*\).$/\1/p' "$0" | while read -r name; do
+        begin "$name"
+        skip 'the shell has another C library or processor'
+    done
     exit 0
 }
 
