@@ -50,7 +50,9 @@ unit_tests() {
         if reason=$(reason_for "$test"); then
             echo "not run: $test ($reason)"
         else
-            emulate "$TOOLS/unit-tests" "$test" </dev/null || echo "FAIL $test: status $?"
+            emulate "$TOOLS/unit-tests" "$test" </dev/null >results || echo "FAIL $test: status $?"
+            cat results
+            grep -qE "^(ok|FAIL) $test\$" results || echo "not run: $test (it is compiled only for x86-64)"
         fi
     done | awk '!/^ok / || !seen[$0]++' # a name also picks the tests whose names hold it
 }
