@@ -117,6 +117,7 @@ all_tests() {
     done
     echo 'not checked: the sandbox around each graded file (the emulator offers neither seccomp nor Landlock)'
     echo "not checked: speed, and the order in which threads see memory (both are the host's)"
+    echo 'not checked: the source line of a bad write (finding it takes the single-stepping of x86-64)'
     echo 'not run: make test-bundles, test-browser, test-package and sanitize (they run natively only)'
     list_scripts_left_out
 }
