@@ -19,7 +19,7 @@ endif
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I.
 COMPILE = $(CC) $(LANGUAGE) -pipe -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
-LIBS = $(LDLIBS) -lm -pthread
+LIBS = $(LDLIBS) -lm -ldl -pthread
 
 # Without V=1 the build's progress is one line, which a terminal redraws and a log leaves out.
 Q = $(if $(filter 1,$(V)),,@)
