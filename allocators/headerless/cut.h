@@ -119,7 +119,7 @@ __attribute__((cold)) static char *cut_at_limit(size_t units)
     char *payload = cut_block(units, whole, SIZE_MAX);
     if (payload)
         return payload;
-    if (!heap_grow_in_place(whole) && !is_long(units))
+    if (!heap_grow_in_place(whole, 0) && !is_long(units))
         map_trim();
     return cut_block(units, whole, SIZE_MAX);
 }

@@ -91,13 +91,13 @@ static inline bool grow_by(size_t units)
     return true;
 }
 
-/* Makes the wilderness at least `units` long, which is more than it is. Near the heap's limit, the
- * steps halve. */
-static bool heap_grow_in_place(size_t units)
+/* Makes the wilderness at least `units` long, which is more than it is. The heap grows by at least
+ * `step`, except that near its limit the steps halve. */
+static bool heap_grow_in_place(size_t units, size_t step)
 {
     ASSERT(units > wilderness_units());
     size_t needed = units - wilderness_units(), old_end = unit_at(heap.end);
-    size_t wish = larger(heap_share(policy.growth_share), policy.least_growth);
+    size_t wish = larger(larger(heap_share(policy.growth_share), policy.least_growth), step);
     for (; !grow_by(larger(needed, wish)); wish /= 2)
         if (wish <= needed)
             return false;
@@ -132,7 +132,14 @@ static inline bool heap_grow(size_t units)
         size_t for_more_requests = is_long(units) ? map_size(PARKED_REQUESTS * units) : 0;
         park_map(size, larger(size / 8, smaller(for_more_requests, size)));
     }
-    return units <= wilderness_units() || heap_grow_in_place(units);
+    return units <= wilderness_units() || heap_grow_in_place(units, 0);
+}
+
+/* For a block at the top that is growing, so the map cannot be parked after it. A step as long as
+ * the map means that no more is copied than is gained. */
+static inline bool heap_grow_for_top_block(size_t units)
+{
+    return heap_grow_in_place(units, map_is_last() ? to_units(map_size(unit_at(heap.end))) : 0);
 }
 
 /* Releases a parked map's room for more, which a heap that cannot grow has no use for. */

@@ -4,7 +4,8 @@
  *   grown    | hole       | block          | hole    |
  *   slid     | block                          | rest |
  *
- * Growing in place takes constant time. Sliding copies the payload, and is tried only after that.
+ * Growing in place copies no payload, though at the top it may move the map. Sliding copies the
+ * payload, and is tried only after that.
  */
 #ifndef MDRIVER_HEADERLESS_RESIZE_H
 #define MDRIVER_HEADERLESS_RESIZE_H
@@ -35,7 +36,7 @@ static inline bool take_after(char *end, size_t units, size_t whole)
     }
     if (units > wilderness_units()) {
         bool fits_elsewhere = !is_long(whole) || hole_find(whole, policy.search_reach);
-        if (fits_elsewhere || !heap_grow_in_place(units))
+        if (fits_elsewhere || !heap_grow_for_top_block(units))
             return false;
     }
     cut_wilderness(units);
