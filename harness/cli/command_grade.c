@@ -170,6 +170,7 @@ static bool grade(class_t *class, const strings_t *paths, text_t *error)
         command_note("this rubric goes by the clock, so students are graded one at a time");
         class->jobs = 1;
     }
+    inputs_note_shrunk_heap(&assignment->rules);
     if (!assignment_take_fingerprint(assignment, error))
         return false;
     seal_descriptors();

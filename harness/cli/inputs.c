@@ -336,6 +336,18 @@ bool inputs_load(inputs_t *inputs, const strings_t *arguments, text_t *error)
            inputs_build(inputs, error);
 }
 
+void inputs_note_shrunk_heap(const rules_t *rules)
+{
+    if (!rules->course || rules->course->heap != HEAP_SEGMENT ||
+        !rules_heap_is_shrunk(rules, rules_largest_heap(rules)))
+        return;
+    text_t clause = {0};
+    rules_describe_shrinking(rules, &clause);
+    command_note("warning: %s, so a file whose layout depends on its size may get another mark",
+                 text_string(&clause));
+    text_free(&clause);
+}
+
 void inputs_add_variants(inputs_t *inputs)
 {
     const rules_t *rules = &inputs->subjects.items->rules;

@@ -152,7 +152,7 @@ const option_t option_allocator = {
     .or_path = true,
     .help = "a .c file, a folder, a .so, a name from `mdriver list`, jemalloc, mimalloc, "
             "tcmalloc, or all; comma-separated, repeatable. By default ./mm.c if there is one, "
-            "and otherwise all",
+            "and otherwise all. Some commands, such as stress, take only one",
 };
 const option_t option_libc = {
     .letter = 'l',

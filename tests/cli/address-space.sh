@@ -69,6 +69,9 @@ holds 'no score for greedy' fails grep -qE '^greedy,.*,0\.00' graded/grades.csv
 begin 'nor does an ordinary run give a mark by a rubric'
 limited -m class/greedy.c --course psu -f small.rep --rubric default
 refused 'there is no mark'
+limited -m class/greedy.c --course psu -f small.rep
+out_has 'to fit under ulimit -v'
+out_lacks absurd
 
 begin 'nor does a file that is handed the shrunk heap, and fails in any way'
 mkdir handed
@@ -86,8 +89,10 @@ file_matches handed.graded/grades.csv '^large,.*ok'
 begin 'a mark from a shrunk heap is not kept once the limit is lifted'
 cp cs107/*.c handed/large.c
 limited grade --course cs107 -f small.rep --allow-weak-sandbox -o handed.graded handed
+err_has 'may get another mark'
 cp handed.graded/records/large.txt shrunk.txt
 run "$MDRIVER" grade --course cs107 -f small.rep --allow-weak-sandbox -o handed.graded handed
+file_lacks err 'may get another mark'
 holds 'a new record' fails cmp -s shrunk.txt handed.graded/records/large.txt
 
 begin 'the variants of a trace are the same as without the limit'
@@ -97,4 +102,5 @@ set -- -m cs107 --course cs107 -c large.rep --rubric variants.txt
 "$MDRIVER" "$@" >free 2>/dev/null
 limited "$@"
 out_has 'variant 4'
+err_has 'may get another mark'
 same_files out free

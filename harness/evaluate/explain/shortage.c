@@ -61,7 +61,7 @@ static void add_refusal(failure_t *failure, const replay_t *replay)
     }
     const request_t *request = &replay->job.requests[fault->request];
     uint64_t asked = fault_has_request(fault) && request_places(request) ? request->size : 0;
-    if ((uint64_t)fault->refusal > replay->job.heap_limit / 2 &&
+    if (!failure->heap_was_shrunk && (uint64_t)fault->refusal > replay->job.heap_limit / 2 &&
         (uint64_t)fault->refusal / 16 > asked + fault->heap_size) {
         text_printf(failure_last_line(failure),
                     "that size is absurd beside a heap of %s. Was it computed from a damaged or "
@@ -92,11 +92,11 @@ static bool usual_heap_might_do(const replay_t *replay)
 
 void shortage_add_facts(failure_t *failure, const replay_t *replay)
 {
+    failure->heap_was_shrunk = usual_heap_might_do(replay);
     if (replay->fault.refusal != 0)
         add_refusal(failure, replay);
     else if (replay->job.segment && shortage_is_cause(replay))
         add_heap_use(failure, replay);
-    failure->heap_was_shrunk = usual_heap_might_do(replay);
     if (failure->heap_was_shrunk) {
         failure_add(failure, DETAIL_FACT, "%s", "");
         rules_describe_shrinking(&replay->subject->rules, failure_last_line(failure));
