@@ -80,6 +80,7 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 $(BUILD)/allocators/%.o: TUNING = -falign-functions=64
 ifeq ($(origin CFLAGS),file)
 $(call objects,$(wildcard $(COLD:%=harness/%/*.c))): TUNING = -O0
+$(UNIT_OBJECTS): TUNING = -Og
 endif
 
 # The first is linked with each submission when mdriver runs, and both make a shared library for

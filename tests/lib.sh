@@ -27,7 +27,7 @@ begin() {
 }
 
 # begin_slow 'what must hold' is false, and the test is left out, unless FULL is 1. It is for tests
-# that wait for a hang.
+# that wait for a hang, or take seconds for another reason.
 begin_slow() {
     begin "$1"
     [ "${FULL-}" != 1 ] || return 0

@@ -6,6 +6,7 @@ ROOT=$(pwd)
 MDRIVER=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
 TOOLS=$(cd "$2/tests" && pwd)
 only=${3:-}
+cli=$ROOT/tests/cli
 MDRIVER_DATA=$ROOT
 export ROOT MDRIVER TOOLS MDRIVER_DATA
 unset NO_COLOR MAKEFLAGS MFLAGS
@@ -14,9 +15,9 @@ scratch=$(mktemp -d) || exit 2
 trap 'rm -rf "$scratch"' EXIT
 trap 'exit 130' INT TERM
 
-# Each worker takes whichever files no other has claimed. The longest goes first.
+# Each worker takes whichever files no other has claimed. The longest go first.
 work() {
-    for file in "$ROOT/tests/cli/verdict.sh" "$TOOLS/unit-tests" "$ROOT"/tests/cli/*.sh; do
+    for file in "$cli/verdict.sh" "$cli/unpacking.sh" "$cli/try.sh" "$TOOLS/unit-tests" "$cli"/*.sh; do
         name=$(basename "$file" .sh)
         case $name in *"$only"*) ;; *) continue ;; esac
         mkdir "$scratch/$name" 2>/dev/null || continue
@@ -29,6 +30,7 @@ work() {
         echo "$name: $(grep -c '^ok ' "$scratch/$name.log") ok"
     done
 }
+work &
 work &
 work &
 work &

@@ -21,7 +21,7 @@ unmoved() {
 
 for profile in "$ROOT"/courses/*/course.txt; do
     course=$(basename "$(dirname "$profile")")
-    begin_case "$course" 'csapp cmu cs107 utah' \
+    begin_case "$course" 'csapp utah' \
         "the audit changes no figure of the starter for $course" || continue
     "$MDRIVER" new "$course" --course "$course" >/dev/null 2>&1
     unmoved -m "$course" --course "$course" -f mixed.rep --cost

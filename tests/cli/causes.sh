@@ -155,8 +155,8 @@ file_has graded/feedback/ann.html 'undefined'
 file_lacks graded/feedback/ann.html "$(basename "$PWD")/"
 file_lacks graded/feedback/ann.html .desks
 
-begin 'a loop is traced to its store in time, and the limit that is quoted is the one in force'
-cat >ring.c <<'END'
+if begin_slow 'a loop is traced to its store in time, and the limit that is quoted is the one in force'; then
+    cat >ring.c <<'END'
 #include "memlib.h"
 static char *head;
 int mm_init(void) { head = 0; return 0; }
@@ -164,9 +164,10 @@ void *mm_malloc(size_t size) { for (char *volatile p = head; p;) p = *(char **)p
 void mm_free(void *payload) { *(char **)payload = head = payload; }
 void *mm_realloc(void *payload, size_t size) { return 0; }
 END
-run "$MDRIVER" -m ring.c --course csapp --bits 64 --cc "$CC" -c link.rep -s 0.5
-out_has 'did not return in 0.5 seconds'
-names_line 'in    mm_free at ring.c:5'
+    run "$MDRIVER" -m ring.c --course csapp --bits 64 --cc "$CC" -c link.rep -s 0.5
+    out_has 'did not return in 0.5 seconds'
+    names_line 'in    mm_free at ring.c:5'
+fi
 
 if begin_slow 'a loop that never touches the heap does not use up the search'; then
     printf '#define OWN_FREE\n#include "plain.h"\nvoid mm_free(void *p) { for (;;) __asm__ volatile(""); }\n' >spins.c
@@ -175,14 +176,15 @@ if begin_slow 'a loop that never touches the heap does not use up the search'; t
     out_lacks 'ran out of time'
 fi
 
-begin 'a long copy is wrong at its first wrong byte, and the whole damage is told'
-for copied in 100 8192 20001 29999; do
-    sed "s/size < old ? size : old/$copied/" plain.h >short.c
-    trace long.rep 'a 0 30000' 'r 0 40000'
-    run "$MDRIVER" -m short.c --course csapp --bits 64 --cc "$CC" -c long.rep --format json
-    json_is results.0.error.kind realloc-data
-    json_has results.0.error.message "$copied"
-done
+if begin_slow 'a long copy is wrong at its first wrong byte, and the whole damage is told'; then
+    for copied in 100 8192 20001 29999; do
+        sed "s/size < old ? size : old/$copied/" plain.h >short.c
+        trace long.rep 'a 0 30000' 'r 0 40000'
+        run "$MDRIVER" -m short.c --course csapp --bits 64 --cc "$CC" -c long.rep --format json
+        json_is results.0.error.kind realloc-data
+        json_has results.0.error.message "$copied"
+    done
+fi
 
 begin 'a file that calls libm is linked with it'
 printf '#define OWN_FREE\n#include "plain.h"\n#include <math.h>\nvoid mm_free(void *p) { *size_of(p) = log2(*size_of(p)); }\n' >math.c

@@ -150,8 +150,8 @@ file_has graded/feedback/library.html 'a library function that has no fixed char
 file_has graded/grades.csv 'its instructions cannot be counted'
 
 # The clock goes by the count in a counted pass, which is how these notice it.
-begin 'damage that is done only when counted is found, wherever a block is resized'
-cat >counted.c <<'END'
+if begin_slow 'damage that is done only when counted is found, wherever a block is resized'; then
+    cat >counted.c <<'END'
 #define OWN_MALLOC
 #define OWN_REALLOC
 #include "plain.h"
@@ -171,11 +171,12 @@ void *mm_realloc(void *old, size_t size)
     return size > 40000 ? memcpy(plain_malloc(size), old, WHEN(4) ? 9000 : 25000) : old;
 }
 END
-trace resized.rep 'a 0 20000' 'r 0 30000' 'a 1 24' 'r 0 25000' 'r 0 50000' 'f 0'
-count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=0
-above "$(cost 0)" 1
-for fault in 1 2 3 4 5; do
-    count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=$fault
-    json_is results.0.status ok
-    json_is results.0.cost_per_op null
-done
+    trace resized.rep 'a 0 20000' 'r 0 30000' 'a 1 24' 'r 0 25000' 'r 0 50000' 'f 0'
+    count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=0
+    above "$(cost 0)" 1
+    for fault in 1 2 3 4 5; do
+        count -m counted.c -f resized.rep --course csapp --cflags -DFAULT=$fault
+        json_is results.0.status ok
+        json_is results.0.cost_per_op null
+    done
+fi

@@ -9,7 +9,11 @@ trace grow.rep 'a 5 4096' 'r 5 5000'
 
 # caught FAULT TRACE STATUS KIND LINE MESSAGE [OPTION...]; it must also name any line marked "here".
 caught() {
-    begin "$1 is $4"
+    if [ "$3" = timeout ]; then
+        begin_slow "$1 is $4" || return 0
+    else
+        begin "$1 is $4"
+    fi
     source=$1.c file=$2 expected=$3 kind=$4 line=$5 message=$6
     shift 6
     run "$MDRIVER" -m "$source" -f "$file" --course csapp --bits 64 --format json "$@"

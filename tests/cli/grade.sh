@@ -128,10 +128,11 @@ grade --rubric space.txt --bits 64 -f t.rep -o graded huge
 status_is 0
 equal "$(of huge status)" forbidden
 
-begin 'where any failure scores 0, one hang is all that is waited for'
-rubric impatient.txt 'request_timeout = 0.1'
-grade --rubric impatient.txt --bits 64 -f t.rep -f binary.rep -o graded class/hangs.c
-equal "$(of hangs results.0.error.kind) $(of hangs results.1.error.kind)" 'timeout not-run'
+if begin_slow 'where any failure scores 0, one hang is all that is waited for'; then
+    rubric impatient.txt 'request_timeout = 0.1'
+    grade --rubric impatient.txt --bits 64 -f t.rep -f binary.rep -o graded class/hangs.c
+    equal "$(of hangs results.0.error.kind) $(of hangs results.1.error.kind)" 'timeout not-run'
+fi
 
 begin "a course's own formula gives what its Perf index does"
 grade --rubric csapp -f t.rep -o graded class/segregated.c

@@ -8,19 +8,21 @@ trace t.rep 'a 0 100' 'a 1 60' 'f 0' 'a 2 3000' 'r 1 500' 'a 3 20' 'f 2'
 check() { run "$MDRIVER" --check-only -f t.rep --format json "$@"; }
 
 for course in uw utah ut cs107-old snu sbu uiuc pool; do
-    begin "$course: its starter is detected, passes and is graded"
+    begin "$course: its starter is detected and passes"
     run "$MDRIVER" new --course "$course" "$course/student_a"
     status_is 0
-    run "$MDRIVER" -m "$course/student_a" -f t.rep -D --cost --format json
+    check -m "$course/student_a"
     status_is 0
     json_is summary.0.course "$course"
+
+    begin_case "$course" utah "$course: its starter is counted, graded and survives stress" || continue
+    run "$MDRIVER" -m "$course/student_a" -f t.rep -D --cost --format json
+    status_is 0
     between "$(json summary.0.globals)" 8 24
     run "$MDRIVER" grade --course "$course" -f t.rep -o "$course.graded" --allow-weak-sandbox "$course"
     status_is 0
     equal "$(json students.0.status "$course.graded/grades.json")" ok
     between "$(json students.0.score "$course.graded/grades.json")" 10 100
-
-    begin_case "$course" utah "$course: its starter survives stress" || continue
     run "$MDRIVER" stress -m "$course/student_a" --seconds 1
     status_is 0
 done

@@ -54,7 +54,7 @@ between "$(wc -l <out)" 2 2
 out_matches '^overlaps,t.rep,invalid,4,300,,,,,.*overlaps a live one.*,overlap,2,'
 
 begin 'many traces and allocators lead with a summary, in 80 columns'
-run "$MDRIVER" -t "$ROOT/traces/learn" -l
+run "$MDRIVER" -t "$ROOT/traces/learn" -l --rounds 2
 status_is 0
 fits_80_columns out
 sed -n 3,4p out >top

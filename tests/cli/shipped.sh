@@ -24,8 +24,8 @@ while read -r name; do
     status_is 0
 done <names
 
-begin 'every allocator passes the shipped suite at both alignments'
 for alignment in 8 16; do
+    begin_case $alignment 16 "every allocator passes the shipped suite at alignment $alignment" || continue
     run "$MDRIVER" --check-only -l --align $alignment
     status_is 0
     is_empty err

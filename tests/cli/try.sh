@@ -142,11 +142,12 @@ try -m ./libpages.so -- sh -c 'echo $$'
 status_is 0
 err_has "standard output varies even under libc"
 
-begin 'a run that hangs is stopped'
-# shellcheck disable=SC2016
-try -m ./libpages.so -s 3 -- sh -c 'case $LD_PRELOAD in *libpages*) sleep 100 ;; esac'
-status_is 1
-json_is results.0.status timeout
+if begin_slow 'a run that hangs is stopped'; then
+    # shellcheck disable=SC2016
+    try -m ./libpages.so -s 3 -- sh -c 'case $LD_PRELOAD in *libpages*) sleep 100 ;; esac'
+    status_is 1
+    json_is results.0.status timeout
+fi
 
 begin 'input that came from a pipe reaches each run through a pipe, and a file as a file'
 kind() { echo 'if [ -p /dev/stdin ]; then echo pipe; else echo file; fi >>kinds; cat >>kinds'; }

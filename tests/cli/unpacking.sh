@@ -190,28 +190,29 @@ dd if=limits.zip of=cut.zip bs=1000 count=20 2>/dev/null
 quickly -o unmade cut.zip
 refused 'cut.zip cannot be read: it is cut short'
 
-begin 'a run from a zip that is killed resumes to the files of a run that was not'
-for name in a b c d; do pack tgz good "term/${name}student_10$(printf %d "'$name")_1_lab.tgz"; done
-student slow/mm.c 'ON_FREE for (;;) pause()'
-pack zip slow term/cstudent_1099_1_lab.tgz
-pack zip term term.zip
-rubric patient.txt 'request_timeout = 60'
-set -- --rubric patient.txt --bits 64 -f t.rep -j 1 --gradebook canvas term.zip
-mkdir scratch
-TMPDIR=$PWD/scratch "$MDRIVER" grade --allow-weak-sandbox --course csapp --cc "$CC" "$@" -o resumed \
-    >/dev/null 2>&1 &
-grader=$!
-holds 'a record' eventually [ -f resumed/records/bstudent-1098.txt ]
-kill -9 $grader
-wait $grader 2>/dev/null
-holds 'what it had unpacked' [ -d resumed/.unpacked ]
-: >resumed/records/.mdriver-half
-pack zip good term/cstudent_1099_1_lab.tgz
-pack zip term term.zip
-grade "$@" -o resumed
-out_has '2 had not changed'
-grade "$@" -o whole
-equal "$(cd resumed && find . | sort)" "$(cd whole && find . | sort)"
-for file in grades.csv files.csv canvas.csv summary.html feedback/astudent-1097.html; do
-    same_files "resumed/$file" "whole/$file"
-done
+if begin_slow 'a run from a zip that is killed resumes to the files of a run that was not'; then
+    for name in a b c d; do pack tgz good "term/${name}student_10$(printf %d "'$name")_1_lab.tgz"; done
+    student slow/mm.c 'ON_FREE for (;;) pause()'
+    pack zip slow term/cstudent_1099_1_lab.tgz
+    pack zip term term.zip
+    rubric patient.txt 'request_timeout = 60'
+    set -- --rubric patient.txt --bits 64 -f t.rep -j 1 --gradebook canvas term.zip
+    mkdir scratch
+    TMPDIR=$PWD/scratch "$MDRIVER" grade --allow-weak-sandbox --course csapp --cc "$CC" "$@" -o resumed \
+        >/dev/null 2>&1 &
+    grader=$!
+    holds 'a record' eventually [ -f resumed/records/bstudent-1098.txt ]
+    kill -9 $grader
+    wait $grader 2>/dev/null
+    holds 'what it had unpacked' [ -d resumed/.unpacked ]
+    : >resumed/records/.mdriver-half
+    pack zip good term/cstudent_1099_1_lab.tgz
+    pack zip term term.zip
+    grade "$@" -o resumed
+    out_has '2 had not changed'
+    grade "$@" -o whole
+    equal "$(cd resumed && find . | sort)" "$(cd whole && find . | sort)"
+    for file in grades.csv files.csv canvas.csv summary.html feedback/astudent-1097.html; do
+        same_files "resumed/$file" "whole/$file"
+    done
+fi

@@ -17,7 +17,7 @@ verdict() {
 }
 
 # The quick cases fail at different stages: the build, the checked pass and a timed pass.
-quick='big_array checked_only forges no_copy null_deref stale tail_write uses_malloc'
+quick='uses_malloc tail_write stale'
 for source in "$faults"/*.c; do
     name=$(basename "$source" .c)
     begin_case "$name" "$quick" "every command gives $name the same status, kind and line" || continue

@@ -41,7 +41,7 @@ for value in 0 1; do
         json_is results.0.error.kind past-break
         json_is results.0.error.line 2
     done
-    begin "the margin for a store of $value is 32 bytes, wherever the break lies"
+    begin_case "$value" 1 "the margin for a store of $value is 32 bytes, wherever the break lies" || continue
     for size in 1024 4064 4096; do
         slip 16 28 $value $size
         json_is results.0.status ok
