@@ -79,6 +79,7 @@ static void write_ties(const evaluation_t *evaluation, page_t *page)
     for (size_t s = 0; s < evaluation->subject_count; s++)
         fastest = summaries[s].ratio.fastest ? &summaries[s] : fastest;
     text_t lines = {0};
+    bool noisy = false;
     for (size_t s = 0; s < evaluation->subject_count; s++) {
         if (isnan(summaries[s].ratio.uncertainty) || ratio_is_different(&summaries[s].ratio))
             continue;
@@ -86,10 +87,12 @@ static void write_ties(const evaluation_t *evaluation, page_t *page)
         text_add(&lines, " and ");
         escape_line(&lines, fastest->subject->name);
         text_printf(&lines, ": %s\n",
-                    ratio_is_too_noisy(&summaries[s].ratio)
-                        ? "too noisy to tell which is faster; --rounds 30 is surer"
-                        : "no measurable difference in speed");
+                    ratio_is_too_noisy(&summaries[s].ratio) ? "too noisy to tell which is faster"
+                                                            : "no measurable difference in speed");
+        noisy = noisy || ratio_is_too_noisy(&summaries[s].ratio);
     }
+    if (noisy)
+        text_add(&lines, "More rounds, as with --rounds 30, give a surer answer.\n");
     size_t short_ones = 0, counted = 0;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         bool counts = evaluation_counts(evaluation, t, WEIGHT_THROUGHPUT);
