@@ -39,6 +39,10 @@ json_is allocators.0.design.overhead 16
 json_is allocators.0.design.footer false
 out_lacks no-footer
 
+begin 'the overhead of long blocks is not claimed for small ones that have none'
+run "$MDRIVER" explain --check-only -m tight -f one.rep
+out_has 'Small blocks have less'
+
 begin 'segregated lists are told from one list, and a bump allocator is told to reuse'
 explain -m segregated -f one.rep
 json_is allocators.0.design.size_classes true

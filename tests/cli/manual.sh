@@ -21,11 +21,15 @@ cc() { command ${CC:-cc} "$@"; }
 
 is_installed() { "$MDRIVER" -m "$1" -c "$ROOT/traces/learn/1-reuse.rep" >/dev/null 2>&1; }
 
+# Such a build has a malloc of its own, so it cannot run the installed libraries that try would add.
+is_sanitized() { ASAN_OPTIONS=help=1 "$MDRIVER" --version 2>&1 | grep -q AddressSanitizer; }
+
 run_command() {
     line=$1 expected=0
     case $line in
     *'# exits with '*) expected=${line##*# exits with } ;;
     *'# needs '*) is_installed "${line##*# needs }" || return 0 ;;
+    *'mdriver try -- '*) ! is_sanitized || return 0 ;;
     esac
     case $line in
     # Even under -n, make runs a recipe that names $(MAKE), as that of the tests does. So it gets a

@@ -36,7 +36,10 @@ static bool tell_blocks(const design_t *design, text_t *out)
     text_printf(out, "%s of overhead%s, in sizes that go up by %s.",
                 units_bytes(rule->overhead).text, rule->footer ? " (a header and a footer)" : "",
                 units_count(rule->granule).text);
-    if (rule->min_block)
+    if (rule->min_block && rule->min_block <= rule->overhead)
+        text_printf(out, " Small blocks have less overhead: the smallest takes %s in all.",
+                    units_bytes(rule->min_block).text);
+    else if (rule->min_block)
         text_printf(out, " The smallest block has %s.", units_bytes(rule->min_block).text);
     return false;
 }
