@@ -41,7 +41,7 @@ out_lacks no-footer
 
 begin 'the overhead of long blocks is not claimed for small ones that have none'
 run "$MDRIVER" explain --check-only -m tight -f one.rep
-out_has 'Small blocks have less'
+out_has 'the smallest takes 16 bytes in all'
 
 begin 'segregated lists are told from one list, and a bump allocator is told to reuse'
 explain -m segregated -f one.rep
