@@ -44,9 +44,7 @@ static void point_to_advice(const evaluation_t *evaluation)
 static int evaluate_and_report(inputs_t *inputs, text_t *error)
 {
     inputs_add_variants(inputs);
-    const rules_t *rules = &inputs->subjects.items->rules;
-    if (rules->overrides.grading || rules->overrides.needs_score)
-        inputs_note_shrunk_heap(rules);
+    inputs_note_shrunk_heap(&inputs->subjects.items->rules);
     bool with_breakdown = output_is_data() || options.verbosity >= 2;
     plan_t plan = inputs_plan(
         inputs, STAGE_SCORE | (options.check_only ? 0 : STAGE_TIME) |

@@ -338,7 +338,7 @@ bool inputs_load(inputs_t *inputs, const strings_t *arguments, text_t *error)
 
 void inputs_note_shrunk_heap(const rules_t *rules)
 {
-    if (!rules->course || rules->course->heap != HEAP_SEGMENT ||
+    if (!rules_give_marks(rules) || !rules->course || rules->course->heap != HEAP_SEGMENT ||
         !rules_heap_is_shrunk(rules, rules_largest_heap(rules)))
         return;
     text_t clause = {0};

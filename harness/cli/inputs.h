@@ -34,5 +34,5 @@ void inputs_free(inputs_t *inputs);
 /* source_load, with a line of progress. */
 bool inputs_read_trace(trace_t *trace, const char *path, uint64_t pid, text_t *error);
 
-/* For a command that gives marks: warns if allocators are handed a heap that was shrunk. */
+/* Warns if marks are given to allocators that are handed a heap that was shrunk. */
 void inputs_note_shrunk_heap(const rules_t *rules);

@@ -98,8 +98,7 @@ static bool count_and_audit_all(const run_t *run)
 static bool check_heap_sufficed(const evaluation_t *evaluation, size_t row, text_t *error)
 {
     const rules_t *rules = &evaluation->subjects[row].rules;
-    if (!(evaluation->summaries[row].stages & STAGE_SCORE) ||
-        !(rules->overrides.grading || rules->overrides.needs_score))
+    if (!(evaluation->summaries[row].stages & STAGE_SCORE) || !rules_give_marks(rules))
         return true;
     for (size_t t = 0; t < evaluation->trace_count; t++) {
         if (evaluation_result(evaluation, row, t)->failure.heap_was_shrunk) {

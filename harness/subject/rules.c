@@ -134,6 +134,11 @@ void rules_describe_shrinking(const rules_t *rules, text_t *out)
                 units_option(rules_largest_heap(rules)).text, units_option(rules->heap_limit).text);
 }
 
+bool rules_give_marks(const rules_t *rules)
+{
+    return rules->overrides.grading || rules->overrides.needs_score;
+}
+
 void rules_write_option(text_t *out, const char *name, const char *value)
 {
     text_printf(out, " %s ", name);

@@ -60,6 +60,9 @@ uint64_t rules_heap_limit(const rules_t *rules, const trace_t *trace);
 bool rules_heap_is_shrunk(const rules_t *rules, uint64_t limit);
 void rules_describe_shrinking(const rules_t *rules, text_t *out);
 
+/* Whether the score is asked for as a mark: by grade, --rubric, -g or -A. */
+bool rules_give_marks(const rules_t *rules);
+
 /* Adds the options that a command needs to make the same rules again, less the course and the
  * rubric. */
 void rules_write_options(const overrides_t *overrides, bool is_submission, text_t *out);
