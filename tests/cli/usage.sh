@@ -81,6 +81,13 @@ run "$MDRIVER" -f huge.rep -m explicit-lifo --heap-limit 1T
 status_is 0
 out_matches '^explicit-lifo +yes +100\.0% .* 2\.79 GiB$'
 
+# JSON also reports resident memory, and to measure that every page of the block is touched.
+if begin_slow 'the heap of a huge block is reported to the byte'; then
+    run "$MDRIVER" -f huge.rep -m explicit-lifo --heap-limit 1T --format json
+    status_is 0
+    json_is results.0.heap_size 3000000024
+fi
+
 begin 'a trace of no bytes has no utilization'
 trace zero.rep 'a 0 0' 'f 0' 'f -1' 'r 1 0'
 run "$MDRIVER" -f zero.rep -m bump -l --format json
